@@ -5,7 +5,7 @@ import resource
 import sys
 from collections.abc import Sequence
 
-from msgfs.cli import commands, grammar
+from msgfs.cli import grammar
 from msgfs.cli.output import complain
 from msgfs.errors import ExistsError, MsgfsError
 
@@ -15,9 +15,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Names in the tree are UTF-8 whatever the locale, and only a new start can set that.
         os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
     arguments = grammar.parser().parse_args(_with_command(list(argv or sys.argv[1:])))
+    command = grammar.COMMANDS[arguments.command]
     _allow_open_files()
     try:
-        status: int = getattr(commands, arguments.command)(arguments) or 0
+        status = command.run(arguments) or 0
         sys.stdout.flush()
         return status
     except BrokenPipeError:
@@ -34,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except KeyboardInterrupt:
         return 130
-    return 1
+    return command.failure_status
 
 
 def _with_command(words: list[str]) -> list[str]:

@@ -1,7 +1,10 @@
 """The manual page, in troff."""
 
+from collections.abc import Mapping
+
 from msgfs import __version__
-from msgfs.cli.grammar import COMMANDS, MOUNT_OPTIONS, Argument
+from msgfs.cli.arguments import Argument, Command
+from msgfs.cli.options import OPTIONS
 
 _DESCRIPTION = (
     "Each message or address book in SOURCE appears as a directory. A message has summary.txt, "
@@ -15,21 +18,21 @@ _FSTAB = "/srv/mail /mnt/mail fuse.msgfs ro,allow_other,nofail 0 0"
 _STATUS = "0 on success; 1 on failure, or if check or unpack met damage; 2 for wrong arguments."
 
 
-def page() -> str:
+def page(commands: Mapping[str, Command]) -> str:
     lines = [f'.TH MSGFS 1 "" "msgfs {__version__}"', ".SH NAME"]
     lines.append(r"msgfs \- Outlook .msg files and Exchange offline address books as directories")
     lines.append(".SH DESCRIPTION")
     for paragraph in _DESCRIPTION:
         lines += ".PP", _text(paragraph)
     lines.append(".SH COMMANDS")
-    for name, command in COMMANDS.items():
+    for name, command in commands.items():
         usage = " ".join(("msgfs", name, *map(_usage, command.arguments)))
         lines += ".TP", f".B {_text(usage)}", _text(command.purpose)
     lines += ".SH OPTIONS", _text("Besides the usual ones of mount(8), -o takes:")
-    for option, purpose in MOUNT_OPTIONS.items():
+    for option, purpose in OPTIONS.items():
         lines += ".TP", f".B {option}", _text(purpose)
     lines += ".SH EXAMPLES", ".nf"
-    lines += (_text(f"msgfs {each}") for command in COMMANDS.values() for each in command.examples)
+    lines += (_text(f"msgfs {each}") for command in commands.values() for each in command.examples)
     lines += ".fi", ".PP", "In /etc/fstab:", ".PP", _text(_FSTAB)
     lines += ".SH EXIT STATUS", _STATUS, ".SH SEE ALSO", "mount(8), fusermount3(1)"
     return "\n".join(lines) + "\n"

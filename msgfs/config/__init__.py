@@ -31,8 +31,8 @@ _TAGS = tuple(
 
 def documents(message: "Message") -> "dict[str, Document]":
     """By file name, those that the message holds or can be given. None for ordinary mail."""
-    message_class = message._scope.lower()
-    flags_of = message._store.flags_of
+    message_class = message.message_class.lower()
+    flags_of = message.store.flags_of
     if not message_class.startswith(_CLASSES) and all(flags_of(tag) is None for tag in _TAGS):
         return {}
     from msgfs.config import kinds

@@ -6,7 +6,7 @@ from datetime import date
 
 from msgfs.config import schema
 from msgfs.config.schema import INTEGER32, Fault, Form, Rule, integer, pattern
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 _MOMENT = re.compile(
     r"(\d{4,5})-(\d\d)-(\d\d)T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?",

@@ -8,7 +8,7 @@ from msgfs.config.document import Changes
 from msgfs.config.groups import ENTRY_ID, STRING, Group, Member
 from msgfs.mapi import types
 from msgfs.structures.language import Array, Enumeration, Number, Scalar
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 _FOLDER = "PidLidConversationActionMoveFolderEid"
 _MOVING = ("Ignore", "MoveToFolder", "MoveToStore")

@@ -4,9 +4,9 @@ from abc import abstractmethod
 
 from msgfs.config.document import Changes, Document
 from msgfs.errors import FormatError, InvalidValueError
-from msgfs.structures import xmltext
 from msgfs.structures.language import Context, Hex
-from msgfs.structures.xmltext import Element
+from msgfs.xml import xmltext
+from msgfs.xml.xmltext import Element
 
 
 class Decoded(Document):

@@ -6,7 +6,7 @@ from functools import partial
 
 from msgfs.config import schema
 from msgfs.config.schema import Fault, Form, Rule, pattern, quoted
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 _TYPES = {
     "3": pattern("3-True or 3-False", "True|False"),

@@ -25,19 +25,19 @@ class Document(ABC):
 
     @property
     def readable(self) -> bool:
-        return all(self._message._may(prop, READABLE) for prop in self._properties())
+        return all(self._message.allows(prop, READABLE) for prop in self._properties())
 
     @property
     def writable(self) -> bool:
-        return all(self._message._may(prop, WRITABLE) for prop in self._properties())
+        return all(self._message.allows(prop, WRITABLE) for prop in self._properties())
 
     def check_writable(self) -> None:
         for prop in self._properties():
-            self._message._check_writable(prop)
+            self._message.check_writable(prop)
 
     def show(self) -> bytes:
         for prop in self._properties():
-            self._message._check_readable(prop)
+            self._message.check_readable(prop)
         return self._show()
 
     def save(self, content: bytes) -> None:
@@ -60,22 +60,22 @@ class Document(ABC):
         """What saving comes to, without a property that keeps its value."""
 
     def _properties(self) -> Iterator[Property]:
-        return filter(None, map(self._message._find, self._names))
+        return filter(None, map(self._message.find_property, self._names))
 
     def _value(self, name: str) -> Any:
         """None if the property is absent; `FormatError` if it is damaged."""
-        prop = self._message._find(name)
-        return self._message._read(prop) if prop else None
+        prop = self._message.find_property(name)
+        return self._message.read_value(prop) if prop else None
 
     def _permit(self, changes: Changes) -> None:
         """Raise what making these changes would."""
         message = self._message
         for name, value in changes.items():
             if value is not None:
-                wanted = message._find(name) or message._propose(name)
-                message._check_writable(wanted)
+                wanted = message.find_property(name) or message.propose_property(name)
+                message.check_writable(wanted)
                 checked(wanted.type, value, unsigned=False)
-            elif (prop := message._find(name)) and not message._unlocked:
+            elif (prop := message.find_property(name)) and not message.is_unlocked:
                 _check_removable(prop)
 
     def _apply(self, changes: Changes) -> None:

@@ -9,7 +9,7 @@ from msgfs.config.schema import Fault
 from msgfs.errors import FormatError
 from msgfs.msg.message import Message
 from msgfs.structures.folder_flags import FOLDER_FLAGS
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 _PROPERTY = "PidTagExtendedFolderFlags"
 _INVALID, _EXTENDED_FLAGS = 0, 1
@@ -31,7 +31,7 @@ class FolderFlags(Decoded):
         old = list(_faults(self._root(), self._value(_PROPERTY))) if self.exists else []
         if fault := schema.first_new(old, list(_faults(root, value))):
             raise fault.element.refuse(fault.reason)
-        return {} if value == self._message._get(_PROPERTY) else {_PROPERTY: value}
+        return {} if value == self._message.value(_PROPERTY) else {_PROPERTY: value}
 
 
 def _faults(root: Element, value: bytes) -> Iterator[Fault]:

@@ -15,7 +15,7 @@ from msgfs.msg.message import Message
 from msgfs.structures.entry_ids import EMBEDDED
 from msgfs.structures.language import Context, Hex, Kind, Layout, Number, Structure, Text
 from msgfs.structures.language.kind import children_of, take
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 _ANY_ENTRY_ID = Structure(EMBEDDED)
 
@@ -95,7 +95,7 @@ class Group(Decoded):
 
     def _values(self) -> dict[str, Any]:
         """By tag; None for an element that is left out."""
-        return {tag: self._message._get(member.property) for tag, member in self._members.items()}
+        return {tag: self._message.value(member.property) for tag, member in self._members.items()}
 
     def _store(self, edits: dict[str, Any], root: Element) -> Changes:
         """What the new values of the edited elements mean for the properties."""
@@ -138,7 +138,7 @@ class Group(Decoded):
         return found
 
     def _context(self) -> Context:
-        return Context(self._message._codepage, Layout())
+        return Context(self._message.codepage, Layout())
 
 
 def _says_the_same(one: Element, other: Element) -> bool:

@@ -7,7 +7,7 @@ from msgfs.config import schema
 from msgfs.config.document import Changes, Document
 from msgfs.errors import InvalidValueError
 from msgfs.msg.message import Message
-from msgfs.structures import xmltext
+from msgfs.xml import xmltext
 
 DICTIONARY, STREAM = "PidTagRoamingDictionary", "PidTagRoamingXmlStream"
 
@@ -46,7 +46,7 @@ class Roaming(Document):
 
     def _changes(self, content: bytes) -> Changes:
         stored = self._stored()
-        if self._message._get(self._name) is not None and _same_text(content, stored):
+        if self._message.value(self._name) is not None and _same_text(content, stored):
             return {}
         if not content.strip():
             raise InvalidValueError("the document is empty; to have none, remove the file", 1)
@@ -59,22 +59,22 @@ class Roaming(Document):
         else:
             self._check(root, stored)
             content = _as_utf8(_escaped(xmltext.decode(content), stored))
-        padding = (self._message._get(self._name) or b"")[len(stored) :]
+        padding = (self._message.value(self._name) or b"")[len(stored) :]
         return {self._name: content + padding}
 
     def _apply(self, changes: Changes) -> None:
         had_content = bool(self._stored())
         super()._apply(changes)
         if changes:
-            bit, mask = _BITS[self._name], self._message._get(_DATATYPES) or 0
+            bit, mask = _BITS[self._name], self._message.value(_DATATYPES) or 0
             if changes[self._name] is None:
-                self._message._update(_DATATYPES, mask & ~bit)
+                self._message.set_if_present(_DATATYPES, mask & ~bit)
             elif not had_content:
-                self._message._set(_DATATYPES, mask | bit)
+                self._message.set_value(_DATATYPES, mask | bit)
 
     def _stored(self) -> bytes:
         """Nothing if the property is absent or damaged: either way, saving starts afresh."""
-        return _unpadded(self._message._get(self._name) or b"")
+        return _unpadded(self._message.value(self._name) or b"")
 
     def _check(self, root: xmltext.Element, stored: bytes) -> None:
         if faults := schema.faults(root, self._rule):

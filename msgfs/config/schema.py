@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 BLANKS = " \t\r\n"
 #: A document with more is refused, whoever made them.

@@ -103,6 +103,6 @@ class Shortcut(Group):
         super()._apply({name: value for name, value in changes.items() if name != _NAME})
         if (name := changes.get(_NAME)) is not None:
             # Setting the subject would take the "HR: " of a name for a prefix.
-            self._message._set(_NAME, name)
-            self._message._update(_SUBJECT, name)
-            self._message._update("PidTagSubjectPrefix", "")
+            self._message.set_value(_NAME, name)
+            self._message.set_if_present(_SUBJECT, name)
+            self._message.set_if_present("PidTagSubjectPrefix", "")

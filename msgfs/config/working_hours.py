@@ -6,7 +6,7 @@ from datetime import date
 
 from msgfs.config import schema
 from msgfs.config.schema import Fault, Form, Rule, quoted
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from msgfs.export import fields
+from msgfs.mime import fields
 from msgfs.msg import envelope
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message

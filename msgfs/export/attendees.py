@@ -48,8 +48,8 @@ def lines(message: Message, resolve: Resolver | None, series: Message) -> Iterat
             envelope.person(each, resolve),
             cutype="RESOURCE" if each.kind == "bcc" else "",
             role=_ROLES[each.kind or "to"],
-            partstat=_TRACKED.get(each._get("PidTagRecipientTrackStatus"), "NEEDS-ACTION"),
-            rsvp="TRUE" if series._get("PidTagResponseRequested") else "",
+            partstat=_TRACKED.get(each.value("PidTagRecipientTrackStatus"), "NEEDS-ACTION"),
+            rsvp="TRUE" if series.value("PidTagResponseRequested") else "",
         )
 
 
@@ -61,4 +61,4 @@ def _answer(message: Message) -> str | None:
 
 
 def _flags(recipient: Recipient) -> int:
-    return recipient._get("PidTagRecipientFlags") or 0
+    return recipient.value("PidTagRecipientFlags") or 0

@@ -25,7 +25,7 @@ def calendar(components: Iterable[bytes], method: str = "") -> Iterator[bytes]:
 
 def made_up_uid(message: Message) -> str:
     """For a message that has no UID. The search key outlasts edits and copies."""
-    key = message._get("PidTagSearchKey") or (message.subject, message._get("PidTagCreationTime"))
+    key = message.value("PidTagSearchKey") or (message.subject, message.value("PidTagCreationTime"))
     return str(uuid5(NAMESPACE_OID, ascii(key)))
 
 

@@ -164,6 +164,6 @@ def _days(message: Message) -> Iterator[bytes]:
 
 
 def _photo(message: Message) -> Iterator[bytes]:
-    photos = [each for each in message.attachments if each._get("PidTagAttachmentContactPhoto")]
+    photos = [each for each in message.attachments if each.value("PidTagAttachmentContactPhoto")]
     if photos and len(data := payloads.of(photos[0], 1).data):
         yield from binary("PHOTO", data, encoding="b", type=_PICTURES.get(data[:2], ""))

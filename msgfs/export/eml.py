@@ -22,8 +22,9 @@ from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from msgfs.errors import FormatError
-from msgfs.export import cms, fields, headers, kinds, payloads, smime
-from msgfs.export.fields import Field
+from msgfs.export import headers, kinds, payloads, smime
+from msgfs.mime import cms, fields
+from msgfs.mime.fields import Field
 from msgfs.msg import inspection
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bodies import with_lf
@@ -62,9 +63,9 @@ class _Writer:
         self._resolve = resolve
         # No encoded body holds "=_", and no signed one, which goes in as it is, its own digest.
         digest = sha256()
-        for bag in top._descendants():
+        for bag in top.descendants():
             if isinstance(bag, Message) and (wrapper := smime.wrapper(bag)):
-                for chunk in chunks(wrapper.attachment._data):
+                for chunk in chunks(wrapper.attachment.data):
                     digest.update(chunk)
         self._boundaries = (f"=_{digest.hexdigest()[:24]}_{number}_" for number in count(1))
 
@@ -93,7 +94,7 @@ class _Writer:
         """Takes the attachments that go with the HTML out of `numbers`."""
         payloads.check_bodies(message)
         yield _text("text/plain", message.body_text)
-        if (rtf := message.body_rtf) and not message._bodies._wrapped:
+        if (rtf := message.body_rtf) and not message.body_forms.encapsulated:
             yield _encoded([fields.structured("Content-Type", "application/rtf")], rtf)
         if page := message.body_html:
             cited = {unquote(each).lower() for each in re.findall(r"(?i)cid:([^\s\"'<>)]+)", page)}
@@ -143,7 +144,7 @@ class _Writer:
 
 
 def _protected(wrapper: smime.Wrapper) -> _Part:
-    data = wrapper.attachment._data
+    data = wrapper.attachment.data
     if header := wrapper.header:
         body = (data[at : at + CHUNK] for at in range(header.body_start, len(data), CHUNK))
         keys = ("content-type", "content-transfer-encoding", "content-disposition")
@@ -173,14 +174,14 @@ def _file(attachment: Attachment, number: int, disposition: str) -> _Part:
     name, kind, data = payloads.of(attachment, number)
     if kind.startswith(("message/", "multipart/")):
         kind = payloads.UNKNOWN_TYPE  # These may not be base64, which alone keeps their bytes.
-    charset = attachment._get("PidTagTextAttachmentCharset") if kind.startswith("text/") else ""
+    charset = attachment.value("PidTagTextAttachmentCharset") if kind.startswith("text/") else ""
     described = [
         fields.with_parameters("Content-Type", kind, charset=charset or "", name=name),
         fields.with_parameters("Content-Disposition", disposition, filename=name),
     ]
     if content_id := _content_id(attachment):
         described.append(fields.structured("Content-ID", f"<{_url(content_id)}>"))
-    if location := attachment._get("PidTagAttachContentLocation"):
+    if location := attachment.value("PidTagAttachContentLocation"):
         described.append(fields.structured("Content-Location", _url(location)))
     return _encoded(described, data)
 
@@ -197,13 +198,13 @@ def _encoded(described: list[Field], data: Blob) -> _Part:
 def _is_inline(attachment: Attachment, cited: set[str]) -> bool:
     if attachment.message:
         return False
-    is_flagged = (attachment._get("PidTagAttachFlags") or 0) & _ATT_MHTML_REF
-    is_located = bool(is_flagged and attachment._get("PidTagAttachContentLocation"))
+    is_flagged = (attachment.value("PidTagAttachFlags") or 0) & _ATT_MHTML_REF
+    is_located = bool(is_flagged and attachment.value("PidTagAttachContentLocation"))
     return is_located or _content_id(attachment).lower() in cited
 
 
 def _content_id(attachment: Attachment) -> str:
-    return (attachment._get("PidTagAttachContentId") or "").strip("<> ")
+    return (attachment.value("PidTagAttachContentId") or "").strip("<> ")
 
 
 def _url(text: str) -> str:

@@ -80,7 +80,7 @@ class _Event:
         message = self._message
         # Mail about one instance may carry the pattern of its series too.
         if not self._is_instance() and (data := message.get("PidLidAppointmentRecur")):
-            return self._series(APPOINTMENT_RECURRENCE.decode(data, message._codepage))
+            return self._series(APPOINTMENT_RECURRENCE.decode(data, message.codepage))
         return self._single()
 
     def _single(self) -> Iterator[bytes]:
@@ -187,7 +187,7 @@ class _Event:
 
 
 def _is_exception(attachment: Attachment) -> bool:
-    return bool((attachment._get("PidTagAttachmentFlags") or 0) & _IS_EXCEPTION)
+    return bool((attachment.value("PidTagAttachmentFlags") or 0) & _IS_EXCEPTION)
 
 
 def _exceptions(message: Message, zone: Zone | None) -> tuple[_Embedded, _Embedded]:

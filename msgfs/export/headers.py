@@ -11,10 +11,11 @@ from contextlib import suppress
 from email.utils import format_datetime, parsedate_to_datetime
 
 from msgfs.errors import FormatError
-from msgfs.export import addresses, fields, mime
-from msgfs.export.fields import Field
+from msgfs.export import addresses
 from msgfs.filenames import one_line
 from msgfs.mapi import types
+from msgfs.mime import entities, fields
+from msgfs.mime.fields import Field
 from msgfs.msg import envelope
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message
@@ -40,7 +41,7 @@ _DISPLAY_NAME = re.compile(r'"(?:[^"\\]|\\.)*+"?')
 
 
 def of(message: Message, resolve: Resolver | None) -> list[Field]:
-    arrived = fields.split(message._get("PidTagTransportMessageHeaders") or "")
+    arrived = fields.split(message.value("PidTagTransportMessageHeaders") or "")
     first = {field.key: field.value for field in reversed(arrived)}
     stale, added = set(), []
     for name, field, is_in_agreement in _editable(message, resolve, first):
@@ -72,36 +73,36 @@ def _editable(
         yield name, _address_field(name, people), stays
     subject = one_line(message.subject)
     if subject or "PidTagSubject" in message:
-        stays = mime.decoded(arrived.get("subject", "")).split() == subject.split()
+        stays = entities.decoded(arrived.get("subject", "")).split() == subject.split()
         yield "Subject", fields.unstructured("Subject", subject) if subject else None, stays
     if moment := types.to_datetime(envelope.date(message) or -1):
-        stays = _is_dated(arrived.get("date", ""), message._get("PidTagClientSubmitTime"))
+        stays = _is_dated(arrived.get("date", ""), message.value("PidTagClientSubmitTime"))
         yield "Date", fields.structured("Date", format_datetime(moment)), stays
 
 
 def _others(message: Message, resolve: Resolver | None) -> Iterator[Field]:
     for name, source in _IDENTIFIERS.items():
-        if found := _IDENTIFIER.findall(message._get(source) or ""):
+        if found := _IDENTIFIER.findall(message.value(source) or ""):
             yield fields.structured(name, " ".join(f"<{each}>" for each in found if each != ","))
     if field := _address_field("Reply-To", _reply_to(message, resolve)):
         yield field
-    if index := message._get("PidTagConversationIndex"):
+    if index := message.value("PidTagConversationIndex"):
         yield fields.structured("Thread-Index", fields.in_words(b64encode(index).decode()))
     for name, (source, words) in _CHOICES.items():
-        if word := words.get(message._get(source)):
+        if word := words.get(message.value(source)):
             yield fields.structured(name, word)
-    if categories := message._get("PidNameKeywords"):
+    if categories := message.value("PidNameKeywords"):
         yield fields.structured("Keywords", ", ".join(map(fields.phrase, categories)))
-    if (message._get("PidTagMessageFlags") or 0) & _UNSENT:
+    if (message.value("PidTagMessageFlags") or 0) & _UNSENT:
         yield fields.structured("X-Unsent", "1")
 
 
 def _reply_to(message: Message, resolve: Resolver | None) -> list[Person]:
-    if data := message._get("PidTagReplyRecipientEntries"):
+    if data := message.value("PidTagReplyRecipientEntries"):
         from msgfs.structures.entry_lists import FLAT_ENTRY_LIST
 
         with suppress(FormatError):
-            entries = FLAT_ENTRY_LIST.decode(data, message._codepage).entries
+            entries = FLAT_ENTRY_LIST.decode(data, message.codepage).entries
             people = (addresses.of_entry_id(entry.entry_id, resolve) for entry in entries)
             return [person for person in people if person and any(person)]
     return []

@@ -6,7 +6,7 @@ EVENT_STARTS = ("PidLidAppointmentStartWhole", "PidLidCommonStart", "PidTagStart
 
 
 def is_a(message: Message, *classes: str) -> bool:
-    own = f"{message._scope.strip().lower()}."
+    own = f"{message.message_class.strip().lower()}."
     return any(own.startswith(f"{name.lower()}.") for name in classes)
 
 
@@ -35,5 +35,5 @@ def is_contact(message: Message) -> bool:
 
 def is_smime(message: Message) -> bool:
     """Whether the class says that an attachment holds the real content (MS-OXOSMIME)."""
-    own = message._scope.lower()
+    own = message.message_class.lower()
     return own.startswith("ipm.") and (".smime" in own or own.startswith("ipm.note.secure"))

@@ -11,9 +11,10 @@ from msgfs.cfb.tree import Storage
 from msgfs.errors import FormatError
 from msgfs.filenames import one_line
 from msgfs.mapi import catalogue
+from msgfs.mapi.tags import property_id
+from msgfs.mime.media_types import media_type
 from msgfs.msg import bodies
 from msgfs.msg.attachment import DATA, EMBEDDED, OLE_STORAGE, Attachment
-from msgfs.msg.media_types import media_type
 from msgfs.msg.message import Message
 from msgfs.storage.blob import Blob
 from msgfs.storage.spool import spooled
@@ -33,29 +34,29 @@ def of(attachment: Attachment, number: int) -> Payload:
     """`number` names an attachment that has no name."""
     name = attachment.name or f"attachment-{number}"
     if attachment.message:
-        data = spooled(attachment.message._as_file().generate())
+        data = spooled(attachment.message.as_file().generate())
         return Payload(f"{name.removesuffix('.msg')}.msg", media_type(".msg"), data)
-    if storage := attachment._ole_storage:
+    if storage := attachment.ole_storage:
         root = Storage("Root Entry", storage.details[:16].ljust(len(storage.details), b"\0"))
         root.children.update(storage.children)
         return Payload(f"{name}.ole", UNKNOWN_TYPE, spooled(writer.generate(root)))
-    if not attachment._store.stream(DATA):
-        is_object = attachment._get("PidTagAttachMethod") in (EMBEDDED, OLE_STORAGE)
-        if is_object or attachment._store.has_entry(DATA):
+    if not attachment.store.stream(DATA):
+        is_object = attachment.value("PidTagAttachMethod") in (EMBEDDED, OLE_STORAGE)
+        if is_object or attachment.store.has_entry(DATA):
             raise FormatError(f"the content of the attachment {one_line(name)} is missing")
-        paths = map(attachment._get, ("PidTagAttachLongPathname", "PidTagAttachPathname"))
+        paths = map(attachment.value, ("PidTagAttachLongPathname", "PidTagAttachPathname"))
         if path := next(filter(None, paths), None):
             shortcut = f"[InternetShortcut]\r\nURL={one_line(path)}\r\n".encode(errors="replace")
             return Payload(f"{name}.url", "application/internet-shortcut", shortcut)
-    attachment._check_readable(attachment._data_property)
-    return Payload(name, _media_type(attachment, name), attachment._data)
+    attachment.check_readable(attachment.data_property)
+    return Payload(name, _media_type(attachment, name), attachment.data)
 
 
 def check_bodies(message: Message) -> None:
     """Raise `FormatError` if a body is listed, but its stream is gone."""
-    ids = {catalogue.tag_of(name) >> 16 for name in bodies.STORED}
-    for tag in message._store.valueless():
-        if tag >> 16 in ids:
+    ids = {property_id(catalogue.tag_of(name)) for name in bodies.STORED}
+    for tag in message.store.valueless():
+        if property_id(tag) in ids:
             raise FormatError(f"the body in {catalogue.tagged_name(tag) or hex(tag)} is missing")
 
 
@@ -68,7 +69,7 @@ def base64_lines(data: Blob, width: int, before: bytes = b"\r\n") -> Iterator[by
 
 
 def _media_type(attachment: Attachment, name: str) -> str:
-    stated = (attachment._get("PidTagAttachMimeTag") or "").partition(";")[0].strip().lower()
+    stated = (attachment.value("PidTagAttachMimeTag") or "").partition(";")[0].strip().lower()
     if stated != UNKNOWN_TYPE and re.fullmatch(f"{_TOKEN}/{_TOKEN}", stated):
         return stated
     return media_type(os.path.splitext(name.strip())[1])

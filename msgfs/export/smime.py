@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from msgfs import limits
 from msgfs.errors import FormatError
-from msgfs.export import cms, kinds, mime
-from msgfs.export.mime import Entity
+from msgfs.export import kinds
+from msgfs.html import pages
+from msgfs.mime import cms, entities
+from msgfs.mime.entities import Entity
+from msgfs.mime.media_types import media_type
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bodies import with_lf
-from msgfs.msg.media_types import media_type
 from msgfs.msg.message import Message
-from msgfs.rtf import html
 
 _CMS = ("application/pkcs7-mime", "application/x-pkcs7-mime")
 _EXTENSIONS = (".txt", ".html", ".eml", ".ics", ".vcf", ".png", ".jpg", ".gif", ".pdf", ".rtf")
@@ -28,7 +29,7 @@ class Wrapper(NamedTuple):
 
 def wrapper(message: Message) -> Wrapper | None:
     for attachment in message.attachments if kinds.is_smime(message) else ():
-        start = attachment.read(0, mime.HEADER_SIZE - 1)
+        start = attachment.read(0, entities.HEADER_SIZE - 1)
         if kind := cms.smime_type(start):
             return Wrapper(attachment, kind == cms.SIGNED, None)
         header = Entity(start)
@@ -48,14 +49,14 @@ class Content:
     problems: list[str] = field(default_factory=list)
 
     def text(self) -> str:
-        return with_lf(_text(self.plain) if self.plain else html.to_text(self.html()))
+        return with_lf(_text(self.plain) if self.plain else pages.to_text(self.html()))
 
     def html(self) -> str:
         if not self.page:
             return ""
         if self.page.parameter("content-type", "charset"):
-            return html.declare_utf8(_text(self.page))
-        return html.declare_utf8(html.decode(self.page.content(), None, 1252))
+            return pages.declare_utf8(_text(self.page))
+        return pages.declare_utf8(pages.decode(self.page.content(), None, 1252))
 
 
 def content(signed: Wrapper) -> Content:
@@ -125,4 +126,4 @@ def _is_opaque(entity: Entity) -> bool:
 
 
 def _text(entity: Entity) -> str:
-    return mime.text(entity.content(), entity.parameter("content-type", "charset"))
+    return entities.text(entity.content(), entity.parameter("content-type", "charset"))

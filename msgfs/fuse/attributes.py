@@ -6,8 +6,8 @@ import stat
 from pyfuse3 import EntryAttributes
 
 from msgfs.fuse.inodes import ROOT, TRUSTED
-from msgfs.fuse.settings import Settings
-from msgfs.view.places import Place, Status
+from msgfs.sources.places import Place, Status
+from msgfs.sources.settings import Settings
 
 _BLOCK = 1 << 17
 

@@ -17,11 +17,11 @@ from msgfs.fuse.attributes import Presenter
 from msgfs.fuse.inodes import Inodes, Leaf
 from msgfs.fuse.journal import Journal
 from msgfs.fuse.overlay import Overlay
-from msgfs.fuse.settings import Settings
 from msgfs.fuse.sweeps import Listing, Sweeps
 from msgfs.fuse.turns import Turns
-from msgfs.view.places import Place, Status
-from msgfs.view.tree import Tree
+from msgfs.sources.places import Place, Status
+from msgfs.sources.settings import Settings
+from msgfs.sources.tree import Tree
 
 Handler = TypeVar("Handler", bound=Callable[..., Coroutine[Any, Any, Any]])
 _DOTS = (b".", b"..")

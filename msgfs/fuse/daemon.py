@@ -16,9 +16,9 @@ import trio
 from msgfs.errors import AccessError
 from msgfs.fuse import pacing
 from msgfs.fuse.journal import logger
-from msgfs.fuse.settings import Settings
 from msgfs.fuse.writing import Filesystem
-from msgfs.view.tree import Tree
+from msgfs.sources.settings import Settings
+from msgfs.sources.tree import Tree
 
 #: Requests in hand at once. Those that wait for one busy source must not use all of them up.
 _TASKS = 4096

@@ -5,12 +5,12 @@ import os
 from itertools import chain
 
 from msgfs.errors import AccessError, ConflictError, MsgfsError, NotFoundError
+from msgfs.sources.places import Place
+from msgfs.sources.tree import Tree, directory_at
 from msgfs.storage.blob import Blob, Extents, chunks, same_bytes
 from msgfs.storage.spool import Spool
 from msgfs.view.item import Item
 from msgfs.view.nodes import Directory, File
-from msgfs.view.places import Place
-from msgfs.view.tree import Tree, directory_at
 
 #: Content up to this size is vetted as it grows. The rest is judged when it is saved.
 _VETTED = 1 << 16

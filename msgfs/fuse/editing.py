@@ -18,10 +18,10 @@ from msgfs.errors import (
 from msgfs.fuse import drafts, scratch_names
 from msgfs.fuse.drafts import Draft
 from msgfs.fuse.overlay import Overlay
+from msgfs.sources.places import Place
+from msgfs.sources.tree import directory_at
 from msgfs.view.item import Item
 from msgfs.view.nodes import Directory, File
-from msgfs.view.places import Place
-from msgfs.view.tree import directory_at
 
 MIRRORED = "files of the source folder are made, moved and deleted there, not through the mount"
 

@@ -19,8 +19,8 @@ from time import monotonic
 
 from msgfs.errors import NotFoundError
 from msgfs.fuse.drafts import Draft
-from msgfs.view.places import Place, Status
-from msgfs.view.tree import Tree
+from msgfs.sources.places import Place, Status
+from msgfs.sources.tree import Tree
 
 ROOT = 1
 #: For how long the kernel may trust a name or attributes.

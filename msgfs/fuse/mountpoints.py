@@ -6,7 +6,7 @@ import re
 import stat
 
 from msgfs.errors import AccessError, InvalidValueError
-from msgfs.fuse.settings import Settings
+from msgfs.sources.settings import Settings
 
 _DEVICE = "/dev/fuse"
 

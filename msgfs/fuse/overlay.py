@@ -11,10 +11,10 @@ from time import monotonic
 from msgfs.errors import NotFoundError
 from msgfs.fuse.drafts import Draft
 from msgfs.fuse.journal import Journal
+from msgfs.sources.places import Place, Status
+from msgfs.sources.tree import Entry, Tree
 from msgfs.storage.blob import Blob
 from msgfs.view.nodes import File
-from msgfs.view.places import Place, Status
-from msgfs.view.tree import Entry, Tree
 
 CONTROL, LOG = Place("", ()), Place("", ("log",))
 _CONTROL_NAME = ".msgfs"

@@ -19,10 +19,10 @@ from pyfuse3 import FileInfo, FUSEError
 from msgfs.fuse.browsing import Browsing, request
 from msgfs.fuse.drafts import Draft
 from msgfs.fuse.inodes import TRUSTED, Leaf
-from msgfs.fuse.settings import Settings
+from msgfs.sources.places import Place, Status
+from msgfs.sources.settings import Settings
+from msgfs.sources.tree import Tree
 from msgfs.storage.blob import Blob
-from msgfs.view.places import Place, Status
-from msgfs.view.tree import Tree
 
 _STORED = 1 << 17
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from time import monotonic
 
 from msgfs.errors import NotPermittedError
-from msgfs.view.places import Place
+from msgfs.sources.places import Place
 
 #: For so many seconds an `rm` that was refused stays refused, as with `rm -r message.msg/*`.
 _GRUDGE = 5.0

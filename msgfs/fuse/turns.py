@@ -6,8 +6,8 @@ from typing import TypeVar, TypeVarTuple
 import trio
 
 from msgfs.fuse.inodes import Leaf
-from msgfs.view.places import Place
-from msgfs.view.tree import Tree
+from msgfs.sources.places import Place
+from msgfs.sources.tree import Tree
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")

@@ -17,10 +17,10 @@ from msgfs.fuse.drafts import Draft
 from msgfs.fuse.editing import MIRRORED, Editing
 from msgfs.fuse.inodes import Leaf
 from msgfs.fuse.reading import Handle, Reading, invalidate, is_for_writing
-from msgfs.fuse.settings import Settings
 from msgfs.fuse.sweeps import identify
-from msgfs.view.places import Place
-from msgfs.view.tree import Tree
+from msgfs.sources.places import Place
+from msgfs.sources.settings import Settings
+from msgfs.sources.tree import Tree
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")

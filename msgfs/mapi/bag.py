@@ -10,6 +10,7 @@ from uuid import UUID
 
 from msgfs.errors import AccessError, InvalidValueError, NotFoundError, NotPermittedError
 from msgfs.mapi import codepages, text, types
+from msgfs.mapi.tags import property_type
 from msgfs.mapi.types import Value
 
 # MS-OXMSG 2.4.2.1
@@ -25,76 +26,76 @@ class Property(NamedTuple):
 
     @property
     def type(self) -> int:
-        return self.tag & 0xFFFF
+        return property_type(self.tag)
 
 
 class PropertyBag(MutableMapping[str, Any]):
     """Properties by the names that their files have in the mount.
 
     The mapping is the public face: it gives times as `datetime` and checks what it is given. The
-    underscored methods serve msgfs itself, with values as `msgfs.mapi.types` has them.
+    other methods serve msgfs itself, with values as `msgfs.mapi.types` has them.
     """
 
     #: Whether integers are shown and taken without a sign.
-    _unsigned = False
+    is_unsigned = False
     #: Whether the flags of properties are disregarded.
-    _unlocked = False
+    is_unlocked = False
 
     @property
-    def _codepage(self) -> int:
+    def codepage(self) -> int:
         """The code page of 8-bit strings."""
         return codepages.DEFAULT
 
     @abstractmethod
-    def _listing(self) -> Mapping[str, Property]:
+    def listing(self) -> Mapping[str, Property]:
         """The properties that are there, by their listed names."""
 
     @abstractmethod
-    def _find(self, name: str) -> Property | None:
+    def find_property(self, name: str) -> Property | None:
         """The property that is there under this name, listed or not."""
 
     @abstractmethod
-    def _propose(self, name: str) -> Property:
+    def propose_property(self, name: str) -> Property:
         """The property that writing to an unused name would add; else `InvalidValueError`."""
 
     @abstractmethod
-    def _read(self, prop: Property) -> Value:
+    def read_value(self, prop: Property) -> Value:
         """`FormatError` if this one value is damaged."""
 
     @abstractmethod
-    def _write(self, prop: Property, value: Value) -> None:
-        """Set or add a property that came from `_find` or `_propose`, and what follows from it."""
+    def write_value(self, prop: Property, value: Value) -> None:
+        """Set a property that was found or proposed, and whatever follows from it."""
 
     @abstractmethod
     def _remove(self, prop: Property) -> None: ...
 
-    def _check_value(self, prop: Property, value: Value) -> None:
-        """Raise what `_write` would, changing nothing. For rules beyond those of the type."""
+    def check_value(self, prop: Property, value: Value) -> None:
+        """Raise what `write_value` would, changing nothing. For rules beyond those of the type."""
 
-    def _may(self, prop: Property, flag: int) -> bool:
-        return self._unlocked or bool(prop.flags & flag)
+    def allows(self, prop: Property, flag: int) -> bool:
+        return self.is_unlocked or bool(prop.flags & flag)
 
-    def _check_readable(self, prop: Property) -> None:
-        if not self._may(prop, READABLE):
+    def check_readable(self, prop: Property) -> None:
+        if not self.allows(prop, READABLE):
             raise AccessError(f"{prop.name} is flagged as not readable; `unlock` lifts that")
 
-    def _check_writable(self, prop: Property) -> None:
-        if not self._may(prop, WRITABLE):
+    def check_writable(self, prop: Property) -> None:
+        if not self.allows(prop, WRITABLE):
             raise AccessError(f"{prop.name} is flagged as not writable; `unlock` lifts that")
 
     def __len__(self) -> int:
-        return len(self._listing())
+        return len(self.listing())
 
     def __iter__(self) -> Iterator[str]:
-        return iter(list(self._listing()))
+        return iter(list(self.listing()))
 
     def __contains__(self, name: object) -> bool:
-        return isinstance(name, str) and self._find(name) is not None
+        return isinstance(name, str) and self.find_property(name) is not None
 
     def __getitem__(self, name: str) -> Any:
         prop = self._existing(name)
-        self._check_readable(prop)
-        value: Any = self._read(prop)
+        self.check_readable(prop)
+        value: Any = self.read_value(prop)
         if prop.type == types.TIME:
             return types.to_datetime(value) or value
         if prop.type == types.MULTIPLE | types.TIME:
@@ -102,23 +103,23 @@ class PropertyBag(MutableMapping[str, Any]):
         return value
 
     def __setitem__(self, name: str, value: Any) -> None:
-        prop = self._find(name) or self._propose(name)
-        self._check_writable(prop)
+        prop = self.find_property(name) or self.propose_property(name)
+        self.check_writable(prop)
         try:
-            held = checked(prop.type, value, self._unsigned)
+            held = checked(prop.type, value, self.is_unsigned)
         except InvalidValueError as error:
             raise InvalidValueError(f"{name}: {error}") from None
-        self._write(prop, held)
+        self.write_value(prop, held)
 
     def __delitem__(self, name: str) -> None:
         prop = self._existing(name)
-        if not self._unlocked and prop.flags & (MANDATORY | WRITABLE) != WRITABLE:
+        if not self.is_unlocked and prop.flags & (MANDATORY | WRITABLE) != WRITABLE:
             why = "mandatory" if prop.flags & MANDATORY else "not writable"
             raise NotPermittedError(f"{prop.name} is flagged as {why}; `unlock` lifts that")
         self._remove(prop)
 
     def _existing(self, name: str) -> Property:
-        prop = self._find(name)
+        prop = self.find_property(name)
         if prop is None:
             raise NotFoundError(f"there is no property {name}")
         return prop

@@ -4,6 +4,7 @@ import os
 from typing import NamedTuple
 from uuid import UUID
 
+from msgfs.mapi.tags import make_tag, property_id
 from msgfs.mapi.types import either_string
 
 #: The scope of the properties in an address book; that of a message is its class.
@@ -51,7 +52,7 @@ def names() -> list[str]:
 def tag_of(name: str) -> int:
     """The tag of a tagged property that is known to be in the catalogue."""
     definition = _by_name[name]
-    return int(definition.id) << 16 | definition.type
+    return make_tag(int(definition.id), definition.type)
 
 
 def tagged_name(tag: int, scope: str = "") -> str | None:
@@ -59,7 +60,7 @@ def tagged_name(tag: int, scope: str = "") -> str | None:
     candidates = _by_tag.get(either_string(tag))
     if not candidates:
         # An address book stores as lists of names what a server offers as tables.
-        others = _by_id.get(tag >> 16) if scope == ADDRESS_BOOK and tag >> 31 else None
+        others = _by_id.get(property_id(tag)) if scope == ADDRESS_BOOK and tag >> 31 else None
         return others[0].name if others else None
     if len(candidates) == 1:
         return candidates[0]
@@ -109,7 +110,9 @@ def _load() -> None:
             _by_key.setdefault(folded((guid, number)), definition)
         else:
             _by_id.setdefault(int(number), []).append(definition)
-            _by_tag.setdefault(either_string(int(number) << 16 | definition.type), []).append(name)
+            _by_tag.setdefault(either_string(make_tag(int(number), definition.type)), []).append(
+                name
+            )
 
 
 _load()

@@ -123,6 +123,15 @@ def encode(text: str, page: int) -> bytes | None:
     return data if decode(data, page) == text else None
 
 
+def pair_surrogates(text: str) -> str:
+    """Join the halves of each pair. A lone half becomes U+FFFD."""
+    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
+
+
+def is_utf8(data: bytes) -> bool:
+    return data.decode("utf-8", "ignore").encode() == data
+
+
 def _as_windows_does(error: UnicodeError) -> tuple[str | bytes, int]:
     """Windows maps the unassigned bytes 0x80 to 0x9F of a one-byte page to C1 controls."""
     if isinstance(error, UnicodeDecodeError):

@@ -8,8 +8,8 @@ from msgfs.cfb.tree import Storage
 from msgfs.errors import InvalidValueError, NotPermittedError
 from msgfs.lazy import forget, lazy
 from msgfs.mapi.bag import MANDATORY, READABLE, WRITABLE, Property
+from msgfs.mime.media_types import media_type
 from msgfs.msg import recompute
-from msgfs.msg.media_types import media_type
 from msgfs.msg.part import Part
 from msgfs.msg.store import has_properties, stream_name
 from msgfs.storage.blob import Blob, same_bytes
@@ -34,108 +34,108 @@ class Attachment(Part):
     def name(self) -> str:
         """As stored, so it may hold slashes or be empty."""
         for source in _NAMES:
-            if (name := self._get(source)) and not name.isspace():
+            if (name := self.value(source)) and not name.isspace():
                 return str(name)
         return self.message.subject if self.message else ""
 
     @lazy
     def message(self) -> "Message | None":
         """The embedded message, if this attachment is one."""
-        storage = self._object
+        storage = self.object_storage
         if not storage or not has_properties(storage):
             return None
-        return type(self._message)(self._file, storage, self)
+        return type(self.parent)(self.file, storage, self)
 
     @property
     def size(self) -> int:
         """The length of the data; 0 where there is none, as for an embedded message."""
-        stream = self._store.stream(DATA)
+        stream = self.store.stream(DATA)
         return stream.size if stream else 0
 
     def read(self, offset: int = 0, size: int | None = None) -> bytes:
         """The data, or a range of it. Nothing else is loaded."""
-        self._check_readable(self._data_property)
-        return self._data[offset : None if size is None else offset + size]
+        self.check_readable(self.data_property)
+        return self.data[offset : None if size is None else offset + size]
 
     def write(self, data: bytes) -> None:
-        self._write_data(bytes(data))
+        self.write_data(bytes(data))
 
     def rename(self, name: str) -> None:
         """Set the name, and with it the short name, the extension and the MIME type."""
         if not name.strip():
             raise InvalidValueError("an attachment needs a name")
-        for prop in filter(None, map(self._find, _NAMES)):
-            self._check_writable(prop)
+        for prop in filter(None, map(self.find_property, _NAMES)):
+            self.check_writable(prop)
         extension = os.path.splitext(name)[1]
         is_new_kind = extension.lower() != os.path.splitext(self.name)[1].lower()
-        setter = self._update if self.message else self._set
+        setter = self.set_if_present if self.message else self.set_value
         self["PidTagDisplayName"] = name
         setter("PidTagAttachLongFilename", name)
         setter("PidTagAttachFilename", _short_name(name))
-        if self._object:
+        if self.object_storage:
             return
         if is_new_kind or "PidTagAttachMimeTag" not in self:
-            self._set("PidTagAttachMimeTag", media_type(extension))
+            self.set_value("PidTagAttachMimeTag", media_type(extension))
         if extension:
-            self._set("PidTagAttachExtension", extension)
+            self.set_value("PidTagAttachExtension", extension)
         else:
-            self._drop("PidTagAttachExtension")
+            self.drop("PidTagAttachExtension")
 
     def __repr__(self) -> str:
         return f"<Attachment {self.name!r}>"
 
     @property
-    def _object(self) -> Storage | None:
-        return self._storage.storage(stream_name(OBJECT))
+    def object_storage(self) -> Storage | None:
+        return self.storage.storage(stream_name(OBJECT))
 
     @property
-    def _ole_storage(self) -> Storage | None:
-        return None if self.message else self._object
+    def ole_storage(self) -> Storage | None:
+        return None if self.message else self.object_storage
 
     @property
-    def _data(self) -> Blob:
-        stream = self._store.stream(DATA)
+    def data(self) -> Blob:
+        stream = self.store.stream(DATA)
         return stream.data if stream else b""
 
     @property
-    def _data_property(self) -> Property:
-        flags = self._store.flags_of(DATA)
+    def data_property(self) -> Property:
+        flags = self.store.flags_of(DATA)
         return Property(
             "PidTagAttachDataBinary", DATA, READABLE | WRITABLE if flags is None else flags
         )
 
-    def _write_data(self, data: Blob) -> None:
-        if self._object:
+    def write_data(self, data: Blob) -> None:
+        if self.object_storage:
             raise NotPermittedError("this attachment is a message or an OLE object, not a file")
-        self._check_writable(self._data_property)
-        had_data = self._store.stream(DATA) is not None
-        if (had_data or not len(data)) and same_bytes(self._data, data):
+        self.check_writable(self.data_property)
+        had_data = self.store.stream(DATA) is not None
+        if (had_data or not len(data)) and same_bytes(self.data, data):
             return
         growth = len(data) - self.size
-        self._store.write_stream(DATA, data)
+        self.store.write_stream(DATA, data)
         if not had_data:
-            self._set("PidTagAttachMethod", BY_VALUE, _ALWAYS)
-        self._grow(growth)
+            self.set_value("PidTagAttachMethod", BY_VALUE, _ALWAYS)
+        self.add_to_size(growth)
 
-    def _start(self, name: str, embedded: Storage | None = None) -> None:
+    def set_defaults(self, name: str, embedded: Storage | None = None) -> None:
         """Give a new attachment what every one has."""
-        self._set("PidTagAttachMethod", EMBEDDED if embedded else BY_VALUE, _ALWAYS)
-        self._set("PidTagRenderingPosition", -1, _ALWAYS)
-        self._set("PidTagObjectType", 7, READABLE)
-        self._set("PidTagAttachSize", 0, READABLE)
+        self.set_value("PidTagAttachMethod", EMBEDDED if embedded else BY_VALUE, _ALWAYS)
+        self.set_value("PidTagRenderingPosition", -1, _ALWAYS)
+        self.set_value("PidTagObjectType", 7, READABLE)
+        self.set_value("PidTagAttachSize", 0, READABLE)
         if embedded:
             embedded.name = stream_name(OBJECT)
-            self._storage.put(embedded)
+            self.storage.put(embedded)
             # The size of an object is all ones, and 1 says "a message" (MS-OXMSG 2.4.2.2).
-            self._store.set_entry(OBJECT, b"\xff\xff\xff\xff\x01\0\0\0")
+            self.store.set_entry(OBJECT, b"\xff\xff\xff\xff\x01\0\0\0")
             forget(self, "message")
         else:
-            self._store.write_stream(DATA, b"")
+            self.store.write_stream(DATA, b"")
         self.rename(name)
 
-    def _grow(self, growth: int) -> None:
+    def add_to_size(self, growth: int) -> None:
         recompute.adjust_size(self, "PidTagAttachSize", growth, self.size)
-        self._message._grow(growth)
+        self.parent.add_to_size(growth)
 
     def _changed(self, name: str) -> None:
         """Nothing follows from an attachment's properties when they are set one by one."""

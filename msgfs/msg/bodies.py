@@ -37,8 +37,8 @@ class Bodies:
     def flags(self) -> int:
         """Those that every stored form has."""
         flags = READABLE | WRITABLE
-        for prop in filter(None, map(self._message._find, STORED)):
-            flags &= READABLE | WRITABLE if self._message._unlocked else prop.flags
+        for prop in filter(None, map(self._message.find_property, STORED)):
+            flags &= READABLE | WRITABLE if self._message.is_unlocked else prop.flags
         return flags
 
     @lazy
@@ -46,9 +46,9 @@ class Bodies:
         """With LF line ends."""
         text = self._stored(TEXT)
         if not text and (BINARY_HTML in self._message or STRING_HTML in self._message):
-            from msgfs.rtf import html
+            from msgfs.html import pages
 
-            text = html.to_text(self.html or "")
+            text = pages.to_text(self.html or "")
         if not text and self.rtf:
             from msgfs.rtf import reader
 
@@ -57,21 +57,22 @@ class Bodies:
 
     @lazy
     def has_html(self) -> bool:
-        return self._has(BINARY_HTML) or self._has(STRING_HTML) or self._wrapped == "html"
+        return self._has(BINARY_HTML) or self._has(STRING_HTML) or self.encapsulated == "html"
 
     @lazy
     def html(self) -> str | None:
         """No meta tag in it names another character set than UTF-8."""
         if not self.has_html:
             return None
-        from msgfs.rtf import html, reader
+        from msgfs.html import pages
+        from msgfs.rtf import reader
 
         message = self._message
         if stored := self._stored(BINARY_HTML):
-            page = html.decode(stored, message._get("PidTagInternetCodepage"), message._codepage)
+            page = pages.decode(stored, message.value("PidTagInternetCodepage"), message.codepage)
         else:
             page = self._stored(STRING_HTML) or reader.to_html(self.rtf or b"")
-        return html.declare_utf8(page)
+        return pages.declare_utf8(page)
 
     @property
     def has_rtf(self) -> bool:
@@ -82,7 +83,7 @@ class Bodies:
         return compression.decompress(self._stored(RTF)) if self.has_rtf else None
 
     @lazy
-    def _wrapped(self) -> str | None:
+    def encapsulated(self) -> str | None:
         if not self.has_rtf:
             return None
         from msgfs.rtf import reader
@@ -93,16 +94,16 @@ class Bodies:
             return None
 
     def _has(self, name: str) -> bool:
-        tag = self._message._tag(name)
-        stream = None if tag is None else self._message._store.stream(tag)
-        return bool(stream and (stream.size > 2 or self._message._get(name)))
+        tag = self._message.stored_tag(name)
+        stream = None if tag is None else self._message.store.stream(tag)
+        return bool(stream and (stream.size > 2 or self._message.value(name)))
 
     def _stored(self, name: str) -> Any:
-        prop = self._message._find(name)
+        prop = self._message.find_property(name)
         if prop is None:
             return None
-        self._message._check_readable(prop)
-        return self._message._read(prop)
+        self._message.check_readable(prop)
+        return self._message.read_value(prop)
 
 
 def with_lf(text: str) -> str:
@@ -110,13 +111,13 @@ def with_lf(text: str) -> str:
 
 
 def check_writable(message: StoredBag) -> None:
-    for prop in filter(None, map(message._find, STORED)):
-        message._check_writable(prop)
+    for prop in filter(None, map(message.find_property, STORED)):
+        message.check_writable(prop)
 
 
 def stored_size(message: StoredBag) -> int:
-    tags = (tag for tag in map(message._tag, STORED) if tag is not None)
-    return sum(stream.size for stream in map(message._store.stream, tags) if stream)
+    tags = (tag for tag in map(message.stored_tag, STORED) if tag is not None)
+    return sum(stream.size for stream in map(message.store.stream, tags) if stream)
 
 
 def save_text(message: StoredBag, text: str) -> None:
@@ -124,53 +125,55 @@ def save_text(message: StoredBag, text: str) -> None:
 
 
 def save_html(message: StoredBag, page: str, *, keep_rtf: bool = True) -> None:
-    from msgfs.rtf import html, writer
+    from msgfs.html import pages
+    from msgfs.rtf import writer
 
-    page = html.declare_utf8(page)
+    page = pages.declare_utf8(page)
     rtf = writer.from_html(page) if keep_rtf and RTF in message else None
-    _save(message, "html", html.to_text(page), page, rtf)
+    _save(message, "html", pages.to_text(page), page, rtf)
 
 
 def save_rtf(message: StoredBag, rtf: bytes) -> None:
-    from msgfs.rtf import html, reader
+    from msgfs.html import pages
+    from msgfs.rtf import reader
 
     form = reader.encapsulated(rtf) or "rtf"
-    page = html.declare_utf8(reader.to_html(rtf)) if form == "html" else None
+    page = pages.declare_utf8(reader.to_html(rtf)) if form == "html" else None
     _save(message, form, reader.to_text(rtf), page, rtf)
 
 
 def remove(message: StoredBag) -> None:
     if any(name in message for name in STORED):
         save_text(message, "")
-        message._drop(TEXT)
+        message.drop(TEXT)
 
 
 def _save(message: StoredBag, form: str, text: str, page: str | None, rtf: bytes | None) -> None:
     check_writable(message)
-    message._drop(*_ECHOES, STRING_HTML)
-    message._set(TEXT, with_lf(text).replace("\0", "").replace("\n", "\r\n"))
+    message.drop(*_ECHOES, STRING_HTML)
+    message.set_value(TEXT, with_lf(text).replace("\0", "").replace("\n", "\r\n"))
     if page is not None:
         _declare_utf8(message)
     _set_or_drop(message, BINARY_HTML, None if page is None else page.encode())
     _set_or_drop(message, RTF, None if rtf is None else compression.compress(rtf))
     native, editor = _FORMATS[form]
     if form != "text" or "PidTagNativeBody" in message:
-        message._set("PidTagNativeBody", native)
+        message.set_value("PidTagNativeBody", native)
     if rtf or "PidTagRtfInSync" in message:
-        message._set("PidTagRtfInSync", rtf is not None)
-    message._update("PidTagMessageEditorFormat", editor)
+        message.set_value("PidTagRtfInSync", rtf is not None)
+    message.set_if_present("PidTagMessageEditorFormat", editor)
 
 
 def _set_or_drop(message: StoredBag, name: str, value: Value | None) -> None:
     if value is None:
-        message._drop(name)
+        message.drop(name)
     else:
-        message._set(name, value)
+        message.set_value(name, value)
 
 
 def _declare_utf8(message: StoredBag) -> None:
     # The code page of the 8-bit strings may rest on the property that changes here.
-    codepage = message._codepage
-    message._set("PidTagInternetCodepage", codepages.UTF8)
-    if message._codepage != codepage:
-        message._set("PidTagMessageCodepage", codepage)
+    codepage = message.codepage
+    message.set_value("PidTagInternetCodepage", codepages.UTF8)
+    if message.codepage != codepage:
+        message.set_value("PidTagMessageCodepage", codepage)

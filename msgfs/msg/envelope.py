@@ -38,7 +38,7 @@ def sender(message: Message, resolve: Resolver | None = None) -> Person:
     is_same = not is_other or own.address.lower() == represented.address.lower()
     smtp = own.smtp or (represented.smtp if is_same else "")
     if not smtp and (name or address):
-        smtp = message._get(_CREATOR_SMTP_ADDRESS) or ""
+        smtp = message.value(_CREATOR_SMTP_ADDRESS) or ""
     if not smtp:
         header_name, smtp = _from_header(message)
         name = name or header_name
@@ -49,7 +49,7 @@ def sender(message: Message, resolve: Resolver | None = None) -> Person:
 
 def party(message: Message, role: str, resolve: Resolver | None = None) -> Person:
     """`role` is `Sender` or `SentRepresenting`."""
-    return _person(message, f"PidTag{role}", message._get(f"PidTag{role}Name") or "", resolve)
+    return _person(message, f"PidTag{role}", message.value(f"PidTag{role}Name") or "", resolve)
 
 
 def person(recipient: Recipient, resolve: Resolver | None = None) -> Person:
@@ -60,20 +60,20 @@ def people(message: Message, kind: str, resolve: Resolver | None = None) -> list
     """The recipients of a kind: `to`, `cc` or `bcc`. Without any, the names of the display line."""
     if message.recipients:
         return [person(each, resolve) for each in message.recipients if each.kind == kind]
-    line = message._get(f"PidTagDisplay{kind.title()}") or ""
+    line = message.value(f"PidTagDisplay{kind.title()}") or ""
     return [Person(name.strip(), "", "") for name in line.split(";") if name.strip()]
 
 
 def date(message: Message) -> int | None:
     """In ticks, and within the years that a calendar has."""
-    times = (message._get(f"PidTag{name}") for name in _DATES)
+    times = (message.value(f"PidTag{name}") for name in _DATES)
     return next((ticks for ticks in times if ticks and ticks <= types.LAST_DATED_TICK), None)
 
 
 def _person(bag: StoredBag, prefix: str, name: str, resolve: Resolver | None) -> Person:
-    address = bag._get(f"{prefix}EmailAddress") or ""
-    smtp = bag._get(f"{prefix}SmtpAddress") or ""
-    kind = (bag._get(f"{prefix}AddressType") or "").upper()
+    address = bag.value(f"{prefix}EmailAddress") or ""
+    smtp = bag.value(f"{prefix}SmtpAddress") or ""
+    kind = (bag.value(f"{prefix}AddressType") or "").upper()
     if not smtp and (kind == "SMTP" or (not kind and "@" in address)):
         smtp = address
     if not smtp and resolve and address.startswith("/"):
@@ -82,7 +82,7 @@ def _person(bag: StoredBag, prefix: str, name: str, resolve: Resolver | None) ->
 
 
 def _from_header(message: Message) -> tuple[str, str]:
-    headers = message._get("PidTagTransportMessageHeaders")
+    headers = message.value("PidTagTransportMessageHeaders")
     if not headers:
         return "", ""
     from email.utils import parseaddr

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from msgfs.cfb.tree import Stream
 from msgfs.errors import FormatError
 from msgfs.mapi import types
+from msgfs.mapi.tags import item_type, property_id, property_type
 from msgfs.msg import bodies, naming, values
 from msgfs.msg.attachment import DATA, EMBEDDED, Attachment
 from msgfs.msg.bag import StoredBag
@@ -21,12 +22,12 @@ _SURELY_SMALL = 1 << 20
 def problems(message: Message) -> list[str]:
     """Of this message, its recipients and attachments; for the top one, of the file too."""
     found = []
-    if not message._holder and message._file.damage:
-        found += message._file.damage
+    if not message.parent_attachment and message.file.damage:
+        found += message.file.damage
         found.append("the file was only partly readable, so edits are refused")
     for label, bag in _bags(message):
         found += (label + text for text in _bag_problems(bag))
-    if rtf := message._get(bodies.RTF):
+    if rtf := message.value(bodies.RTF):
         found += (f"{text}; what can be read of it is shown" for text in compression.faults(rtf))
     return found
 
@@ -35,7 +36,7 @@ def all_problems(message: Message) -> list[str]:
     """Also those that show only when the RTF is decompressed."""
     found = problems(message)
     try:
-        if rtf := message._get(bodies.RTF):
+        if rtf := message.value(bodies.RTF):
             compression.decompress(rtf)
     except FormatError as error:
         if not any(str(error) in text for text in found):
@@ -45,7 +46,7 @@ def all_problems(message: Message) -> list[str]:
 
 def remarks(message: Message) -> list[str]:
     found = [label + text for label, bag in _bags(message) for text in _bag_remarks(bag)]
-    header = message._store.header
+    header = message.store.header
     for title, offset, parts in (
         ("recipients", 16, message.recipients),
         ("attachments", 20, message.attachments),
@@ -64,43 +65,47 @@ def _bags(message: Message) -> Iterator[tuple[str, StoredBag]]:
 
 
 def _bag_problems(bag: StoredBag) -> Iterator[str]:
-    store = bag._store
-    if not bag._storage.stream(PROPERTY_STREAM):
+    store = bag.store
+    if not bag.storage.stream(PROPERTY_STREAM):
         yield "the property stream is missing; the values that have streams are shown"
     for tag in store.valueless():
         yield f"{naming.tagged(tag, '')} has an entry but no stream, so it is not shown"
     firsts: dict[int, bytes] = {}
     for tag, _, slot in store.entries:
-        size = values.ITEM_SIZES.get(tag & 0xFFFF) if tag & 0xFFFF in values.IN_ENTRY else 0
+        size = (
+            values.ITEM_SIZES.get(property_type(tag))
+            if property_type(tag) in values.IN_ENTRY
+            else 0
+        )
         if firsts.setdefault(tag, slot)[:size] != slot[:size]:
             yield f"{naming.tagged(tag, '')} has two values; the first is shown"
-    is_sound = not bag._file.damage and not _has_large_value(bag)
-    for prop in bag._listing().values():
-        if prop.tag >> 16 in bag._file.names.broken:
+    is_sound = not bag.file.damage and not _has_large_value(bag)
+    for prop in bag.listing().values():
+        if property_id(prop.tag) in bag.file.names.broken:
             yield f"the name of {prop.name} cannot be read, so it is shown by its tag"
-        if not (is_sound and prop.tag & 0xFFFF in _SAFE):
+        if not (is_sound and prop.type in _SAFE):
             try:
-                bag._read(prop)
+                bag.read_value(prop)
             except FormatError as error:
                 yield f"{prop.name} cannot be read: {error}"
 
 
 def _has_large_value(bag: StoredBag) -> bool:
-    data = bag._store.stream(DATA)
+    data = bag.store.stream(DATA)
     return any(
         isinstance(child, Stream) and child.size > _SURELY_SMALL and child is not data
-        for child in bag._storage.children.values()
+        for child in bag.storage.children.values()
     )
 
 
 def _bag_remarks(bag: StoredBag) -> Iterator[str]:
-    store, empty = bag._store, 0
+    store, empty = bag.store, 0
     if store.spare:
         yield f"the property stream has {len(store.spare)} spare bytes"
     slots = {tag: slot for tag, _, slot in store.entries}
-    for prop in bag._listing().values():
+    for prop in bag.listing().values():
         stream = store.stream(prop.tag)
-        if prop.tag >> 16 >= FIRST_ID and prop.tag >> 16 not in bag._file.names.names:
+        if property_id(prop.tag) >= FIRST_ID and property_id(prop.tag) not in bag.file.names.names:
             yield f"{prop.name} is not in the table of names"
         if not stream or prop.type in values.IN_ENTRY:
             continue
@@ -111,12 +116,12 @@ def _bag_remarks(bag: StoredBag) -> Iterator[str]:
             yield f"{prop.name} has a stream but no entry"
         elif stated not in (stream.size, stream.size + terminator):
             yield f"the entry of {prop.name} gives {stated} bytes, but it has {stream.size}"
-        if terminator and "\ufffd" in (bag._get(naming.tag_form(prop.tag)) or ""):
+        if terminator and "\ufffd" in (bag.value(naming.tag_form(prop.tag)) or ""):
             yield f"{prop.name} shows U+FFFD, which may stand for bytes that cannot be decoded"
     if empty:
         yield f"{empty} strings have streams without any bytes"
-    if {types.STRING, types.STRING8} <= {tag & 0xEFFF for tag in store.flags}:
+    if {types.STRING, types.STRING8} <= {item_type(tag) for tag in store.flags}:
         yield "there are both Unicode and 8-bit strings"
-    if isinstance(bag, Attachment) and not bag._object and not store.stream(DATA):
-        is_message = bag._get("PidTagAttachMethod") == EMBEDDED
+    if isinstance(bag, Attachment) and not bag.object_storage and not store.stream(DATA):
+        is_message = bag.value("PidTagAttachMethod") == EMBEDDED
         yield "its message is missing" if is_message else "it holds no data, and shows as empty"

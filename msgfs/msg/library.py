@@ -29,7 +29,7 @@ def new_message() -> Message:
     """An empty draft, for `save_as`."""
     root = standalone.empty_root()
     message = Message(MessageFile(root), root)
-    message._start_draft()
+    message.start_draft()
     return message
 
 
@@ -38,7 +38,7 @@ def from_snapshot(snapshot: Snapshot, codepage: int | None, unlock: bool) -> Mes
         message = from_bytes(snapshot.data, codepage, unlock)
     except FormatError as error:
         raise FormatError(f"{snapshot.path}: {error}") from None
-    message._file.snapshot = snapshot
+    message.file.snapshot = snapshot
     return message
 
 

@@ -9,6 +9,7 @@ from msgfs.errors import FormatError, InvalidValueError, LimitError, NotPermitte
 from msgfs.lazy import forget, lazy
 from msgfs.mapi import codepages, types
 from msgfs.mapi.bag import READABLE, checked
+from msgfs.mapi.tags import item_type
 from msgfs.msg import bodies, recompute, standalone
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bag import StoredBag
@@ -30,14 +31,14 @@ class Message(StoredBag):
         self, file: MessageFile, storage: Storage, holder: Attachment | None = None
     ) -> None:
         super().__init__(file, storage, EMBEDDED_HEADER if holder else TOP_HEADER)
-        self._holder = holder
-        self._depth: int = holder._message._depth + 1 if holder else 0
+        self.parent_attachment = holder
+        self.depth: int = holder.parent.depth + 1 if holder else 0
 
     @property
     def subject(self) -> str:
-        subject = self._get("PidTagSubject")
+        subject = self.value("PidTagSubject")
         if subject is None:
-            parts = map(self._get, ("PidTagSubjectPrefix", "PidTagNormalizedSubject"))
+            parts = map(self.value, ("PidTagSubjectPrefix", "PidTagNormalizedSubject"))
             subject = "".join(filter(None, parts))
         return str(subject)
 
@@ -48,33 +49,33 @@ class Message(StoredBag):
     @property
     def body_text(self) -> str:
         """With LF line ends; derived from the HTML or RTF where no text is stored."""
-        return self._bodies.text
+        return self.body_forms.text
 
     @body_text.setter
     def body_text(self, text: str) -> None:
         if bodies.with_lf(_text(text)) != self._shown("text"):
-            self._edit_body(lambda: bodies.save_text(self, text))
+            self.edit_body(lambda: bodies.save_text(self, text))
 
     @property
     def body_html(self) -> str | None:
-        return self._bodies.html
+        return self.body_forms.html
 
     @body_html.setter
     def body_html(self, page: str) -> None:
         if _text(page) != self._shown("html"):
-            self._edit_body(lambda: bodies.save_html(self, page))
+            self.edit_body(lambda: bodies.save_html(self, page))
 
     @property
     def body_rtf(self) -> bytes | None:
         """Decompressed."""
-        return self._bodies.rtf
+        return self.body_forms.rtf
 
     @body_rtf.setter
     def body_rtf(self, rtf: bytes) -> None:
         if rtf != self._shown("rtf"):
             if not rtf.lstrip().startswith(b"{\\rtf"):
                 raise InvalidValueError("RTF starts with {\\rtf", 1)
-            self._edit_body(lambda: bodies.save_rtf(self, rtf))
+            self.edit_body(lambda: bodies.save_rtf(self, rtf))
 
     @property
     def recipients(self) -> tuple[Recipient, ...]:
@@ -86,20 +87,20 @@ class Message(StoredBag):
             raise InvalidValueError(f"a recipient is to, cc or bcc, not {kind!r}")
         name = _text(name) or _text(address)
         recipient = self._recipients.add("PidTagRowid")
-        recipient._set("PidTagRecipientType", KINDS[kind])
-        recipient._set("PidTagObjectType", 6)
-        recipient._set("PidTagDisplayType", 0)
-        recipient._set("PidTagAddressType", "SMTP")
+        recipient.set_value("PidTagRecipientType", KINDS[kind])
+        recipient.set_value("PidTagObjectType", 6)
+        recipient.set_value("PidTagDisplayType", 0)
+        recipient.set_value("PidTagAddressType", "SMTP")
         if name:
-            recipient._set("PidTagDisplayName", name)
+            recipient.set_value("PidTagDisplayName", name)
         if _text(address):
-            recipient._set("PidTagEmailAddress", address)
-        self._recipients_changed()
+            recipient.set_value("PidTagEmailAddress", address)
+        self.recipients_changed()
         return recipient
 
     def remove_recipient(self, recipient: Recipient) -> None:
         self._recipients.remove(recipient)
-        self._recipients_changed()
+        self.recipients_changed()
 
     @property
     def attachments(self) -> tuple[Attachment, ...]:
@@ -108,11 +109,11 @@ class Message(StoredBag):
     def add_attachment(self, name: str, data: bytes | os.PathLike[str]) -> Attachment:
         """`data` is the bytes, or a `Path`; a large file is then read only while saving."""
         content = Snapshot(data).data if isinstance(data, os.PathLike) else bytes(data)
-        return self._attach(name, content)
+        return self.attach(name, content)
 
     def remove_attachment(self, attachment: Attachment) -> None:
         self._attachments.remove(attachment)
-        self._grow(-attachment._storage.size)
+        self.add_to_size(-attachment.storage.size)
         if not self.attachments:
             recompute.attachment_flags(self, has_any=False)
 
@@ -121,7 +122,7 @@ class Message(StoredBag):
 
         Raises `ConflictError` if the file has changed since it was opened.
         """
-        file = self._file
+        file = self.file
         if file.snapshot is None:
             raise NotPermittedError("a new message has no file yet; use save_as")
         if file.modified:
@@ -130,8 +131,8 @@ class Message(StoredBag):
 
     def save_as(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a copy as a file of its own, also of an embedded message."""
-        self._file.check_rewritable()
-        file = self._as_file()
+        self.file.check_rewritable()
+        file = self.as_file()
         replace.create(os.fspath(path), file.write, file.verify, overwrite=overwrite)
 
     def __repr__(self) -> str:
@@ -146,62 +147,64 @@ class Message(StoredBag):
         return Parts(self, Attachment, "__attach_version1.0_#", 12, limits.ATTACHMENTS)
 
     @lazy
-    def _bodies(self) -> bodies.Bodies:
+    def body_forms(self) -> bodies.Bodies:
         return bodies.Bodies(self)
 
     @property
-    def _scope(self) -> str:
-        return self._get("PidTagMessageClass") or ""
+    def message_class(self) -> str:
+        return self.value("PidTagMessageClass") or ""
 
     @property
-    def _codepage(self) -> int:
-        inherited = self._holder._codepage if self._holder else codepages.DEFAULT
-        return self._file.codepage or self._own_codepage or inherited
+    def codepage(self) -> int:
+        inherited = self.parent_attachment.codepage if self.parent_attachment else codepages.DEFAULT
+        return self.file.codepage or self._own_codepage or inherited
 
     @lazy
     def _own_codepage(self) -> int | None:
-        stated = self._get("PidTagMessageCodepage") or 0
+        stated = self.value("PidTagMessageCodepage") or 0
         if (codec := codepages.codec(stated)) and not codec.startswith("utf-16"):
             return int(stated)
         return codepages.for_locale(
-            self._get("PidTagMessageLocaleId") or 0
-        ) or codepages.for_internet(self._get("PidTagInternetCodepage") or 0)
+            self.value("PidTagMessageLocaleId") or 0
+        ) or codepages.for_internet(self.value("PidTagInternetCodepage") or 0)
 
     @lazy
-    def _is_unicode(self) -> bool:
-        codes = [tag & 0xEFFF for tag in self._store.flags]
+    def is_unicode(self) -> bool:
+        codes = [item_type(tag) for tag in self.store.flags]
         wide, narrow = types.STRING in codes, types.STRING8 in codes
-        mask = self._get("PidTagStoreSupportMask")
+        mask = self.value("PidTagStoreSupportMask")
         if wide != narrow:
             return wide
         if mask is not None:
             return bool(mask & standalone.STORE_UNICODE_OK)
-        if self._holder and not wide:
-            return self._holder._is_unicode
+        if self.parent_attachment and not wide:
+            return self.parent_attachment.is_unicode
         return codes.count(types.STRING) >= codes.count(types.STRING8)
 
     def _before_change(self) -> None:
         super()._before_change()
-        forget(self, "_bodies", "_own_codepage")
+        forget(self, "body_forms", "_own_codepage")
 
-    def _descendants(self) -> Iterator[StoredBag]:
+    def descendants(self) -> Iterator[StoredBag]:
         messages = [self]
         for message in messages:
             yield from (message, *message.recipients, *message.attachments)
             messages += [each.message for each in message.attachments if each.message]
 
-    def _family(self) -> Iterator[StoredBag]:
-        return self._holder._family() if self._holder else self._descendants()
+    def all_in_file(self) -> Iterator[StoredBag]:
+        return (
+            self.parent_attachment.all_in_file() if self.parent_attachment else self.descendants()
+        )
 
-    def _widen(self) -> None:
-        if self._is_unicode:
+    def convert_to_unicode(self) -> None:
+        if self.is_unicode:
             return
         # A file is all of one kind (MS-OXMSG 2.1.2), so this goes for every message in it.
-        for bag, codepage in [(bag, bag._codepage) for bag in self._family()]:
-            bag._widen_own_strings(codepage)
+        for bag, codepage in [(bag, bag.codepage) for bag in self.all_in_file()]:
+            bag.convert_own_strings(codepage)
             if isinstance(bag, Message):
                 standalone.mark_unicode(bag)
-                bag._is_unicode = True
+                bag.is_unicode = True
 
     def _changed(self, name: str) -> None:
         if name == "PidTagSubject":
@@ -209,60 +212,60 @@ class Message(StoredBag):
         elif name in ("PidTagSubjectPrefix", "PidTagNormalizedSubject"):
             recompute.whole_subject(self)
 
-    def _recipients_changed(self) -> None:
+    def recipients_changed(self) -> None:
         people = ((each.kind, each.name or each.address) for each in self.recipients)
         recompute.display_lines(self, people)
 
-    def _grow(self, growth: int) -> None:
+    def add_to_size(self, growth: int) -> None:
         recompute.adjust_size(self, "PidTagMessageSize", growth)
-        if self._holder:
-            self._holder._grow(growth)
+        if self.parent_attachment:
+            self.parent_attachment.add_to_size(growth)
 
     def _shown(self, form: str) -> object:
         try:
-            return getattr(self._bodies, form)
+            return getattr(self.body_forms, form)
         except FormatError:
             return None
 
-    def _edit_body(self, edit: Callable[[], None]) -> None:
+    def edit_body(self, edit: Callable[[], None]) -> None:
         before = bodies.stored_size(self)
         edit()
-        self._grow(bodies.stored_size(self) - before)
+        self.add_to_size(bodies.stored_size(self) - before)
 
-    def _attach(self, name: str, data: Blob | None) -> Attachment:
+    def attach(self, name: str, data: Blob | None) -> Attachment:
         """Without data, the attachment is a new, empty message."""
         if not _text(name).strip():
             raise InvalidValueError("an attachment needs a name")
-        if data is None and 2 * self._depth + 5 > limits.STORAGE_DEPTH:
+        if data is None and 2 * self.depth + 5 > limits.STORAGE_DEPTH:
             raise LimitError("messages are nested as deep as they can be")
         attachment = self._attachments.add("PidTagAttachNumber")
         if data is None:
             storage = Storage("")
             storage.write(PROPERTY_STREAM, bytes(EMBEDDED_HEADER))
-            attachment._start(name, storage)
+            attachment.set_defaults(name, storage)
         else:
-            attachment._start(name)
-            attachment._write_data(data)
+            attachment.set_defaults(name)
+            attachment.write_data(data)
         if attachment.message:
-            attachment.message._start_draft()
+            attachment.message.start_draft()
         if len(self.attachments) == 1 or "PidTagHasAttachments" in self:
             recompute.attachment_flags(self, has_any=True)
-        self._update("PidLidSmartNoAttach", False)  # True would hide the paper clip.
+        self.set_if_present("PidLidSmartNoAttach", False)  # True would hide the paper clip.
         return attachment
 
-    def _start_draft(self) -> None:
-        self._set("PidTagMessageClass", "IPM.Note")
-        self._set("PidTagMessageFlags", _UNSENT_AND_READ)
-        self._set("PidTagSubject", "")
-        self._set("PidTagSubjectPrefix", "")
+    def start_draft(self) -> None:
+        self.set_value("PidTagMessageClass", "IPM.Note")
+        self.set_value("PidTagMessageFlags", _UNSENT_AND_READ)
+        self.set_value("PidTagSubject", "")
+        self.set_value("PidTagSubjectPrefix", "")
         for name in ("NormalizedSubject", "DisplayTo", "DisplayCc", "DisplayBcc"):
-            self._set(f"PidTag{name}", "", READABLE)
-        self._set("PidTagHasAttachments", False, READABLE)
-        if self._is_unicode:
+            self.set_value(f"PidTag{name}", "", READABLE)
+        self.set_value("PidTagHasAttachments", False, READABLE)
+        if self.is_unicode:
             standalone.mark_unicode(self)
 
-    def _as_file(self) -> MessageFile:
-        return standalone.file_of(self) if self._holder else self._file
+    def as_file(self) -> MessageFile:
+        return standalone.file_of(self) if self.parent_attachment else self.file
 
 
 def _text(value: str) -> str:

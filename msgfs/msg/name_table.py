@@ -13,11 +13,12 @@ from msgfs.errors import AccessError, FormatError, LimitError
 from msgfs.lazy import lazy
 from msgfs.mapi import catalogue
 from msgfs.mapi.catalogue import Name
+from msgfs.mapi.tags import make_tag
 from msgfs.msg.store import stream_name
 
 NAME_STORAGE = "__nameid_version1.0"
 FIRST_ID, _LAST_ID = 0x8000, 0xFFFE
-_GUIDS, _ENTRIES, _STRINGS = (stream_name(number << 16 | 0x0102) for number in (2, 3, 4))
+_GUIDS, _ENTRIES, _STRINGS = (stream_name(make_tag(number, 0x0102)) for number in (2, 3, 4))
 #: The LID or the offset of the string; the GUID's index and the kind; the id less 0x8000.
 _ENTRY = struct.Struct("<IHH")
 _IMPLIED_GUIDS = (catalogue.PS_MAPI, catalogue.PS_PUBLIC_STRINGS)
@@ -104,7 +105,7 @@ class NameTable:
             located, checksum = len(strings), zlib.crc32(hashed, 0xFFFFFFFF) ^ 0xFFFFFFFF
         else:
             located = checksum = key
-        bucket = stream_name(0x1000 + (checksum ^ kind) % _BUCKETS << 16 | 0x0102)
+        bucket = stream_name(make_tag(0x1000 + (checksum ^ kind) % _BUCKETS, 0x0102))
         for stream, first in ((_ENTRIES, located), (bucket, checksum)):
             old = storage.read(stream)
             whole = old[: len(old) - len(old) % _ENTRY.size]

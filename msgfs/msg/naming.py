@@ -9,6 +9,7 @@ from msgfs import filenames
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import catalogue, types
 from msgfs.mapi.catalogue import Name
+from msgfs.mapi.tags import property_id, property_type
 from msgfs.msg.name_table import FIRST_ID
 
 _HEX = re.compile("0x[0-9A-Fa-f]{1,8}")
@@ -31,7 +32,9 @@ def tag_form(tag: int) -> str:
 
 @lru_cache(8192)
 def tagged(tag: int, scope: str) -> str:
-    return (catalogue.tagged_name(tag, scope) if tag >> 16 < FIRST_ID else None) or tag_form(tag)
+    return (catalogue.tagged_name(tag, scope) if property_id(tag) < FIRST_ID else None) or tag_form(
+        tag
+    )
 
 
 @lru_cache(8192)
@@ -61,7 +64,7 @@ def meaning(name: str) -> Meaning | None:
         number = int(definition.id)
         return Meaning(number, definition.type) if number < FIRST_ID else None
     if len(name) == 10 and _HEX.fullmatch(name):
-        return Meaning(int(name, 16) >> 16, int(name, 16) & 0xFFFF)
+        return Meaning(property_id(int(name, 16)), property_type(int(name, 16)))
     title, _, rest = name.partition(".")
     guid = UUID(title).bytes_le if _GUID.fullmatch(title) else _SETS.get(title)
     text, *typed = _TYPED.split(rest)

@@ -15,22 +15,22 @@ if TYPE_CHECKING:
 
 class Part(StoredBag):
     def __init__(self, message: "Message", storage: Storage) -> None:
-        super().__init__(message._file, storage, PLAIN_HEADER)
-        self._message = message
+        super().__init__(message.file, storage, PLAIN_HEADER)
+        self.parent = message
 
     @property
-    def _codepage(self) -> int:
-        return self._message._codepage
+    def codepage(self) -> int:
+        return self.parent.codepage
 
     @property
-    def _is_unicode(self) -> bool:
-        return self._message._is_unicode
+    def is_unicode(self) -> bool:
+        return self.parent.is_unicode
 
-    def _family(self) -> Iterator[StoredBag]:
-        return self._message._family()
+    def all_in_file(self) -> Iterator[StoredBag]:
+        return self.parent.all_in_file()
 
-    def _widen(self) -> None:
-        self._message._widen()
+    def convert_to_unicode(self) -> None:
+        self.parent.convert_to_unicode()
 
 
 P = TypeVar("P", bound=Part)
@@ -42,12 +42,12 @@ class Parts(Generic[P]):
     def __init__(
         self, message: "Message", kind: type[P], prefix: str, header_offset: int, limit: int
     ) -> None:
-        self._message, self._kind, self._prefix = message, kind, prefix
+        self.parent, self._kind, self._prefix = message, kind, prefix
         self._header_offset, self._limit = header_offset, limit
         numbered = re.compile(re.escape(prefix.upper()) + "[0-9A-F]+").fullmatch
         storages = {
             (len(name), name): child
-            for name, child in message._storage.children.items()
+            for name, child in message.storage.children.items()
             if isinstance(child, Storage) and numbered(name)
         }
         self.all = tuple(kind(message, storages[key]) for key in sorted(storages))
@@ -58,27 +58,27 @@ class Parts(Generic[P]):
             raise LimitError(
                 f"a message holds at most {self._limit} {self._kind.__name__.lower()}s"
             )
-        self._message._file.before_change()
-        numbers = [part._get(counter) or 0 for part in self.all]
-        part = self._kind(self._message, Storage(""))
+        self.parent.file.before_change()
+        numbers = [part.value(counter) or 0 for part in self.all]
+        part = self._kind(self.parent, Storage(""))
         self._arrange((*self.all, part))
-        part._set(counter, min(max([len(numbers) - 1, *numbers]) + 1, 0x7FFFFFFF))
+        part.set_value(counter, min(max([len(numbers) - 1, *numbers]) + 1, 0x7FFFFFFF))
         return part
 
     def remove(self, part: P) -> None:
         if part not in self.all:
             raise NotFoundError(f"that {self._kind.__name__.lower()} is not in this message")
-        self._message._file.before_change()
+        self.parent.file.before_change()
         self._arrange(tuple(other for other in self.all if other is not part))
 
     def _arrange(self, parts: tuple[P, ...]) -> None:
         """Storages are numbered without gaps (MS-OXMSG 2.2.1, 2.2.2)."""
-        storage, store = self._message._storage, self._message._store
+        storage, store = self.parent.storage, self.parent.store
         for part in self.all:
-            storage.remove(part._storage.name)
+            storage.remove(part.storage.name)
         for number, part in enumerate(parts):
-            part._storage.name = f"{self._prefix}{number:08X}"
-            storage.put(part._storage)
+            part.storage.name = f"{self._prefix}{number:08X}"
+            storage.put(part.storage)
         self.all = parts
         header = bytearray(store.header)
         for offset in (self._header_offset, self._header_offset + 8):  # The next id, the count.

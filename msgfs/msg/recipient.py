@@ -12,17 +12,17 @@ class Recipient(Part):
 
     @property
     def name(self) -> str:
-        return self._get("PidTagDisplayName") or self._get("PidTagRecipientDisplayName") or ""
+        return self.value("PidTagDisplayName") or self.value("PidTagRecipientDisplayName") or ""
 
     @property
     def address(self) -> str:
         """The SMTP address where one is stored, else the address of whatever type."""
-        return self._get("PidTagSmtpAddress") or self._get("PidTagEmailAddress") or ""
+        return self.value("PidTagSmtpAddress") or self.value("PidTagEmailAddress") or ""
 
     @property
     def kind(self) -> str | None:
         """`to`, `cc` or `bcc`; None for others, such as the originator."""
-        number = self._get("PidTagRecipientType")
+        number = self.value("PidTagRecipientType")
         # The high bits are flags for sending again (MS-OXOMSG 2.2.3.1).
         return "to" if number is None else _KIND_NAMES.get(number & 0x0FFFFFFF)
 
@@ -31,4 +31,4 @@ class Recipient(Part):
 
     def _changed(self, name: str) -> None:
         if name in _IN_DISPLAY_LINES:
-            self._message._recipients_changed()
+            self.parent.recipients_changed()

@@ -17,17 +17,19 @@ _HAS_ATTACH = 0x10
 
 def subject_parts(message: StoredBag) -> None:
     """MS-OXCMSG 2.2.1.9 and 2.2.1.10."""
-    subject = message._get("PidTagSubject") or ""
+    subject = message.value("PidTagSubject") or ""
     prefix = match[0] if (match := _PREFIX.match(subject)) else ""
     _keep(message, "PidTagSubjectPrefix", prefix)
     if prefix or "PidTagNormalizedSubject" in message:
-        message._set("PidTagNormalizedSubject", subject[len(prefix) :], READABLE)
+        message.set_value("PidTagNormalizedSubject", subject[len(prefix) :], READABLE)
 
 
 def whole_subject(message: StoredBag) -> None:
-    normalized = message._get("PidTagNormalizedSubject")
+    normalized = message.value("PidTagNormalizedSubject")
     if normalized is not None:
-        message._set("PidTagSubject", (message._get("PidTagSubjectPrefix") or "") + normalized)
+        message.set_value(
+            "PidTagSubject", (message.value("PidTagSubjectPrefix") or "") + normalized
+        )
 
 
 def display_lines(message: StoredBag, recipients: Iterable[tuple[str | None, str]]) -> None:
@@ -40,18 +42,20 @@ def display_lines(message: StoredBag, recipients: Iterable[tuple[str | None, str
 
 def attachment_flags(message: StoredBag, has_any: bool) -> None:
     _keep(message, "PidTagHasAttachments", has_any, READABLE)
-    flags = message._get("PidTagMessageFlags")
+    flags = message.value("PidTagMessageFlags")
     if flags is not None:
-        message._set("PidTagMessageFlags", flags | _HAS_ATTACH if has_any else flags & ~_HAS_ATTACH)
+        message.set_value(
+            "PidTagMessageFlags", flags | _HAS_ATTACH if has_any else flags & ~_HAS_ATTACH
+        )
 
 
 def adjust_size(bag: StoredBag, name: str, growth: int, least: int = 0) -> None:
     """A store counts its own overhead into a size, so move the size by the difference."""
-    size = bag._get(name)
+    size = bag.value(name)
     if size is not None:
-        bag._set(name, min(max(size + growth, least), 0x7FFFFFFF))
+        bag.set_value(name, min(max(size + growth, least), 0x7FFFFFFF))
 
 
 def _keep(message: StoredBag, name: str, value: Value, *flags: int) -> None:
     if value or name in message:
-        message._set(name, value, *flags)
+        message.set_value(name, value, *flags)

@@ -3,6 +3,7 @@
 from msgfs.cfb.tree import Storage
 from msgfs.mapi import codepages, types
 from msgfs.mapi.bag import READABLE
+from msgfs.mapi.tags import item_type
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.file import MessageFile
 from msgfs.msg.name_table import NAME_STORAGE, empty_table
@@ -22,22 +23,22 @@ def empty_root() -> Storage:
 
 
 def mark_unicode(message: StoredBag) -> None:
-    mask = message._get("PidTagStoreSupportMask") or 0
-    message._set("PidTagStoreSupportMask", mask | STORE_UNICODE_OK, READABLE)
+    mask = message.value("PidTagStoreSupportMask") or 0
+    message.set_value("PidTagStoreSupportMask", mask | STORE_UNICODE_OK, READABLE)
 
 
 def file_of(message: StoredBag) -> MessageFile:
     """It shares the streams of the message, and takes along what the message had from its file."""
     root = empty_root()
-    root.children.update(message._storage.children)
-    root.put(message._file.root.storage(NAME_STORAGE) or empty_table())
-    own = message._store
+    root.children.update(message.storage.children)
+    root.put(message.file.root.storage(NAME_STORAGE) or empty_table())
+    own = message.store
     root.write(PROPERTY_STREAM, own.header.ljust(TOP_HEADER, b"\0") + own.packed())
     store = PropertyStore(root, TOP_HEADER, lambda: None)
-    if message._is_unicode:
-        mask = message._get("PidTagStoreSupportMask") or 0
+    if message.is_unicode:
+        mask = message.value("PidTagStoreSupportMask") or 0
         store.write(_SUPPORT_MASK, mask | STORE_UNICODE_OK, 0, READABLE)
-    is_narrow = any(tag & 0xEFFF == types.STRING8 for tag in own.flags)
-    if is_narrow and message._codepage != codepages.DEFAULT and not own.has_entry(_CODEPAGE):
-        store.write(_CODEPAGE, message._codepage, 0)
-    return MessageFile(root, version=message._file.version)
+    is_narrow = any(item_type(tag) == types.STRING8 for tag in own.flags)
+    if is_narrow and message.codepage != codepages.DEFAULT and not own.has_entry(_CODEPAGE):
+        store.write(_CODEPAGE, message.codepage, 0)
+    return MessageFile(root, version=message.file.version)

@@ -15,6 +15,7 @@ from msgfs.errors import FormatError, LimitError
 from msgfs.lazy import forget, lazy
 from msgfs.mapi import types
 from msgfs.mapi.bag import READABLE, WRITABLE
+from msgfs.mapi.tags import item_type, property_type
 from msgfs.mapi.types import MULTIPLE, Value
 from msgfs.msg import values
 from msgfs.storage.blob import Blob, same_bytes
@@ -72,16 +73,16 @@ class PropertyStore:
         }
         found: dict[int, int] = {}
         for tag, flags, _ in self.entries:
-            if tag & 0xFFFF not in _HAS_STREAM or tag in streams:
+            if property_type(tag) not in _HAS_STREAM or tag in streams:
                 found.setdefault(tag, flags)
         for tag in sorted(streams.difference(found)):
-            if tag & 0xFFFF not in values.IN_ENTRY:
+            if property_type(tag) not in values.IN_ENTRY:
                 found[tag] = DEFAULT_FLAGS
         return found
 
     def flags_of(self, tag: int) -> int | None:
         """None unless the property has a value."""
-        entry, code = self._by_tag.get(tag), tag & 0xFFFF
+        entry, code = self._by_tag.get(tag), property_type(tag)
         if code in values.IN_ENTRY or (entry and code not in _HAS_STREAM):
             return entry[1] if entry else None
         if not self.stream(tag):
@@ -96,17 +97,17 @@ class PropertyStore:
         return child if isinstance(child, Stream) else None
 
     def read(self, tag: int, codepage: int) -> Value:
-        code = tag & 0xFFFF
+        code = property_type(tag)
         if code in types.MULTIPLES:
             return [values.decode(code ^ MULTIPLE, item, codepage) for item in self.items(tag)]
         return values.decode(code, self.raw(tag), codepage)
 
     def raw(self, tag: int) -> bytes:
-        stream = None if tag & 0xFFFF in values.IN_ENTRY else self.stream(tag)
+        stream = None if property_type(tag) in values.IN_ENTRY else self.stream(tag)
         return self._whole(stream) if stream else self._by_tag[tag][2]
 
     def items(self, tag: int) -> list[bytes]:
-        code, data = tag & 0xFFFF ^ MULTIPLE, self.raw(tag)
+        code, data = item_type(tag), self.raw(tag)
         if code in values.ITEM_SIZES:
             return values.split(code, data)
         items, size = [], 0
@@ -122,7 +123,7 @@ class PropertyStore:
 
     def write(self, tag: int, value: Any, codepage: int, flags: int = DEFAULT_FLAGS) -> None:
         """`flags` are those of a new property."""
-        code = tag & 0xFFFF
+        code = property_type(tag)
         if code in types.MULTIPLES:
             items = [values.encode(code ^ MULTIPLE, item, codepage) for item in value]
             self._write_items(tag, items, flags)
@@ -140,7 +141,7 @@ class PropertyStore:
         old = self.stream(tag)
         if old and same_bytes(old.data, data):
             return
-        size = len(data) + len(values.TERMINATORS.get(tag & 0xFFFF, b""))
+        size = len(data) + len(values.TERMINATORS.get(property_type(tag), b""))
         reserved = self._by_tag[tag][2][4:] if tag in self._by_tag else bytes(4)
         self.set_entry(tag, min(size, 0xFFFFFFFF).to_bytes(4, "little") + reserved, flags)
         self.storage.write(stream_name(tag), data)
@@ -177,7 +178,7 @@ class PropertyStore:
                 yield tag
 
     def _write_items(self, tag: int, items: list[bytes], flags: int) -> None:
-        code = tag & 0xFFFF ^ MULTIPLE
+        code = item_type(tag)
         _check_size(sum(map(len, items)), LimitError)
         if code in values.ITEM_SIZES:
             self.write_stream(tag, b"".join(items), flags)
@@ -229,6 +230,8 @@ def _header_size(data: bytes, expected: int) -> int:
     def sense(size: int) -> int:
         starts = range(size, len(data) - _ENTRY.size + 1, _ENTRY.size)
         entries = (_ENTRY.unpack_from(data, start) for start in starts)
-        return sum(tag > 0xFFFF and tag & 0xFFFF in types.NAMES and f < 8 for tag, f, _ in entries)
+        return sum(
+            tag > 0xFFFF and property_type(tag) in types.NAMES and f < 8 for tag, f, _ in entries
+        )
 
     return other if sense(other) >= sense(expected) else expected

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from msgfs.errors import ExistsError, NotFoundError, NotPermittedError
 from msgfs.lazy import forget, lazy
 from msgfs.mapi import codepages
-from msgfs.oab import details, newcomer, tags
-from msgfs.oab.draft import HEADER, Draft
+from msgfs.oab import details, new_record, tags
+from msgfs.oab.edited_details import HEADER, EditedDetails
 from msgfs.oab.encoding import Values
 from msgfs.oab.names import Names, Pins
 from msgfs.oab.record import Record
@@ -20,9 +20,9 @@ class AddressBook:
     """An offline address book of any version. Edits stay in memory until `save`."""
 
     def __init__(self, source: Source, *, unlock: bool = False, pins: Pins | None = None) -> None:
-        self._source = source
-        self._draft = Draft(source.details)
-        self._unlocked = unlock
+        self.source = source
+        self.edited = EditedDetails(source.details)
+        self.is_unlocked = unlock
         self._pins = pins or {}
         self._lookup_lock = threading.Lock()
         #: Whether there are edits that have not been saved.
@@ -31,7 +31,7 @@ class AddressBook:
     @property
     def version(self) -> int:
         """2, 3 or 4."""
-        return self._source.version
+        return self.source.version
 
     @property
     def header(self) -> Record:
@@ -49,48 +49,48 @@ class AddressBook:
 
     def smtp_address(self, exchange_address: str) -> str | None:
         """The SMTP address of the record with this DN or X500 proxy address. Thread-safe."""
-        dn, schema = exchange_address.strip(), self._draft.schema
+        dn, schema = exchange_address.strip(), self.edited.schema
         with self._lookup_lock:
-            slot = self._by_dn(codepages.encode(dn, schema.codepage) or b"")
+            slot = self.slot_with_dn(codepages.encode(dn, schema.codepage) or b"")
             if slot is None:
                 slot = self._former_dns.get(dn.lower())
-            values = {} if slot is None else self._draft.read(slot)[0]
+            values = {} if slot is None else self.edited.read(slot)[0]
         proxies = schema.get(values, tags.PROXY_ADDRESSES) or ()
         primary = (proxy[5:] for proxy in proxies if proxy.startswith("SMTP:"))
         return schema.get(values, tags.SMTP_ADDRESS) or next(primary, None)
 
     def add_record(self, address: str) -> Record:
         """Add a mail user with this SMTP address, and with what else a record must have."""
-        return self._add(address, None)
+        return self.add_named_record(address, None)
 
     def remove_record(self, name: str) -> None:
         """Lists that have the record as a member keep its DN."""
-        slot = self._slot_named(name)
-        if len(self._names.slots) == 1:
+        slot = self.slot_named(name)
+        if len(self.names.slots) == 1:
             raise NotPermittedError("an address book holds at least one record")
-        self._check_rewritable()
-        self._draft.changes[slot] = None
-        self._names.remove(slot)
+        self.check_rewritable()
+        self.edited.changes[slot] = None
+        self.names.remove(slot)
         self._changed()
 
     def save(self) -> None:
         """Replace the book's files atomically; `ConflictError` if they have changed meanwhile."""
         if self.modified:
-            self._source.save(self._draft)
+            self.source.save(self.edited)
             self.modified = False
 
     @lazy
-    def _names(self) -> Names:
-        return Names(self._draft.stored.index.labels, self._digest, self._pins)
+    def names(self) -> Names:
+        return Names(self.edited.stored.index.labels, self._digest, self._pins)
 
     @lazy
     def _name_index(self) -> NameIndex:
-        return NameIndex(self._draft.schema, self._draft.rows())
+        return NameIndex(self.edited.schema, self.edited.rows())
 
     @lazy
     def _stored_dns(self) -> dict[int, int]:
         """The first slot for each digest of a DN, before any edit."""
-        digests = self._draft.stored.index.digests
+        digests = self.edited.stored.index.digests
         return dict(zip(digests[::-1], range(len(digests) - 1, -1, -1), strict=True))
 
     @lazy
@@ -101,21 +101,21 @@ class AddressBook:
     @lazy
     def _former_dns(self) -> dict[str, int]:
         """The slot for each X500 proxy address, in lower case."""
-        column = self._draft.schema.column(tags.PROXY_ADDRESSES)
+        column = self.edited.schema.column(tags.PROXY_ADDRESSES)
         found: dict[str, int] = {}
         if column:
-            for slot, values, _ in self._draft.rows():
+            for slot, values, _ in self.edited.rows():
                 for proxy in values.get(column.position, ()):
                     if proxy[:5].lower() == b"x500:":
                         found.setdefault(column.text(proxy[5:]).lower(), slot)
         return found
 
     def _digest(self, slot: int) -> int:
-        if slot in self._draft.changes:
-            return details.keys(self._draft.schema, self._draft.read(slot)[0])[1]
-        return self._draft.stored.index.digests[slot]
+        if slot in self.edited.changes:
+            return details.keys(self.edited.schema, self.edited.read(slot)[0])[1]
+        return self.edited.stored.index.digests[slot]
 
-    def _by_dn(self, dn: bytes) -> int | None:
+    def slot_with_dn(self, dn: bytes) -> int | None:
         digest = details.digest(dn)
         for slots in (self._stored_dns, self._edited_dns):
             slot = slots.get(digest)
@@ -123,46 +123,48 @@ class AddressBook:
                 return slot
         return None
 
-    def _holder(self, dn: bytes) -> str | None:
+    def name_with_dn(self, dn: bytes) -> str | None:
         """The name of the record with this DN."""
-        slot = self._by_dn(dn)
-        return None if slot is None else self._names.by_slot[slot]
+        slot = self.slot_with_dn(dn)
+        return None if slot is None else self.names.by_slot[slot]
 
-    def _slot_named(self, name: str) -> int:
-        slot = self._names.slots.get(name)
+    def slot_named(self, name: str) -> int:
+        slot = self.names.slots.get(name)
         if slot is None:
             raise NotFoundError(f"there is no record {name}")
         return slot
 
-    def _check_rewritable(self) -> None:
-        self._source.check_rewritable(self._unlocked)
+    def check_rewritable(self) -> None:
+        self.source.check_rewritable(self.is_unlocked)
 
-    def _add(self, address: str, name: str | None) -> Record:
-        self._check_rewritable()
-        for taken in filter(self._names.slots.__contains__, (name, address.lower())):
+    def add_named_record(self, address: str, name: str | None) -> Record:
+        self.check_rewritable()
+        for taken in filter(self.names.slots.__contains__, (name, address.lower())):
             raise ExistsError(f"there is a record {taken} already")
-        draft = self._draft
+        draft = self.edited
         examples = (values for _, values, _ in draft.rows())
-        schema, values = newcomer.make(address, draft.schema, examples, self._holder)
+        schema, values = new_record.default_values(
+            address, draft.schema, examples, self.name_with_dn
+        )
         for position in values:
-            self._source.check_record(values, schema.columns[position])
+            self.source.check_record(values, schema.columns[position])
         draft.schema = schema
         slot = draft.add(values)
         label, digest = details.keys(schema, values)
-        self._names.add(label, name)
+        self.names.add(label, name)
         self._edited_dns[digest] = slot
         self._changed()
         return Record(self, slot)
 
-    def _change(self, record: Record, values: Values, column: Column) -> None:
+    def change_record(self, record: Record, values: Values, column: Column) -> None:
         """Give a record new values, which differ from its old ones in `column`."""
-        record._check_rewritable()
-        slot, draft = record._slot, self._draft
-        if column.position == len(record._schema.columns):
+        record.check_rewritable()
+        slot, draft = record.slot, self.edited
+        if column.position == len(record.schema.columns):
             draft.extend(slot, column)
         if slot != HEADER:
             label, digest = details.keys(draft.schema, values)
-            self._names.relabel(slot, label)
+            self.names.relabel(slot, label)
             self._edited_dns[digest] = slot
         draft.changes[slot] = values
         self._changed()
@@ -174,13 +176,13 @@ class AddressBook:
 
 class _Records(Mapping[str, Record]):
     def __init__(self, book: AddressBook) -> None:
-        self._book = book
+        self.book = book
 
     def __len__(self) -> int:
-        return len(self._book._names.slots)
+        return len(self.book.names.slots)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._book._names.listing())
+        return iter(self.book.names.listing())
 
     def __getitem__(self, name: str) -> Record:
-        return Record(self._book, self._book._slot_named(name))
+        return Record(self.book, self.book.slot_named(name))

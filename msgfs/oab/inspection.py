@@ -8,7 +8,7 @@ from msgfs.errors import InvalidValueError
 from msgfs.mapi import codepages, types
 from msgfs.oab import rules, tags
 from msgfs.oab.book import AddressBook
-from msgfs.oab.draft import HEADER
+from msgfs.oab.edited_details import HEADER
 from msgfs.oab.encoding import Values
 from msgfs.oab.schema import Schema
 
@@ -17,8 +17,8 @@ _MOST_LINES = 1000
 
 def problems(book: AddressBook) -> list[str]:
     """What is damaged. Each line says where."""
-    draft = book._draft
-    found = book._source.faults()
+    draft = book.edited
+    found = book.source.faults()
     count = 0
     for slot, values, fault in chain([(HEADER, *draft.read(HEADER))], draft.rows()):
         for line in record_faults(draft.schema_of(slot), values, fault, slot):
@@ -46,14 +46,14 @@ def record_faults(schema: Schema, values: Values, fault: str | None, slot: int) 
 
 def remarks(book: AddressBook) -> list[str]:
     """Each kind of broken rule once, with the first record that breaks it and a count."""
-    draft = book._draft
+    draft = book.edited
     first: dict[tuple[str, str], str] = {}
     counts: Counter[tuple[str, str]] = Counter()
     for slot, values, fault in chain([(HEADER, *draft.read(HEADER))], draft.rows()):
         for kind, text in () if fault else _broken_rules(book, slot, values):
             first.setdefault(kind, f"{_path(book, slot)}: {text}")
             counts[kind] += 1
-    return book._source.remarks() + [
+    return book.source.remarks() + [
         text + (f" (and {counts[kind] - 1} more like it)" if counts[kind] > 1 else "")
         for kind, text in first.items()
     ]
@@ -62,7 +62,7 @@ def remarks(book: AddressBook) -> list[str]:
 def _broken_rules(
     book: AddressBook, slot: int, values: Values
 ) -> Iterator[tuple[tuple[str, str], str]]:
-    schema = book._draft.schema_of(slot)
+    schema = book.edited.schema_of(slot)
     for column in schema.columns:
         raw = values.get(column.position)
         if raw is None:
@@ -73,8 +73,8 @@ def _broken_rules(
                 rules.check_value(column, raw, None)
             except InvalidValueError as error:
                 yield (column.name, "value"), f"{column.name}: {error}"
-            if column.tag == tags.DN and book._by_dn(raw) not in (None, slot):
-                yield (column.name, "repeated"), f"it has the DN of {book._holder(raw)}"
+            if column.tag == tags.DN and book.slot_with_dn(raw) not in (None, slot):
+                yield (column.name, "repeated"), f"it has the DN of {book.name_with_dn(raw)}"
 
 
 def _decodes(text: bytes, codepage: int) -> bool:
@@ -83,4 +83,4 @@ def _decodes(text: bytes, codepage: int) -> bool:
 
 
 def _path(book: AddressBook, slot: int) -> str:
-    return "header" if slot == HEADER else f"records/{book._names.by_slot[slot]}"
+    return "header" if slot == HEADER else f"records/{book.names.by_slot[slot]}"

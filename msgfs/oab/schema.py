@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from msgfs.errors import InvalidValueError, LimitError
 from msgfs.filenames import unique
 from msgfs.mapi import catalogue, codepages, types
+from msgfs.mapi.tags import item_type, other_string_tag, property_id, property_type
 from msgfs.mapi.types import Value
 from msgfs.oab import tags
 from msgfs.oab.encoding import TYPES, Layout, Raw, Values
@@ -17,7 +18,8 @@ ANR, PRIMARY_KEY = 1, 2
 
 #: The catalogue has the types that a server offers online. Books store these differently.
 _STORED_TAGS = {
-    tag >> 16: tag for tag in (tags.DN, tags.MANAGER, tags.OWNER, tags.MEMBERS, tags.MEMBER_OF)
+    property_id(tag): tag
+    for tag in (tags.DN, tags.MANAGER, tags.OWNER, tags.MEMBERS, tags.MEMBER_OF)
 }
 #: What a server flags for ambiguous name resolution, the three phonetic names last.
 _RESOLVED = {
@@ -37,17 +39,19 @@ class Column(NamedTuple):
 
     @property
     def type(self) -> int:
-        return self.tag & 0xFFFF
+        return property_type(self.tag)
 
     def means(self, *wanted: int) -> bool:
         """Whether it has one of these tags, in either string type."""
-        return self.tag in wanted or (self.tag & 0xEFFE == types.STRING8 and self.tag ^ 1 in wanted)
+        return self.tag in wanted or (
+            self.type in types.STRINGS and other_string_tag(self.tag) in wanted
+        )
 
     def text(self, raw: bytes) -> str:
         return raw.decode("ascii") if raw.isascii() else codepages.decode(raw, self.codepage)
 
     def decode(self, raw: Raw) -> Value:
-        code = self.tag & 0xFFFF
+        code = property_type(self.tag)
         if code in types.STRINGS:
             return list(map(self.text, raw)) if code & types.MULTIPLE else self.text(raw)
         value: Value = list(raw) if code & types.MULTIPLE else raw
@@ -118,8 +122,8 @@ class Schema:
             raise InvalidValueError(
                 f"{name} is neither the name of a tagged property nor a tag such as 0x6619001F"
             )
-        if tag & 0xFFFF not in TYPES:
-            kind = types.type_name(tag & 0xFFFF)
+        if property_type(tag) not in TYPES:
+            kind = types.type_name(property_type(tag))
             raise InvalidValueError(f"{name} is a {kind}, which an address book cannot hold")
         if len(self.columns) >= tags.MOST_COLUMNS:
             raise LimitError(f"a schema holds at most {tags.MOST_COLUMNS} properties")
@@ -142,7 +146,7 @@ class Schema:
         name = catalogue.tagged_name(tag, catalogue.ADDRESS_BOOK)
         if name is None or name in self._by_name:
             name = unique(f"0x{tag:08X}", self._by_name)
-        codepage = codepages.UTF8 if tag & 0xEFFF == types.STRING else self.codepage
+        codepage = codepages.UTF8 if item_type(tag) == types.STRING else self.codepage
         return Column(len(self.columns), name, tag, flags, codepage)
 
 

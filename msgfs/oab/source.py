@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from msgfs.errors import AccessError
 from msgfs.oab.details import FullDetails
-from msgfs.oab.draft import Draft
+from msgfs.oab.edited_details import EditedDetails
 from msgfs.oab.encoding import Values
 from msgfs.oab.schema import Column
 from msgfs.storage.snapshot import Snapshot
@@ -37,7 +37,7 @@ class Source(ABC):
         """The damage that makes part of the book unreadable, or that a rewrite would bury."""
 
     @abstractmethod
-    def save(self, draft: Draft) -> None: ...
+    def save(self, draft: EditedDetails) -> None: ...
 
     def has_grown(self) -> bool:
         """Whether a file has arrived that belongs to the book, but was not there to be read."""

@@ -8,7 +8,7 @@ from msgfs.errors import FormatError
 from msgfs.lzx import full
 from msgfs.oab import details
 from msgfs.oab.details import OAB_HDR, FullDetails
-from msgfs.oab.draft import Draft
+from msgfs.oab.edited_details import EditedDetails
 from msgfs.oab.source import Source
 from msgfs.storage.blob import Blob, chunks
 from msgfs.storage.replace import Step, create, replace
@@ -33,7 +33,7 @@ class Version4(Source):
     def losses(self) -> list[str]:
         return self.details.index.faults
 
-    def save(self, draft: Draft) -> None:
+    def save(self, draft: EditedDetails) -> None:
         snapshot, old = self.snapshots[0], self.details.data
 
         def write(out: BinaryIO) -> None:

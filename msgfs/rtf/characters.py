@@ -96,15 +96,6 @@ def decode(runs: bytes, page: int, fallback_length: int, prefer_utf8: bool) -> I
         start = end
 
 
-def pair_surrogates(text: str) -> str:
-    """Join the halves of each pair. A lone half becomes U+FFFD."""
-    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
-
-
-def is_utf8(data: bytes) -> bool:
-    return data.decode("utf-8", "ignore").encode() == data
-
-
 @cache
 def _unicode_pattern(fallback_length: int) -> re.Pattern[bytes]:
     # A line end or a further \uN is never taken for a fallback: some writers leave that out.
@@ -131,7 +122,9 @@ def _decode_bytes(runs: bytes, page: int, prefer_utf8: bool) -> str:
         data = runs.translate(None, b"\0\r\n")
     if page in _GLYPHS:
         return "".join(chr(byte if byte < 0x20 else _PRIVATE + byte) for byte in data)
-    return codepages.decode(data, codepages.UTF8 if prefer_utf8 and is_utf8(data) else page)
+    return codepages.decode(
+        data, codepages.UTF8 if prefer_utf8 and codepages.is_utf8(data) else page
+    )
 
 
 @cache

@@ -14,8 +14,9 @@ import re
 from collections.abc import Iterator
 from typing import Literal
 
+from msgfs.html import pages
 from msgfs.mapi import codepages
-from msgfs.rtf import characters, fonts, html
+from msgfs.rtf import characters, fonts
 
 _Source = Literal["html", "text"] | None
 
@@ -86,7 +87,7 @@ def to_text(rtf: bytes) -> str:
     """The text that a reader of the document sees, with LF line ends."""
     source = encapsulated(rtf)
     if source == "html":
-        return html.to_text(to_html(rtf))
+        return pages.to_text(to_html(rtf))
     return _read(rtf, source).replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -98,7 +99,7 @@ def _read(rtf: bytes, source: _Source) -> str:
     text = io.StringIO()
     for runs, page, fallback_length in _walk(rtf, source, document_page):
         text.writelines(characters.decode(bytes(runs), page, fallback_length, prefer_utf8))
-    return characters.pair_surrogates(text.getvalue())
+    return codepages.pair_surrogates(text.getvalue())
 
 
 def _simplify(rtf: bytes) -> bytes:

@@ -5,7 +5,8 @@ import struct
 from functools import lru_cache
 
 from msgfs import typed_text
-from msgfs.rtf import characters, layout
+from msgfs.html import layout
+from msgfs.mapi import codepages
 
 _START = (
     r"{\rtf1\ansi\ansicpg1252\%s \deff0{\fonttbl{\f0\fswiss\fcharset0 Arial;}}"
@@ -30,7 +31,7 @@ def from_text(text: str) -> bytes:
 
 def from_typed(content: bytes) -> bytes:
     """RTF as a text editor saves it. RTF would take its UTF-8 for bytes of the document's page."""
-    is_utf8 = not content.isascii() and characters.is_utf8(content) and b"\\bin" not in content
+    is_utf8 = not content.isascii() and codepages.is_utf8(content) and b"\\bin" not in content
     if not typed_text.has_mark(content) and (not is_utf8 or b"\\ansicpg65001" in content):
         return content
     text = typed_text.decode(content.rstrip(b"\0") if is_utf8 else content)

@@ -13,7 +13,7 @@ def write(folder: str) -> None:
     report.body_html = "<p>The <b>budget</b> is attached.</p>\n"
     report["PidNameKeywords"] = ["Finance", "Sample"]
     report.add_attachment("budget.csv", b"item,amount\npaper,120\nink,45\n")
-    if lunch := report._attach("Re: lunch", None).message:
+    if lunch := report.attach("Re: lunch", None).message:
         _mail(lunch, "Re: lunch", day=1).body_text = "Noon suits me.\n"
     report.save_as(os.path.join(folder, "report.msg"))
 

@@ -5,7 +5,7 @@ import os
 from msgfs.mapi import codepages
 from msgfs.oab.templates import container, stored
 from msgfs.oab.templates.document import Document
-from msgfs.structures import xmltext
+from msgfs.xml import xmltext
 
 _DOCUMENTS = {
     "mail-user": """

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import types
+from msgfs.mapi.tags import property_type
 from msgfs.structures.entry_ids import EMBEDDED
 from msgfs.structures.language import (
     NARROW,
@@ -30,7 +31,7 @@ from msgfs.structures.language import (
 )
 from msgfs.structures.language.kind import children_of, take
 from msgfs.structures.values import STANDARD, TAG, kind_of
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 T = TypeVar("T")
 
@@ -62,17 +63,17 @@ class SortOrderSet(Record):
 
 def _cell(column: int, is_flagged: bool) -> Kind[Any]:
     """One of the four forms of 2.13.2, 2.13.3, 2.13.5 and 2.13.6."""
-    is_typed = not column & 0xFFFF
+    is_typed = not property_type(column)
     storable = {name: code for code, name in types.NAMES.items() if kind_of(code, STANDARD)}
 
     def value_kind(context: Context) -> Kind[Any]:
-        kind = kind_of(context.fields["type"] or column & 0xFFFF, context.layout)
+        kind = kind_of(context.fields["type"] or property_type(column), context.layout)
         if kind is None:
             raise InvalidValueError("<Type> is missing")
         return kind
 
-    if not is_typed and column & 0xFFFF not in storable.values():
-        raise FormatError(f"a column cannot be of type {types.type_name(column & 0xFFFF)}")
+    if not is_typed and property_type(column) not in storable.values():
+        raise FormatError(f"a column cannot be of type {types.type_name(property_type(column))}")
 
     class Column(Record):
         type = Enumeration(2, True, **storable).when(lambda _: is_typed, "the column has no type")

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import catalogue, types
+from msgfs.mapi.tags import make_tag, property_id, property_type
 from msgfs.structures.entry_ids import ANY_BINARY, ANY_SERVER_ID
 from msgfs.structures.language import (
     GUID,
@@ -23,7 +24,7 @@ from msgfs.structures.language import (
     Sized,
 )
 from msgfs.structures.language.scalars import FIXED_TYPES
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 #: As MS-OXCDATA has it for remote operations, and for extended rules.
 STANDARD = Layout()
@@ -42,11 +43,11 @@ class _Tag(Number):
 
     def format(self, value: int) -> str:
         # Rules use the ids 0 and 1 for notes of their own.
-        name = catalogue.tagged_name(value) if 1 < value >> 16 < _FIRST_NAMED else None
-        if name is None or catalogue.tag_of(name) >> 16 != value >> 16:
+        name = catalogue.tagged_name(value) if 1 < property_id(value) < _FIRST_NAMED else None
+        if name is None or property_id(catalogue.tag_of(name)) != property_id(value):
             return super().format(value)
         is_usual = catalogue.tag_of(name) == value
-        return name if is_usual else f"{name} {types.type_name(value & 0xFFFF)}"
+        return name if is_usual else f"{name} {types.type_name(property_type(value))}"
 
     def parse(self, text: str) -> int:
         name, *rest = text.split() or [""]
@@ -54,14 +55,14 @@ class _Tag(Number):
         if definition and not definition.guid:
             code = _TYPE_CODES.get(" ".join(rest).lower()) if rest else definition.type
             if code is not None:
-                return int(definition.id) << 16 | code
+                return make_tag(int(definition.id), code)
         if text[:2].lower() != "0x":
             raise InvalidValueError(f"{text[:60]!r} is not {self._expected()}")
         return super().parse(text)
 
     def show(self, value: int, element: Element, context: Context) -> None:
         super().show(value, element, context)
-        element.comment = context.named.get(value >> 16, "")
+        element.comment = context.named.get(property_id(value), "")
 
     def _expected(self) -> str:
         return "the name of a tagged property, such as PidTagSubject, or a tag such as 0x0037001F"
@@ -149,9 +150,11 @@ class Tagged(Kind[TaggedValue]):
         return value
 
     def _kind(self, tag: int, context: Context) -> Kind[Any]:
-        kind = kind_of(tag & 0xFFFF, context.layout)
+        kind = kind_of(property_type(tag), context.layout)
         if kind is None:
-            raise InvalidValueError(f"a value cannot be of type {types.type_name(tag & 0xFFFF)}")
+            raise InvalidValueError(
+                f"a value cannot be of type {types.type_name(property_type(tag))}"
+            )
         return kind
 
 

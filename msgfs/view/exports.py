@@ -32,7 +32,7 @@ def directory(message: Message, options: Options) -> Directory:
 
 
 def _as_file(message: Message) -> Node:
-    file = message._file
-    if file.snapshot and not file.modified and not message._holder:
+    file = message.file
+    if file.snapshot and not file.modified and not message.parent_attachment:
         return Fixed(file.snapshot.data)
-    return Generated(lambda: spooled(message._as_file().generate()))
+    return Generated(lambda: spooled(message.as_file().generate()))

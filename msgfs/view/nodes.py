@@ -2,7 +2,7 @@
 
 A node belongs to one parsed version of one item and is used by one thread at a time. An edit
 changes that item's model in memory. Whoever edits parses the item anew for the purpose and saves
-it afterwards (`msgfs.view.tree`), so nodes know nothing of commits, and a refused edit may leave
+it afterwards (`msgfs.sources.tree`), so nodes know nothing of commits, and a refused edit may leave
 its model in any state. `pack` makes many edits through one root, looking each path up anew.
 """
 

@@ -38,32 +38,32 @@ class PropertyFile(File):
 
     @property
     def readable(self) -> bool:
-        return self._bag._may(self._prop, READABLE)
+        return self._bag.allows(self._prop, READABLE)
 
     @property
     def writable(self) -> bool:
-        return self._bag._may(self._prop, WRITABLE)
+        return self._bag.allows(self._prop, WRITABLE)
 
     def content(self) -> bytes:
         if self._content is None:
-            self._bag._check_readable(self._prop)
-            self._content = self._render(self._bag._read(self._prop))
+            self._bag.check_readable(self._prop)
+            self._content = self._render(self._bag.read_value(self._prop))
         return self._content
 
     def check_writable(self) -> None:
-        self._bag._check_writable(self._prop)
+        self._bag.check_writable(self._prop)
 
     def write(self, content: Blob) -> None:
         self.check_writable()
-        self._bag._write(self._prop, self._parse(content))
+        self._bag.write_value(self._prop, self._parse(content))
 
     def vet(self, start: bytes) -> None:
-        code, unsigned = self._prop.type, self._bag._unsigned
+        code, unsigned = self._prop.type, self._bag.is_unsigned
         text.vet(code, start, unsigned=unsigned)
         # A shell writes a line at a time, and only from `write` does it hear of an error.
         is_hex = code in _HOLDS_STRUCTURES and code not in types.MULTIPLES
         if start.endswith(b"\n") and start.strip() and start.isascii() and not is_hex:
-            self._bag._check_value(self._prop, self._parse(start))
+            self._bag.check_value(self._prop, self._parse(start))
 
     def attributes(self) -> Mapping[str, str]:
         return {
@@ -77,7 +77,7 @@ class PropertyFile(File):
 
     def _parse(self, content: Blob) -> Value:
         typed = in_memory(content, _LARGEST_FILE)
-        return text.parse(self._prop.type, typed, unsigned=self._bag._unsigned)
+        return text.parse(self._prop.type, typed, unsigned=self._bag.is_unsigned)
 
 
 class StructureFile(PropertyFile):
@@ -91,13 +91,13 @@ class StructureFile(PropertyFile):
         self._codec = codec
 
     def vet(self, start: bytes) -> None:
-        self._codec.vet(start, self._bag._codepage)
+        self._codec.vet(start, self._bag.codepage)
 
     def _render(self, value: Value) -> bytes:
-        return self._codec.to_xml(value, self._bag._codepage)
+        return self._codec.to_xml(value, self._bag.codepage)
 
     def _parse(self, content: Blob) -> Value:
-        return self._codec.from_xml(in_memory(content, limits.XML_SIZE), self._bag._codepage)
+        return self._codec.from_xml(in_memory(content, limits.XML_SIZE), self._bag.codepage)
 
 
 class PropertyDirectory(Directory):
@@ -111,19 +111,19 @@ class PropertyDirectory(Directory):
         self._files: dict[str, PropertyFile] = {}
 
     def names(self) -> Sequence[str]:
-        listing = self._bag._listing()
+        listing = self._bag.listing()
         names = [self._first] if self._first in listing else []
         for name, prop in listing.items():
             if name != self._first:
                 names.append(name)
-            if prop.tag & 0xFFFF in _HOLDS_STRUCTURES and self.get(f"{name}.xml"):
+            if prop.type in _HOLDS_STRUCTURES and self.get(f"{name}.xml"):
                 names.append(f"{name}.xml")
         return names
 
     def get(self, name: str) -> Node | None:
         file = self._files.get(name)
         if file is None:
-            prop = self._bag._find(name)
+            prop = self._bag.find_property(name)
             file = PropertyFile(self._bag, prop) if prop else self._decoded(name)
             if file:
                 self._files[name] = file
@@ -131,17 +131,17 @@ class PropertyDirectory(Directory):
 
     def files(self) -> Iterator[tuple[Property, File]]:
         """Each property with its text file."""
-        for name, prop in self._bag._listing().items():
+        for name, prop in self._bag.listing().items():
             if isinstance(file := self.get(name), File):
                 yield prop, file
 
     def blank(self, name: str) -> File:
         stem = name.removesuffix(".xml")
         if stem != name and stem.startswith(("Pid", "0x")):
-            prop = self._bag._find(stem) or self._bag._propose(stem)
+            prop = self._bag.find_property(stem) or self._bag.propose_property(stem)
             if codec := structures.codec_for(prop.name, prop.type):
                 return StructureFile(self._bag, prop, codec)
-        return PropertyFile(self._bag, self._bag._propose(name))
+        return PropertyFile(self._bag, self._bag.propose_property(name))
 
     def remove(self, name: str) -> None:
         file = self.get(name)
@@ -153,12 +153,12 @@ class PropertyDirectory(Directory):
         self._files.clear()
 
     def _decoded(self, name: str) -> StructureFile | None:
-        prop = self._bag._find(name[:-4]) if name.endswith(".xml") else None
+        prop = self._bag.find_property(name[:-4]) if name.endswith(".xml") else None
         codec = prop and structures.codec_for(prop.name, prop.type)
-        if not (prop and codec and self._bag._may(prop, READABLE)):
+        if not (prop and codec and self._bag.allows(prop, READABLE)):
             return None
         try:
-            fits = codec.parses(self._bag._read(prop), self._bag._codepage)
+            fits = codec.parses(self._bag.read_value(prop), self._bag.codepage)
         except FormatError:
             return None
         return StructureFile(self._bag, prop, codec) if fits else None

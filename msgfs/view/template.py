@@ -15,9 +15,9 @@ from msgfs.oab.templates.document import Document
 from msgfs.oab.templates.stored import Compression
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
-from msgfs.structures import xmltext
 from msgfs.view.item import MANIFEST, TREE_FORMAT, Item, Options
 from msgfs.view.nodes import File, Generated, Table, in_memory, lines
+from msgfs.xml import xmltext
 
 _SUMMARY, _TEMPLATES, _ERRORS = "summary.txt", "templates", "errors.txt"
 

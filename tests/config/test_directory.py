@@ -86,7 +86,7 @@ def test_a_property_that_is_not_writable_needs_unlock(sample, name, old, new):
     with pytest.raises(msgfs.AccessError, match=name):
         editor.file.write(editor.edited(old, new).encode())
     assert dict(editor.message) == before
-    editor.message._unlocked = True
+    editor.message.is_unlocked = True
     editor.replace(old, new)
     assert new in editor.text
 
@@ -109,7 +109,7 @@ def test_removing_a_view_takes_all_of_its_properties_or_none():
     with pytest.raises(msgfs.NotPermittedError):
         directory(message).remove("view.xml")
     assert directory(message).names() == ["view.xml"]
-    message._unlocked = True
+    message.is_unlocked = True
     directory(message).remove("view.xml")
     assert [name for name in message if "View" in name] == ["PidTagViewDescriptorVersion"]
 

@@ -118,7 +118,7 @@ def test_making_and_removing_documents_keeps_the_bits_of_the_datatypes():
     message = message_of("IPM.Configuration.X")
     folder = directory(message)
     file = folder.blank("dictionary.xml")
-    assert (folder.names(), message._file.modified) == ([], False)
+    assert (folder.names(), message.file.modified) == ([], False)
     file.write(EMPTY_DICTIONARY)
     assert (message[DICTIONARY], message[DATATYPES]) == (EMPTY_DICTIONARY, 4)
     message[DATATYPES] |= 0x101
@@ -133,4 +133,4 @@ def test_a_new_document_has_to_keep_every_rule():
     message = message_of("IPM.Configuration.X")
     with pytest.raises(msgfs.InvalidValueError, match="<Info> is missing"):
         directory(message).blank("dictionary.xml").write(b"<UserConfiguration/>")
-    assert not message._file.modified
+    assert not message.file.modified

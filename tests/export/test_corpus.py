@@ -59,7 +59,7 @@ def test_every_mail_parses_and_holds_all_of_its_message(corpus, mails):
 
     for path, parsed in mails.items():
         compare(corpus[path], parsed)
-        arrived = corpus[path]._get("PidTagTransportMessageHeaders") or ""
+        arrived = corpus[path].value("PidTagTransportMessageHeaders") or ""
         for part in parsed.walk():
             assert not part.defects, path
             assert all(not value.defects or value in arrived for value in part.values()), path
@@ -82,7 +82,7 @@ def test_every_calendar_and_card_parses(corpus):
 
 def test_appointments_start_when_outlook_says(corpus):
     for source in corpus.values():
-        if source._scope == "IPM.Appointment" and not source.get("PidLidAppointmentSubType"):
+        if source.message_class == "IPM.Appointment" and not source.get("PidLidAppointmentSubType"):
             found = reading.event(source)
             assert found.start == source["PidLidAppointmentStartWhole"]
             assert found.end == source["PidLidAppointmentEndWhole"]

@@ -41,7 +41,7 @@ def test_only_the_files_that_apply_are_listed():
 
 def test_message_msg_is_the_source_and_an_embedded_one_a_file_of_its_own(tmp_path):
     outer = message()
-    outer._attach("inner", None).message.subject = "Inside"
+    outer.attach("inner", None).message.subject = "Inside"
     outer.save_as(path := tmp_path / "a.msg")
     path.write_bytes(path.read_bytes() + b"spare")
     opened = msgfs.open_message(path)
@@ -55,7 +55,7 @@ def test_bodies_pictures_files_and_messages_each_have_their_place():
     source.body_html = '<p>Grüße</p><img src="cid:logo%40example">'
     source.add_attachment("logo.png", b"picture")["PidTagAttachContentId"] = "logo@example"
     source.add_attachment("uncited.png", b"other")["PidTagAttachContentId"] = "logo"
-    source._attach("Re: lunch", None).message.body_text = "Inside"
+    source.attach("Re: lunch", None).message.body_text = "Inside"
     parsed = mail(source)
     assert shape(parsed) == [
         "multipart/mixed",
@@ -99,7 +99,7 @@ def test_an_attached_eml_file_keeps_its_bytes():
 
 def without_data(source, name):
     attachment = source.add_attachment(name, b"")
-    attachment._store.remove(DATA)
+    attachment.store.remove(DATA)
     return attachment
 
 
@@ -107,7 +107,7 @@ def test_an_ole_object_is_a_compound_file_and_a_reference_a_shortcut():
     source = message()
     storage = Storage(stream_name(OBJECT))
     storage.write("CONTENTS", b"drawing")
-    without_data(source, "Picture")._storage.put(storage)
+    without_data(source, "Picture").storage.put(storage)
     without_data(source, "plan.docx")["PidTagAttachLongPathname"] = "https://example.com/plan"
     _, ole, link = mail(source).get_payload()
     assert (ole.get_filename(), link.get_filename()) == ("Picture.ole", "plan.docx.url")
@@ -120,7 +120,7 @@ def test_an_ole_object_is_a_compound_file_and_a_reference_a_shortcut():
 def test_the_deepest_nesting_is_exported():
     source = inner = message()
     for _ in range(120):
-        inner = inner._attach("inner", None).message
+        inner = inner.attach("inner", None).message
     assert export(source, "message.eml").count(b"message/rfc822") == 120
 
 
@@ -143,14 +143,14 @@ def test_a_large_attachment_is_not_held_in_memory(tmp_path, name):
 def test_a_lost_body_or_attachment_fails_the_export(name, lost):
     source = items.meeting()
     if lost == "body":
-        source._storage.remove(stream_name(0x1000001F))
+        source.storage.remove(stream_name(0x1000001F))
     elif lost == "rtf":
         source["PidTagBody"], source["PidTagRtfCompressed"] = "", b"not compressed RTF at all"
     elif lost == "data":
-        source.add_attachment("a", b"a")._storage.remove(stream_name(DATA))
+        source.add_attachment("a", b"a").storage.remove(stream_name(DATA))
     else:
         without_data(source, "a")["PidTagAttachMethod"] = 5
-    reopened = from_bytes(b"".join(source._file.generate()))
+    reopened = from_bytes(b"".join(source.file.generate()))
     with pytest.raises(FormatError):
         export(reopened, name)
 
@@ -158,16 +158,16 @@ def test_a_lost_body_or_attachment_fails_the_export(name, lost):
 def test_unreadable_data_is_not_exported():
     source = message()
     attachment = source.add_attachment("a", b"a")
-    attachment._store.remove(DATA)
-    attachment._store.write(DATA, b"a", 0, flags=0)
+    attachment.store.remove(DATA)
+    attachment.store.write(DATA, b"a", 0, flags=0)
     with pytest.raises(AccessError):
         export(source, "message.eml")
 
 
 def test_other_damage_is_named_in_the_header():
     source = message(PidTagConversationTopic="lost")
-    source._storage.remove(stream_name(0x0070001F))
-    reopened = from_bytes(b"".join(source._file.generate()))
+    source.storage.remove(stream_name(0x0070001F))
+    reopened = from_bytes(b"".join(source.file.generate()))
     assert "PidTagConversationTopic" in mail(reopened)["X-Msgfs-Damage"]
 
 

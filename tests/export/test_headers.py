@@ -90,7 +90,7 @@ def test_headers_come_from_properties_where_none_arrived():
 
 def test_exchange_addresses_resolve_also_in_embedded_messages():
     source = message()
-    inner = source._attach("inner", None).message
+    inner = source.attach("inner", None).message
     inner.update(PidTagSenderName="A B", PidTagSenderEmailAddress=DN, PidTagSenderAddressType="EX")
     inner.add_recipient(DN, "A B")["PidTagAddressType"] = "EX"
     for resolve, address in (
@@ -121,7 +121,7 @@ def filled(text):
     for name in ("AttachContentId", "AttachContentLocation", "TextAttachmentCharset"):
         attachment[f"PidTag{name}"] = text
     attachment["PidTagAttachMimeTag"] = f"text/plain;{text}"
-    source._attach(text, None)
+    source.attach(text, None)
     return source
 
 

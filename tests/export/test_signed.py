@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msgfs.export import mime
+from msgfs.mime import entities
 from msgfs.view import signed
 from tests.export.reading import export, mail, message
 from tests.export.signing import ATTACHED, Signer, inner, stored
@@ -77,7 +77,7 @@ def test_an_attachment_added_later_goes_beside_the_signed_part(signer):
 def test_a_signed_export_of_ours_does_not_end_the_message_that_holds_it():
     def holding(content):
         outer = message()
-        embedded = outer._attach("inner", None).message
+        embedded = outer.attach("inner", None).message
         embedded["PidTagMessageClass"] = "IPM.Note.SMIME.MultipartSigned"
         embedded.add_attachment("smime.p7m", CLEAR % content)
         return outer
@@ -150,5 +150,5 @@ def test_endless_nesting_and_parts_are_refused():
 def test_base64_may_be_in_pieces_and_lack_its_last_padding(pieces):
     pieces = [piece[: len(piece) // 3 * 3] + b"x" for piece in pieces]
     body = b"\r\n".join(map(b64encode, pieces)).rstrip(b"=")
-    entity = mime.Entity(b"Content-Transfer-Encoding: BASE64\r\n\r\n" + body)
+    entity = entities.Entity(b"Content-Transfer-Encoding: BASE64\r\n\r\n" + body)
     assert entity.content() == b"".join(pieces)

@@ -56,17 +56,17 @@ def check(data: bytes) -> None:
         try:
             file.write(rest)
         except InvalidValueError:
-            assert not message._file.modified
+            assert not message.file.modified
             return
         assert not refused_early
         assert _file(message, sample)
     else:
         message[_STORED_IN[sample]] = rest
     if file := _file(message, sample):
-        message._file.modified = False
+        message.file.modified = False
         shown = file.content()
         # A blank line at the end gets past the check for the very same bytes.
         content = shown + b"\n" if shown.startswith(b"<?xml") and shown.endswith(b"\n") else shown
         file.vet(content)
         file.write(content)
-        assert not message._file.modified
+        assert not message.file.modified

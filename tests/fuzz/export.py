@@ -62,7 +62,7 @@ def _setting(make, name, *dropped):
     def made(data):
         message = make()
         message[name] = data
-        message._drop(*dropped)
+        message.drop(*dropped)
         return message
 
     return made

@@ -6,7 +6,7 @@ from msgfs.errors import InvalidValueError, MsgfsError
 from msgfs.lzx import full, mci, patch
 from msgfs.oab.templates.container import Container, Template
 from msgfs.oab.templates.document import Document
-from msgfs.structures import xmltext
+from msgfs.xml import xmltext
 from tests.support.compressed import full_file, records
 from tests.support.templates import ADDRESS, USER, template_file
 

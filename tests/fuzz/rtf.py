@@ -3,7 +3,8 @@
 from contextlib import suppress
 
 from msgfs.errors import MsgfsError
-from msgfs.rtf import compression, html, reader, writer
+from msgfs.html import pages
+from msgfs.rtf import compression, reader, writer
 
 _PAGES = (None, 932, 1200, 1201, 1252, 20127, 50220, 50225, 52936, 54936, 65000, 65001)
 _HTML = (
@@ -34,10 +35,10 @@ def check(data: bytes) -> None:
     reader.to_html(data).encode()
     assert b"\r" not in reader.to_text(data).encode()
 
-    html.decode(data, _PAGES[len(data) % len(_PAGES)], 1252).encode()
+    pages.decode(data, _PAGES[len(data) % len(_PAGES)], 1252).encode()
     text = data.decode("utf-8", "replace").replace("\r", "")
-    declared = html.declare_utf8(text)
-    assert html.declare_utf8(declared) == declared
-    assert html.declared_codec(declared.encode()) in (None, "utf-8")
+    declared = pages.declare_utf8(text)
+    assert pages.declare_utf8(declared) == declared
+    assert pages.declared_codec(declared.encode()) in (None, "utf-8")
     assert reader.to_text(writer.from_text(text)) == text
     assert reader.to_html(writer.from_html(text)).replace("\r", "") == text

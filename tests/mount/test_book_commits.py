@@ -49,7 +49,11 @@ def launcher(setup):
     ("method", "script", "output"),
     [
         ("details.FullDetails._scan", f"cat {BIG}/PidTagAccount", "user000500\n"),
-        ("draft.Draft.pieces", f"/bin/echo x > {BIG}/PidTagTitle && cat {BIG}/PidTagTitle", "x\n"),
+        (
+            "draft.EditedDetails.pieces",
+            f"/bin/echo x > {BIG}/PidTagTitle && cat {BIG}/PidTagTitle",
+            "x\n",
+        ),
     ],
     ids=["loads", "commits"],
 )

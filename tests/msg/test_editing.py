@@ -249,12 +249,12 @@ def test_the_2049th_recipient_and_attachment_are_refused(tmp_path):
 def test_a_deeply_nested_message_is_edited(tmp_path):
     message = inner = msgfs.new_message()
     for _ in range(126):
-        inner = inner._attach("m", None).message
+        inner = inner.attach("m", None).message
     inner.add_attachment("deep.txt", b"deep")
     with pytest.raises(msgfs.LimitError):
-        inner._attach("m", None)
+        inner.attach("m", None)
     message.save_as(tmp_path / "x.msg")
-    assert msgfs.open_message(tmp_path / "x.msg")._file.damage == []
+    assert msgfs.open_message(tmp_path / "x.msg").file.damage == []
 
 
 def test_a_changed_or_partly_readable_file_is_not_saved_over(path):

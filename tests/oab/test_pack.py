@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
+from msgfs.commands.pack.book import pack_book
 from msgfs.errors import ExistsError, FormatError, InvalidValueError
-from msgfs.view.book.pack import pack_book
 from tests.oab.trees import Tree
 from tests.support import books, mspack, old_books
 from tests.support.mounting import sh

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from msgfs.rtf.html import declare_utf8, declared_codec, decode, to_text
+from msgfs.html.pages import declare_utf8, declared_codec, decode, to_text
 
 
 @pytest.mark.parametrize(

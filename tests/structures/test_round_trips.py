@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from msgfs.mapi import catalogue, types
-from msgfs.structures import addresses, entry_ids, recurrence, restrictions, xmltext
+from msgfs.structures import addresses, entry_ids, recurrence, restrictions
 from msgfs.structures.values import TAG, TaggedValue
+from msgfs.xml import xmltext
 from tests.fuzz import structures as fuzz
 from tests.structures.examples import ENTRY_IDS, EXAMPLES
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from msgfs import limits
 from msgfs.errors import InvalidValueError
-from msgfs.structures import xmltext
-from msgfs.structures.xmltext import Element
+from msgfs.xml import xmltext
+from msgfs.xml.xmltext import Element
 
 awkward = st.lists(
     st.sampled_from(["_x0041_", "_x", "_", "0041", "--", "-", "]]>", "\r\n", "\ud800", "\ufffe"])

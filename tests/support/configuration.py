@@ -11,14 +11,14 @@ def message_of(message_class, **properties):
     message = msgfs.new_message()
     message["PidTagMessageClass"] = message_class
     message.update(properties)
-    message._file.modified = False
+    message.file.modified = False
     return message
 
 
 def set_flags(message, name, flags):
     value = message[name]
-    message._drop(name)
-    message._set(name, value, flags)
+    message.drop(name)
+    message.set_value(name, value, flags)
 
 
 class Editor:
@@ -27,7 +27,7 @@ class Editor:
     def __init__(self, message, name):
         self.message = message
         self.name = name
-        message._file.modified = False
+        message.file.modified = False
 
     @classmethod
     def of_sample(cls, sample):
@@ -44,7 +44,7 @@ class Editor:
 
     @property
     def modified(self):
-        return self.message._file.modified
+        return self.message.file.modified
 
     def save(self, content):
         content = content.encode() if isinstance(content, str) else content

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from msgfs.errors import InvalidValueError
 from msgfs.oab.templates.container import Template
 from msgfs.oab.templates.document import Document
-from msgfs.structures import xmltext
+from msgfs.xml import xmltext
 from tests.support.templates import (
     ACCOUNT,
     ADDRESS,

@@ -8,9 +8,9 @@ import pytest
 
 from msgfs.cfb.tree import Storage
 from msgfs.errors import AccessError, FormatError
+from msgfs.sources.items import open_item
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.item import Options
-from msgfs.view.items import open_item
 from msgfs.view.nodes import descend
 from tests.support import messages as m
 from tests.support.messages import BODY, FILENAME, HTML, METHOD, NAME, RTF, SUBJECT

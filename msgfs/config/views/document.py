@@ -11,7 +11,7 @@ from msgfs.errors import FormatError
 from msgfs.msg.message import Message
 from msgfs.structures.language import Context, Layout, Nested
 from msgfs.structures.language.kind import take
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 BINARY, STRINGS = "PidTagViewDescriptorBinary", "PidTagViewDescriptorStrings"
 NAME, VERSION = "PidTagViewDescriptorName", "PidTagViewDescriptorVersion"
@@ -63,7 +63,7 @@ class ViewDefinition(Decoded):
         return view
 
     def _context(self) -> Context:
-        return Context(self._message._codepage, Layout())
+        return Context(self._message.codepage, Layout())
 
 
 def _properties(view: View) -> dict[str, Any]:

@@ -8,10 +8,11 @@ from typing import NamedTuple, TypeVar
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import catalogue, types
 from msgfs.mapi.catalogue import Name
+from msgfs.mapi.tags import make_tag, string_tag
 from msgfs.msg import naming
 from msgfs.structures.language import Context, Leaf, Number
 from msgfs.structures.language.kind import text_of
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 T = TypeVar("T")
 
@@ -30,14 +31,17 @@ def reference_of(text: str) -> Reference:
         known = None if isinstance(key, int) else catalogue.named(key)
         code = known.type if known else types.STRING
     is_spelled_out = meant.type is not None and not text.startswith("Pid")
-    return Reference(key, code & ~1 if code in types.STRINGS and not is_spelled_out else code)
+    return Reference(
+        key,
+        string_tag(code, unicode=False) if code in types.STRINGS and not is_spelled_out else code,
+    )
 
 
 def name_of(reference: Reference) -> str:
     """`FormatError` for a named property that no text stands for."""
     key, code = reference
     if isinstance(key, int):
-        names = [naming.tagged(key << 16 | code, ""), naming.tag_form(key << 16 | code)]
+        names = [naming.tagged(make_tag(key, code), ""), naming.tag_form(make_tag(key, code))]
     else:
         known = catalogue.named(key)
         # No property is catalogued as PtypNull, so that gives the form with the set's name.
@@ -59,7 +63,7 @@ class _Tag(Number):
         key, code = reference_of(text)
         if not isinstance(key, int):
             raise InvalidValueError(f"{text[:60]} is a named property; only a column can be one")
-        return key << 16 | code
+        return make_tag(key, code)
 
 
 class _Unstored(Leaf[T]):

@@ -12,6 +12,7 @@ from msgfs.config.decoded import Bytes, spare
 from msgfs.config.views.fields import LINE, TAG
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import types
+from msgfs.mapi.tags import property_type
 from msgfs.structures.language import (
     Array,
     Choice,
@@ -26,7 +27,7 @@ from msgfs.structures.language import (
     Record,
     Scalar,
 )
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 _SLOT = 8
 #: For each type, its kind and how many bytes of the slot that takes.
@@ -55,7 +56,7 @@ class _Value(Kind[PropValue]):
 
     def read(self, context: Context) -> PropValue:
         tag, before = context.number(4), context.next(4)
-        code = tag & 0xFFFF
+        code = property_type(tag)
         if code not in _KINDS:
             raise context.fault(f"a value cannot be of type {types.type_name(code)}")
         kind, size = _KINDS[code]
@@ -66,7 +67,7 @@ class _Value(Kind[PropValue]):
         return PropValue(tag, value, before + context.next(_SLOT - size))
 
     def write(self, value: PropValue, context: Context) -> bytes:
-        code = value.tag & 0xFFFF
+        code = property_type(value.tag)
         data, buffer = _KINDS[code][0].write(value.value, context), b""
         if code == types.BINARY:
             data, buffer = len(data).to_bytes(4, "little"), data
@@ -78,7 +79,7 @@ class _Value(Kind[PropValue]):
             element.attributes["property"] = TAG.format(value.tag)
         if any(value.reserved):
             element.attributes["reserved"] = value.reserved.hex()
-        _KINDS[value.tag & 0xFFFF][0].show(value.value, element, context)
+        _KINDS[property_type(value.tag)][0].show(value.value, element, context)
 
     def take(self, element: Element, context: Context) -> PropValue:
         others = dict(element.attributes)
@@ -86,9 +87,11 @@ class _Value(Kind[PropValue]):
         tag = context.fields.get("property") if name is None else TAG.parse(name.strip())
         if tag is None:
             raise InvalidValueError('needs an attribute such as property="PidTagSubject"')
-        if tag & 0xFFFF not in _KINDS:
-            raise InvalidValueError(f"a view holds no value of {types.type_name(tag & 0xFFFF)}")
-        kind, size = _KINDS[tag & 0xFFFF]
+        if property_type(tag) not in _KINDS:
+            raise InvalidValueError(
+                f"a view holds no value of {types.type_name(property_type(tag))}"
+            )
+        kind, size = _KINDS[property_type(tag)]
         unused = bytes(4 + _SLOT - size)
         if reserved is not None:
             try:
@@ -211,7 +214,7 @@ def strings_in(restriction: Record | None) -> Iterator[PropValue]:
     while pending:
         item = pending.pop()
         if isinstance(item, PropValue):
-            if item.tag & 0xFFFF == types.STRING8:
+            if property_type(item.tag) == types.STRING8:
                 yield item
         elif isinstance(item, list):
             pending += reversed(item)

@@ -15,24 +15,24 @@ _NARROW = (tags.DN, tags.HOME_DATABASE, tags.MANAGER)
 
 
 def plain(book: AddressBook) -> Blob:
-    return book._source.details.data if book.version == 4 else _converted(book)
+    return book.source.details.data if book.version == 4 else _converted(book)
 
 
 def compressed(book: AddressBook) -> Blob:
-    if book._source.compressed and book.version == 4:
-        return book._source.snapshots[0].data
+    if book.source.compressed and book.version == 4:
+        return book.source.snapshots[0].data
     return spooled(full.compress(plain(book)))
 
 
 def _converted(book: AddressBook) -> Blob:
-    old = book._draft.schema
+    old = book.edited.schema
     schema = Schema([(_new_tag(column), column.flags) for column in old.columns], old.codepage)
     # The older versions do not say which list they hold.
     header = {
         tags.NAME: b"\\Offline Address Book",
         tags.LIST_DN: b"/",
         tags.SEQUENCE: 1,
-        tags.CONTAINER_GUID: str(uuid5(NAMESPACE_X500, f"{book._source.serial:08X}")).encode(),
+        tags.CONTAINER_GUID: str(uuid5(NAMESPACE_X500, f"{book.source.serial:08X}")).encode(),
     }
 
     def record(values: Values) -> bytes:
@@ -45,7 +45,7 @@ def _converted(book: AddressBook) -> Blob:
         Schema([(tag, 0) for tag in header], old.codepage),
         dict(enumerate(header.values())),
         schema,
-        (record(values) for _, values, _ in book._draft.rows()),
+        (record(values) for _, values, _ in book.edited.rows()),
     )
 
 

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from msgfs.mapi import catalogue, types
+from msgfs.mapi.tags import property_id
 from msgfs.oab import tags
 from msgfs.oab.book import AddressBook
 
@@ -39,17 +40,17 @@ def entries(book: AddressBook) -> Iterator[Entry]:
     # An id may be stored with any type; what has not the usual kind of value is left out.
     columns = {
         column.position: column
-        for column in book._draft.schema.columns
+        for column in book.edited.schema.columns
         if _kind(column.type) == _usual_kind(column.name)
     }
-    for slot, values, _ in book._draft.rows():
+    for slot, values, _ in book.edited.rows():
         found = {}
         for position, raw in values.items():
             if raw and (column := columns.get(position)):
                 value = column.decode(raw)
                 items = list(filter(None, value)) if isinstance(value, list) else [value]
-                found[column.tag >> 16] = items
-        yield Entry(book._names.by_slot[slot], found)
+                found[property_id(column.tag)] = items
+        yield Entry(book.names.by_slot[slot], found)
 
 
 def folded(line: str, end: str) -> str:
@@ -70,7 +71,7 @@ def folded(line: str, end: str) -> str:
 
 @cache
 def _id_of(name: str) -> int:
-    return catalogue.tag_of(name) >> 16
+    return property_id(catalogue.tag_of(name))
 
 
 def _kind(code: int) -> int:

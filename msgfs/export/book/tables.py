@@ -39,9 +39,9 @@ def csv(book: AddressBook) -> Iterator[str]:
 
 
 def json_lines(book: AddressBook) -> Iterator[str]:
-    schema, names = book._draft.schema, book._names.by_slot
+    schema, names = book.edited.schema, book.names.by_slot
     encode = json.JSONEncoder(ensure_ascii=False, default=bytes.hex).encode
-    for slot, values, _ in book._draft.rows():
+    for slot, values, _ in book.edited.rows():
         record: dict[str, object] = {"record": names[slot]}
         for position, raw in sorted(values.items()):
             column = schema.columns[position]
@@ -56,11 +56,11 @@ def _one_line(cell: str) -> str:
 
 def _rows(book: AddressBook) -> Iterator[list[str]]:
     """The titles, then each record, its name first. NUL, which no value holds, divides a list."""
-    schema, names = book._draft.schema, book._names.by_slot
+    schema, names = book.edited.schema, book.names.by_slot
     yield ["record", *(column.name for column in schema.columns)]
     formatters = [_formatter(schema, column) for column in schema.columns]
     blank = [""] * len(formatters)
-    for slot, values, _ in book._draft.rows():
+    for slot, values, _ in book.edited.rows():
         cells = blank[:]
         for position, raw in values.items():
             try:

@@ -11,6 +11,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import types
+from msgfs.mapi.tags import item_type, property_type, string_tag
 from msgfs.oab import tags
 from msgfs.oab.encoding import Raw, Values
 from msgfs.oab.schema import ANR, PRIMARY_KEY, Column, Schema
@@ -75,7 +76,10 @@ class FileSet(NamedTuple, Generic[T]):
 def schema(version: int, codepage: int, *, detailed: bool) -> Schema:
     entries = _BROWSED + [(tag, 0) for tag in _DETAILS[version] if tag != _NULL and detailed]
     if version == 2:
-        entries = [(tag ^ (tag & 0xEFFF == types.STRING), flags) for tag, flags in entries]
+        entries = [
+            (string_tag(tag, unicode=False) if item_type(tag) == types.STRING else tag, flags)
+            for tag, flags in entries
+        ]
     return Schema(entries, codepage)
 
 
@@ -165,7 +169,7 @@ def _fields(version: int) -> list[tuple[int | None, int]]:
     """The position in the schema and the type of each field of a details record."""
     positions = iter(range(len(_BROWSED), tags.MOST_COLUMNS))
     return [
-        (None, types.STRING) if tag == _NULL else (next(positions), tag & 0xFFFF)
+        (None, types.STRING) if tag == _NULL else (next(positions), property_type(tag))
         for tag in _DETAILS[version]
     ]
 

@@ -7,7 +7,7 @@ from typing import BinaryIO
 from msgfs.errors import AccessError, FormatError, InvalidValueError
 from msgfs.lzx import mci
 from msgfs.oab import details
-from msgfs.oab.draft import Draft
+from msgfs.oab.edited_details import EditedDetails
 from msgfs.oab.encoding import Values
 from msgfs.oab.legacy import layout, siblings, writer
 from msgfs.oab.legacy.layout import FileSet
@@ -88,7 +88,7 @@ class Legacy(Source):
     def check_record(self, values: Values, column: Column) -> None:
         layout.check_record(self.version, values, column)
 
-    def save(self, draft: Draft) -> None:
+    def save(self, draft: EditedDetails) -> None:
         placed: list[Values] = []
         newcomers: list[Values] = []
         for slot, values, _ in draft.rows():

@@ -11,7 +11,7 @@ from collections.abc import Collection
 
 from msgfs.errors import FormatError
 from msgfs.oab.templates import fields
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 _HEAD = struct.Struct("<2I")
 _BOX = ("x", "y", "width", "height")

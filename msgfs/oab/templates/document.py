@@ -12,8 +12,8 @@ from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import text, types
 from msgfs.oab.templates import controls, fields, script
 from msgfs.oab.templates.container import Template
-from msgfs.structures import xmltext
-from msgfs.structures.xmltext import Element
+from msgfs.xml import xmltext
+from msgfs.xml.xmltext import Element
 
 _RAW = "raw-"
 #: The outline of template-x500-dn (MS-OXOAB 2.1), whose names hold printable ASCII but the slash.

@@ -5,7 +5,8 @@ from collections.abc import Collection
 
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import catalogue, codepages, text, types
-from msgfs.structures.xmltext import Element
+from msgfs.mapi.tags import string_tag
+from msgfs.xml.xmltext import Element
 
 #: In place of a code page, for strings of 16-bit units.
 UTF16 = -1
@@ -104,4 +105,4 @@ def _tag_named(name: str) -> int | None:
     if definition is None or definition.guid:
         return None
     found = catalogue.tag_of(name)
-    return found & ~1 if definition.type in types.STRINGS else found
+    return string_tag(found, unicode=False) if definition.type in types.STRINGS else found

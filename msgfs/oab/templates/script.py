@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from msgfs.errors import FormatError
 from msgfs.mapi import types
+from msgfs.mapi.tags import property_type
 from msgfs.oab.templates import fields
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 
 class _Instruction(NamedTuple):
@@ -113,7 +114,7 @@ def _constant(element: Element, name: str, codepage: int) -> bytes:
 
 
 def _is_boolean(tag: int) -> bool:
-    return tag & 0xFFFF == types.BOOLEAN
+    return property_type(tag) == types.BOOLEAN
 
 
 class _Reader:

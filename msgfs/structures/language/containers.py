@@ -17,7 +17,7 @@ from msgfs.structures.language.kind import (
 )
 from msgfs.structures.language.records import Nested, Record
 from msgfs.structures.language.scalars import Const
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 T = TypeVar("T")
 #: The width of a number that comes first, or the name of an earlier field that holds it.

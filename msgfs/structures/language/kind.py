@@ -11,7 +11,7 @@ from copy import copy
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar, cast
 
 from msgfs.errors import FormatError, InvalidValueError
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 T = TypeVar("T")
 

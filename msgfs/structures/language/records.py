@@ -17,7 +17,7 @@ from msgfs.structures.language.kind import (
     take,
 )
 from msgfs.structures.language.scalars import Const
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 #: Ends the first part of a record whose second part is stored elsewhere; see `Resumed`.
 PAUSE = Const(b"")

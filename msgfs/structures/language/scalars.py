@@ -11,7 +11,7 @@ from msgfs.errors import InvalidValueError
 from msgfs.mapi import types
 from msgfs.mapi.text import format_scalar, parse_scalar
 from msgfs.structures.language.kind import Context, Hidden, Leaf, pack
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 _LEGIBLE = rb"[ -~]{6,200}"
 

@@ -7,7 +7,7 @@ from msgfs.errors import InvalidValueError
 from msgfs.mapi import codepages
 from msgfs.structures.language.kind import Context, Kind, text_of
 from msgfs.structures.language.scalars import parse_hex
-from msgfs.structures.xmltext import Element
+from msgfs.xml.xmltext import Element
 
 _UTF16 = 1200
 # Bytes that a code page lacks are decoded one at a time, so they count towards the limit of items.

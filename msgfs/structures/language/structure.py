@@ -6,11 +6,11 @@ from typing import Any, Generic, TypeVar, overload
 from msgfs import limits
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import codepages
-from msgfs.structures import xmltext
 from msgfs.structures.language.containers import Array, Choice
 from msgfs.structures.language.kind import Context, Layout, part_of, take
 from msgfs.structures.language.records import Record
-from msgfs.structures.xmltext import Element
+from msgfs.xml import xmltext
+from msgfs.xml.xmltext import Element
 
 R = TypeVar("R", bound=Record)
 

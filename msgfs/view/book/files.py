@@ -6,6 +6,7 @@ from typing import Any
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import text, types
 from msgfs.mapi.bag import Property
+from msgfs.mapi.tags import property_type
 from msgfs.mapi.types import Value
 from msgfs.oab import rules, tags
 from msgfs.oab.record import Record
@@ -29,7 +30,7 @@ def render(schema: Schema, tag: int, value: Any) -> bytes:
     """The text form of a value. The tags of truncated properties are shown by name."""
     if tag == tags.TRUNCATED:
         return text.render(_LINES, list(map(schema.name_for, value)))
-    return text.render(tag & 0xFFFF, value)
+    return text.render(property_type(tag), value)
 
 
 def parse(schema: Schema, tag: int, content: bytes) -> Any:
@@ -37,7 +38,7 @@ def parse(schema: Schema, tag: int, content: bytes) -> Any:
     if tag == tags.TRUNCATED:
         names: Any = text.parse(_LINES, content)
         return [_tag(schema, n.strip(), line) for line, n in enumerate(names, 1) if n.strip()]
-    value: Any = text.parse(tag & 0xFFFF, content, unsigned=True)
+    value: Any = text.parse(property_type(tag), content, unsigned=True)
     if tag in rules.ADDRESSES:
         value = list(map(str.strip, value)) if isinstance(value, list) else value.strip()
     while isinstance(value, list) and value and value[-1] in ("", b""):
@@ -64,10 +65,10 @@ class _ValueFile(PropertyFile):
 
     @property
     def writable(self) -> bool:
-        return self._bag._book._source.refusal is None
+        return self._bag.book.source.refusal is None
 
     def check_writable(self) -> None:
-        self._bag._check_rewritable()
+        self._bag.check_rewritable()
 
     def write(self, content: Blob) -> None:
         super().write(content)
@@ -79,16 +80,16 @@ class _ValueFile(PropertyFile):
         # Whole lines, which a shell would write. No rule here is met by adding more of them.
         is_lines = start.endswith(b"\n") and b"\0" not in start and start[:1] < b"\xfe"
         if is_lines and (self._prop.type in types.STRINGS or self._prop.tag == tags.TRUNCATED):
-            self._bag._check_value(self._prop, self._parse(start))
+            self._bag.check_value(self._prop, self._parse(start))
 
     def _render(self, value: Value) -> bytes:
-        return render(self._bag._schema, self._prop.tag, value)
+        return render(self._bag.schema, self._prop.tag, value)
 
     def _parse(self, content: Blob) -> Value:
         typed = in_memory(content, LARGEST_FILE)
         if self._prop.name in self._bag and typed == self.content():
-            return self._bag._read(self._prop)  # Also where the text does not give it back.
-        value: Value = parse(self._bag._schema, self._prop.tag, typed)
+            return self._bag.read_value(self._prop)  # Also where the text does not give it back.
+        value: Value = parse(self._bag.schema, self._prop.tag, typed)
         return value
 
 
@@ -100,7 +101,7 @@ class _PhotoFile(_ValueFile):
     def vet(self, start: bytes) -> None:
         if not (self._prop.name in self._bag and self.content().startswith(start)):
             check_photo(start)
-            self._bag._check_value(self._prop, start or _JPEG)
+            self._bag.check_value(self._prop, start or _JPEG)
 
     def _render(self, value: Any) -> bytes:
         return bytes(value)

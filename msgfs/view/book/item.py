@@ -54,11 +54,11 @@ class BookItem(Item):
         return self.book.modified
 
     def check_rewritable(self) -> None:
-        self.book._check_rewritable()
+        self.book.check_rewritable()
 
     def save(self) -> None:
         self.book.save()
-        if pins := self.book._names.pins():
+        if pins := self.book.names.pins():
             self._memory[_PINS] = pins
         else:
             self._memory.pop(_PINS, None)

@@ -32,7 +32,7 @@ _IS_PLAIN = re.compile(rb"(?! )[ -~]*+(?<! )").fullmatch
 
 
 def generate(book: AddressBook, root: Directory) -> Iterator[str]:
-    source, draft = book._source, book._draft
+    source, draft = book.source, book.edited
     shown = {name: root.get(name) for name in DERIVED}
     facts: dict[str, Any] = {
         "format": TREE_FORMAT,
@@ -43,15 +43,15 @@ def generate(book: AddressBook, root: Directory) -> Iterator[str]:
         "derived": {n: digest(f.content()) for n, f in shown.items() if isinstance(f, File)},
         "header_schema": _describe(draft.header_schema),
         "schema": _describe(draft.schema),
-        "header": _entry(draft.header_schema, book.header._values, {}),
+        "header": _entry(draft.header_schema, book.header.raw_values, {}),
     }
     if isinstance(source, Legacy):
         facts |= {"compressed_files": source.compressed_files, "parents": source.parents.hex()}
     yield "{\n" + "".join(f"{json.dumps(key)}: {json.dumps(facts[key])},\n" for key in facts)
     yield '"records": {'
     for number, (slot, values, _) in enumerate(draft.rows()):
-        entry = _entry(draft.schema, values, links.paths(draft.schema, values, book._holder))
-        yield f"{',' * bool(number)}\n{json.dumps(book._names.by_slot[slot])}: {json.dumps(entry)}"
+        entry = _entry(draft.schema, values, links.paths(draft.schema, values, book.name_with_dn))
+        yield f"{',' * bool(number)}\n{json.dumps(book.names.by_slot[slot])}: {json.dumps(entry)}"
     yield "\n}}\n"
 
 

@@ -8,7 +8,7 @@ from msgfs.filenames import unescape
 from msgfs.lazy import lazy
 from msgfs.oab import inspection, tags
 from msgfs.oab.book import AddressBook
-from msgfs.oab.draft import HEADER
+from msgfs.oab.edited_details import HEADER
 from msgfs.oab.record import Record
 from msgfs.view.book.files import PHOTO, file_for
 from msgfs.view.book.links import LIST_FOLDERS, MANAGER, linked
@@ -24,9 +24,9 @@ class RecordDirectory(PropertyDirectory):
     """A record, or the header."""
 
     def __init__(self, record: Record) -> None:
-        dn = record._schema.column(tags.DN)
-        super().__init__(record, dn.name if dn else "", removable=record._slot != HEADER)
-        self.writable = record._book._source.refusal is None
+        dn = record.schema.column(tags.DN)
+        super().__init__(record, dn.name if dn else "", removable=record.slot != HEADER)
+        self.writable = record.book.source.refusal is None
         self._record = record
         self._links: dict[str, Node | None] = {}
 
@@ -38,14 +38,14 @@ class RecordDirectory(PropertyDirectory):
     def get(self, name: str) -> Node | None:
         record = self._record
         if name == ERRORS:
-            faults = inspection.record_faults(record._schema, *record._stored, record._slot)
+            faults = inspection.record_faults(record.schema, *record._stored, record.slot)
             return Fixed(lines(faults)) if faults else None
         if name == MANAGER or name in LIST_FOLDERS:
             if name not in self._links:
                 self._links[name] = self._link_node(name)
             return self._links[name]
         if name == PHOTO:
-            prop = record._find(f"0x{tags.PHOTO:08X}")
+            prop = record.find_property(f"0x{tags.PHOTO:08X}")
             return file_for(record, prop, name) if prop else None
         node = super().get(name)
         return file_for(record, node._prop, name) if type(node) is PropertyFile else node
@@ -53,7 +53,7 @@ class RecordDirectory(PropertyDirectory):
     def blank(self, name: str) -> File:
         if name.endswith(".xml"):
             return super().blank(name)
-        prop = self._record._propose(f"0x{tags.PHOTO:08X}" if name == PHOTO else name)
+        prop = self._record.propose_property(f"0x{tags.PHOTO:08X}" if name == PHOTO else name)
         return file_for(self._record, prop, name)
 
     def remove(self, name: str) -> None:
@@ -63,7 +63,7 @@ class RecordDirectory(PropertyDirectory):
 
     def _link_node(self, name: str) -> Node | None:
         record = self._record
-        names = linked(record._schema, record._values, record._book._holder, name)
+        names = linked(record.schema, record.raw_values, record.book.name_with_dn, name)
         if name == MANAGER:
             return Link(f"../{names[0]}") if names else None
         return _Links(lambda: names, "../../") if names else None
@@ -71,15 +71,15 @@ class RecordDirectory(PropertyDirectory):
 
 class RecordsDirectory(Directory):
     def __init__(self, book: AddressBook) -> None:
-        self.writable = book._source.refusal is None
+        self.writable = book.source.refusal is None
         self._book = book
         self._node = lru_cache(_KEPT_NODES)(lambda slot: RecordDirectory(Record(book, slot)))
 
     def names(self) -> Sequence[str]:
-        return self._book._names.listing()
+        return self._book.names.listing()
 
     def get(self, name: str) -> Node | None:
-        slot = self._book._names.slots.get(name)
+        slot = self._book.names.slots.get(name)
         return None if slot is None else self._node(slot)
 
     def blank(self, name: str) -> File:
@@ -88,7 +88,7 @@ class RecordsDirectory(Directory):
     def mkdir(self, name: str) -> None:
         if "@" not in name:
             raise InvalidValueError("name a new record by its address, such as new@example.com")
-        self._book._add(unescape(name), name)
+        self._book.add_named_record(unescape(name), name)
 
     def remove(self, name: str) -> None:
         self._book.remove_record(name)

@@ -15,7 +15,7 @@ _BATCH = 100
 
 
 def summary(book: AddressBook) -> Iterator[str]:
-    source, draft, header = book._source, book._draft, book.header._values
+    source, draft, header = book.source, book.edited, book.header.raw_values
     if name := draft.header_schema.get(header, tags.NAME):
         yield f"Name: {name}"
     yield f"Version: {source.version}"
@@ -31,7 +31,7 @@ def summary(book: AddressBook) -> Iterator[str]:
 
 def schema_table(book: AddressBook) -> bytes:
     lines = ["name\ttag\ttype\tflags\n"]
-    for column in book._draft.schema.columns:
+    for column in book.edited.schema.columns:
         flags = [name for flag, name in _FLAG_NAMES.items() if column.flags & flag]
         flags += [f"0x{column.flags & ~3:X}"] if column.flags & ~3 else []
         cells = column.name, f"0x{column.tag:08X}", types.type_name(column.type), ",".join(flags)

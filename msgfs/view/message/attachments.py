@@ -24,21 +24,21 @@ class AttachmentFile(File):
 
     @property
     def readable(self) -> bool:
-        return self._attachment._may(self._attachment._data_property, READABLE)
+        return self._attachment.allows(self._attachment.data_property, READABLE)
 
     @property
     def writable(self) -> bool:
-        return self._attachment._may(self._attachment._data_property, WRITABLE)
+        return self._attachment.allows(self._attachment.data_property, WRITABLE)
 
     def content(self) -> Blob:
-        self._attachment._check_readable(self._attachment._data_property)
-        return self._attachment._data
+        self._attachment.check_readable(self._attachment.data_property)
+        return self._attachment.data
 
     def check_writable(self) -> None:
-        self._attachment._check_writable(self._attachment._data_property)
+        self._attachment.check_writable(self._attachment.data_property)
 
     def write(self, content: Blob) -> None:
-        self._attachment._write_data(content)
+        self._attachment.write_data(content)
 
 
 class AttachmentsDirectory(Directory):
@@ -77,14 +77,14 @@ class AttachmentsDirectory(Directory):
             raise LimitError(f"a message holds at most {limits.ATTACHMENTS} attachments")
 
         def add(content: Blob) -> None:
-            self._roster[name] = self._message._attach(stored, content)
+            self._roster[name] = self._message.attach(stored, content)
 
         return Absent(add)
 
     def mkdir(self, name: str) -> None:
         if not name.lower().endswith(".msg"):
             raise NotPermittedError("a directory here is a message, so its name ends in .msg")
-        self._roster[name] = self._message._attach(filenames.to_text(name)[:-4], None)
+        self._roster[name] = self._message.attach(filenames.to_text(name)[:-4], None)
 
     def remove(self, name: str) -> None:
         self._message.remove_attachment(self._attachment(name))
@@ -92,7 +92,7 @@ class AttachmentsDirectory(Directory):
 
     def rename(self, old: str, new: str) -> None:
         attachment, stored = self._attachment(old), filenames.to_text(new)
-        if attachment._object:
+        if attachment.object_storage:
             extension = ".msg" if attachment.message else ".ole"
             if not new.lower().endswith(extension):
                 raise InvalidValueError(f"the name of this attachment has to end in {extension}")
@@ -109,7 +109,7 @@ class AttachmentsDirectory(Directory):
     def _node(self, attachment: Attachment, name: str) -> Node:
         if attachment.message:
             return self._embed(attachment.message, name)
-        if storage := attachment._ole_storage:
+        if storage := attachment.ole_storage:
             return StorageDirectory(attachment, storage)
         return AttachmentFile(attachment)
 

@@ -26,11 +26,11 @@ class BodyFile(File):
 
     @property
     def readable(self) -> bool:
-        return self._message._bodies.flags & READABLE != 0
+        return self._message.body_forms.flags & READABLE != 0
 
     @property
     def writable(self) -> bool:
-        return self._message._bodies.flags & WRITABLE != 0
+        return self._message.body_forms.flags & WRITABLE != 0
 
     def content(self) -> bytes:
         if self._content is None:
@@ -62,7 +62,7 @@ class TextBody(BodyFile):
 
     def remove(self) -> None:
         message = self._message
-        message._edit_body(lambda: bodies.remove(message))
+        message.edit_body(lambda: bodies.remove(message))
 
 
 class HtmlBody(BodyFile):
@@ -70,7 +70,7 @@ class HtmlBody(BodyFile):
 
     @property
     def exists(self) -> bool:
-        return self._message._bodies.has_html
+        return self._message.body_forms.has_html
 
     def _render(self) -> bytes:
         return (self._message.body_html or "").encode(errors="replace")
@@ -85,7 +85,7 @@ class HtmlBody(BodyFile):
 
     def remove(self) -> None:
         message = self._message
-        message._edit_body(lambda: bodies.save_text(message, message.body_text))
+        message.edit_body(lambda: bodies.save_text(message, message.body_text))
 
 
 class RtfBody(BodyFile):
@@ -93,7 +93,7 @@ class RtfBody(BodyFile):
 
     @property
     def exists(self) -> bool:
-        return self._message._bodies.has_rtf
+        return self._message.body_forms.has_rtf
 
     def _render(self) -> bytes:
         return self._message.body_rtf or b""
@@ -112,9 +112,9 @@ class RtfBody(BodyFile):
     def remove(self) -> None:
         message = self._message
         if (page := message.body_html) is not None:
-            message._edit_body(lambda: bodies.save_html(message, page, keep_rtf=False))
+            message.edit_body(lambda: bodies.save_html(message, page, keep_rtf=False))
         else:
-            message._edit_body(lambda: bodies.save_text(message, message.body_text))
+            message.edit_body(lambda: bodies.save_text(message, message.body_text))
 
 
 FILES: dict[str, type[BodyFile]] = {
@@ -126,9 +126,9 @@ FILES: dict[str, type[BodyFile]] = {
 
 def _typed_html(content: bytes, *, partial: bool = False) -> str:
     """What is valid UTF-8 is that, whatever an old meta tag says."""
-    from msgfs.rtf import html
+    from msgfs.html import pages
 
-    declared = html.declared_codec(content)
+    declared = pages.declared_codec(content)
     if not (declared and declared.startswith("iso2022")):  # Those are all ASCII bytes.
         with suppress(InvalidValueError):
             return typed_text.decode(content, partial=partial)

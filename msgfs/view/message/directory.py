@@ -13,7 +13,7 @@ from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import spooled
 from msgfs.view import config, exports, signed
 from msgfs.view.item import MANIFEST, Item, NameMemory, Options
-from msgfs.view.message import bodies, texts
+from msgfs.view.message import bodies, summary, texts
 from msgfs.view.message.attachments import PROPERTIES, AttachmentsDirectory
 from msgfs.view.message.recipients import RecipientsDirectory
 from msgfs.view.message.rosters import Rosters
@@ -94,7 +94,7 @@ class MessageDirectory(Directory):
         return MessageDirectory(message, self._options, self._rosters, path)
 
     def _summary(self) -> Node:
-        return Generated(lambda: texts.summary(self.message, self._options))
+        return Generated(lambda: summary.generate(self.message, self._options))
 
     def _body(self, name: str) -> Node | None:
         file = bodies.FILES[name](self.message)
@@ -141,19 +141,19 @@ class MessageItem(Item):
 
     @property
     def weight(self) -> int:
-        compound, size = self._message._file.compound, self.snapshots[0].stat.st_size
+        compound, size = self._message.file.compound, self.snapshots[0].stat.st_size
         entries = compound.entry_count if compound else 0
         return entries * _BYTES_PER_ENTRY + 4 * min(size, limits.MIB) + size // 64
 
     @property
     def modified(self) -> bool:
-        return self._message._file.modified
+        return self._message.file.modified
 
     def is_quick(self, path: tuple[str, ...]) -> bool:
         return super().is_quick(path) or path[:1] in (("properties",), ("recipients",))
 
     def check_rewritable(self) -> None:
-        self._message._file.check_rewritable()
+        self._message.file.check_rewritable()
 
     def save(self) -> None:
         self._rosters.remember()

@@ -19,6 +19,7 @@ from typing import Any
 from msgfs.cfb.tree import Storage, Stream
 from msgfs.errors import AccessError, FormatError, InvalidValueError
 from msgfs.mapi import text, types
+from msgfs.mapi.tags import property_type
 from msgfs.msg import inspection, values
 from msgfs.msg.attachment import DATA, Attachment
 from msgfs.msg.bag import StoredBag
@@ -39,13 +40,13 @@ _Recipes = dict[Stream | Storage, dict[str, Any]]
 
 def generate(root: MessageDirectory) -> bytes:
     message = root.message
-    names = message._file.root.storage(NAME_STORAGE)
+    names = message.file.root.storage(NAME_STORAGE)
     recipes: _Recipes = {}
     for path, directory in root.property_directories():
         bag = directory._bag
         assert isinstance(bag, StoredBag)
         for prop, file in directory.files():
-            stream = bag._store.stream(prop.tag)
+            stream = bag.store.stream(prop.tag)
             if stream and (recipe := _text_recipe(bag, prop.tag, stream, file)) is not None:
                 recipes[stream] = {"text": path + prop.name, **recipe}
     attachments = root.attachments._roster
@@ -56,14 +57,14 @@ def generate(root: MessageDirectory) -> bytes:
     manifest = {
         "format": TREE_FORMAT,
         "kind": "message",
-        "version": message._file.version,
-        "embedded": message._holder is not None,
-        "codepage": message._codepage,
+        "version": message.file.version,
+        "embedded": message.parent_attachment is not None,
+        "codepage": message.codepage,
         "damage": inspection.problems(message) if root.get("errors.txt") else [],
         "recipients": [recipient_names[part] for part in message.recipients],
         "attachments": [attachment_names[part] for part in message.attachments],
         "names": _describe(names, {}) if names else None,
-        "storage": _describe(message._storage, recipes, names),
+        "storage": _describe(message.storage, recipes, names),
         "files": dict(_checksums(root, "")),
     }
     return json.dumps(manifest, separators=(",\n", ": ")).encode() + b"\n"
@@ -80,18 +81,18 @@ def checksum(content: Blob) -> int:
 
 def from_text(tag: int, content: bytes, codepage: int) -> bytes:
     """The stream for the file of a property that has one."""
-    return values.encode(tag & 0xFFFF, text.parse(tag & 0xFFFF, content), codepage)
+    return values.encode(property_type(tag), text.parse(property_type(tag), content), codepage)
 
 
 def _text_recipe(bag: StoredBag, tag: int, stream: Stream, file: File) -> dict[str, str] | None:
     """None unless the file gives the stream back."""
-    if tag & 0xFFFF != types.BINARY and tag & 0xFFFF not in _AS_TEXT:
+    if property_type(tag) != types.BINARY and property_type(tag) not in _AS_TEXT:
         return None
     try:
         content = file.content()[:]
-        if tag & 0xFFFF == types.BINARY:
+        if property_type(tag) == types.BINARY:
             return {}
-        stored, again = stream.data[:], from_text(tag, content, bag._codepage)
+        stored, again = stream.data[:], from_text(tag, content, bag.codepage)
     except (FormatError, AccessError, InvalidValueError):
         return None
     if not stored.startswith(again):
@@ -101,9 +102,9 @@ def _text_recipe(bag: StoredBag, tag: int, stream: Stream, file: File) -> dict[s
 
 def _attachment_recipes(attachment: Attachment, path: str, node: object, recipes: _Recipes) -> None:
     if attachment.message:
-        recipes[attachment.message._storage] = {"message": path}
+        recipes[attachment.message.storage] = {"message": path}
     elif isinstance(node, AttachmentFile):
-        if node.readable and (stream := attachment._store.stream(DATA)):
+        if node.readable and (stream := attachment.store.stream(DATA)):
             recipes[stream] = {"data": path, "size": stream.size}
     elif isinstance(node, StorageDirectory):
         for name, child in node.entries.items():

@@ -61,7 +61,7 @@ class StorageDirectory(Directory):
 
     def mkdir(self, name: str) -> None:
         stored = self._unused(name)
-        if 2 * self._attachment._message._depth + self._depth + 3 > limits.STORAGE_DEPTH:
+        if 2 * self._attachment.parent.depth + self._depth + 3 > limits.STORAGE_DEPTH:
             raise LimitError("storages are nested as deep as they can be")
         self.before_change(0)
         self.storage.put(Storage(stored))
@@ -79,8 +79,8 @@ class StorageDirectory(Directory):
         self.storage.rename(child, stored)
 
     def before_change(self, growth: int) -> None:
-        self._attachment._file.before_change()
-        self._attachment._grow(growth)
+        self._attachment.file.before_change()
+        self._attachment.add_to_size(growth)
         forget(self, "entries")
 
     def _unused(self, name: str) -> str:

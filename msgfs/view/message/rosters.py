@@ -64,11 +64,11 @@ def _mark(part: Part, *, detailed: bool = True) -> _Mark:
         return "", hash((part.name, part.address)) if detailed else 0
     assert isinstance(part, Attachment)
     name = filenames.escape(part.name)
-    if part._object:
+    if part.object_storage:
         extension = ".msg" if part.message else ".ole"
         name = name if name.lower().endswith(extension) else name + extension
     elif not name:
-        name = "." + filenames.escape((part._get("PidTagAttachExtension") or "").lstrip("."))
+        name = "." + filenames.escape((part.value("PidTagAttachExtension") or "").lstrip("."))
     return name, part.size
 
 

@@ -1,4 +1,4 @@
-"""The read-only overviews: summary.txt, properties.tsv and named-properties/."""
+"""The read-only overviews: properties.tsv and named-properties/."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -6,33 +6,15 @@ from uuid import UUID
 
 from msgfs.errors import AccessError, FormatError
 from msgfs.filenames import tsv_cell
-from msgfs.mapi import catalogue, times, types
+from msgfs.mapi import catalogue, types
 from msgfs.mapi.bag import Property
-from msgfs.msg import envelope, naming
+from msgfs.mapi.tags import property_id
+from msgfs.msg import naming
 from msgfs.msg.message import Message
-from msgfs.view import signed
-from msgfs.view.item import Options
-from msgfs.view.nodes import Generated, Link, Table, lines
+from msgfs.view.nodes import Generated, Link, Table
 from msgfs.view.properties import PropertyDirectory, flag_names
 
 _SEVERAL_LINES = types.MULTIPLES | types.STRINGS
-
-
-def summary(message: Message, options: Options) -> bytes:
-    date = envelope.date(message)
-    fields = {
-        "From": str(envelope.sender(message, options.resolve)),
-        **{
-            kind.title(): "; ".join(map(str, envelope.people(message, kind, options.resolve)))
-            for kind in ("to", "cc", "bcc")
-        },
-        "Date": "" if date is None else times.format_time(date - date % 10**7),
-        "Subject": message.subject,
-        "Class": message._scope,
-    }
-    if status := signed.status(message):
-        fields["Security"] = status
-    return lines(f"{name}: {value}" for name, value in fields.items())
 
 
 def property_table(directories: Iterable[tuple[str, PropertyDirectory]]) -> Iterator[bytes]:
@@ -40,7 +22,7 @@ def property_table(directories: Iterable[tuple[str, PropertyDirectory]]) -> Iter
     for path, directory in directories:
         rows = []
         for prop, file in directory.files():
-            code = prop.tag & 0xFFFF
+            code = prop.type
             try:
                 text = file.content()[:].decode()
             except (FormatError, AccessError):
@@ -52,11 +34,11 @@ def property_table(directories: Iterable[tuple[str, PropertyDirectory]]) -> Iter
 
 
 def named_properties(message: Message) -> Table:
-    names = message._file.names.names
-    own = [prop for prop in message._listing().values() if prop.tag >> 16 in names]
+    names = message.file.names.names
+    own = [prop for prop in message.listing().values() if property_id(prop.tag) in names]
     sets: dict[str, list[str]] = {}
     for prop in own:
-        sets.setdefault(catalogue.set_name(names[prop.tag >> 16][0]), []).append(prop.name)
+        sets.setdefault(catalogue.set_name(names[property_id(prop.tag)][0]), []).append(prop.name)
     folders = {title: partial(_links, sets[title]) for title in sorted(sets)}
     return Table({"map.tsv": lambda: Generated(lambda: _name_map(message, own)), **folders})
 
@@ -67,9 +49,9 @@ def _links(names: list[str]) -> Table:
 
 def _name_map(message: Message, own: list[Property]) -> bytes:
     """The whole table of the file, also the names that only other messages in it use."""
-    shown = {prop.tag >> 16: prop.name for prop in reversed(own)}
+    shown = {property_id(prop.tag): prop.name for prop in reversed(own)}
     rows = ["id\tset GUID\tset name\tkind\tLID or name\tfile name\n"]
-    for number, name in sorted(message._file.names.names.items()):
+    for number, name in sorted(message.file.names.names.items()):
         guid, key = name
         known = catalogue.named(name)
         file = shown.get(number) or naming.named(name, known.type if known else types.STRING)

@@ -5,9 +5,9 @@ import stat
 
 from msgfs.cfb.layout import SIGNATURE
 from msgfs.errors import MsgfsError
+from msgfs.sources.places import Place, Status, directory_mode
 from msgfs.storage import replace
 from msgfs.storage.snapshot import Snapshot, signature
-from msgfs.view.places import Place, Status, directory_mode
 
 MESSAGE_SUFFIXES = (".msg", ".oft")
 _BOOK_SUFFIXES = (".oab", ".lzx")

@@ -42,11 +42,11 @@ def pack(folder: str, target: str, *, overwrite: bool = False) -> list[str]:
 
 def _pack(folder: str, manifest: dict[str, Any], target: str, overwrite: bool) -> list[str]:
     if manifest["kind"] == "message":
-        from msgfs.view.message.pack import pack_message
+        from msgfs.commands.pack.message import pack_message
 
         return pack_message(folder, manifest, target, overwrite)
     if manifest["kind"] == "book":
-        from msgfs.view.book.pack import pack_book
+        from msgfs.commands.pack.book import pack_book
 
         pack_book(folder, manifest, target, overwrite)
     elif manifest["kind"] == "templates":

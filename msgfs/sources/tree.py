@@ -16,16 +16,16 @@ from msgfs.errors import (
     NotFoundError,
     NotPermittedError,
 )
+from msgfs.sources import folder
+from msgfs.sources.backups import Backups
+from msgfs.sources.cache import ItemCache
+from msgfs.sources.items import BrokenItem, open_item
+from msgfs.sources.places import Place, Status, directory_mode, file_mode
 from msgfs.storage import lock, replace
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
-from msgfs.view import folder
-from msgfs.view.backups import Backups
-from msgfs.view.cache import ItemCache
 from msgfs.view.item import Item, NameMemory, Options
-from msgfs.view.items import BrokenItem, open_item
 from msgfs.view.nodes import Directory, File, Link, Node, descend
-from msgfs.view.places import Place, Status, directory_mode, file_mode
 
 T = TypeVar("T")
 Entry = tuple[Place, Status]

@@ -15,7 +15,7 @@ HEADER = -1
 Piece = range | bytes
 
 
-class Draft:
+class EditedDetails:
     def __init__(self, stored: FullDetails) -> None:
         self.stored = stored
         self.schema = stored.schema

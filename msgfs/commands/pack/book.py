@@ -4,16 +4,16 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from msgfs.commands.pack.copied_record import Copied, DirectoryReader, blaming
 from msgfs.errors import FormatError, InvalidValueError, MsgfsError
 from msgfs.filenames import unescape
 from msgfs.mapi import codepages
-from msgfs.oab import details, newcomer, rules, tags, version4
+from msgfs.oab import details, new_record, rules, tags, version4
 from msgfs.oab.encoding import Layout, Values
 from msgfs.oab.legacy import layout, writer
 from msgfs.oab.legacy.source import create_files
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.book import links
-from msgfs.view.book.copied import Copied, DirectoryReader, blaming
 from msgfs.view.book.manifest import DERIVED, digest, links_sum, value_sum
 from msgfs.view.item import MANIFEST
 
@@ -116,7 +116,7 @@ class _Packer:
         address = schema.get(values, tags.SMTP_ADDRESS) or unescape(name)
         if sums in removed or ("@" in name and address.lower() != unescape(name).lower()):
             raise InvalidValueError("a record is named after its PidTagSmtpAddress; edit that")
-        self._reader.schema, defaults = newcomer.make(
+        self._reader.schema, defaults = new_record.default_values(
             address, schema, [example], lambda dn: self._holders.get(dn.lower())
         )
         is_copy = schema.get(values, tags.DN) is not None

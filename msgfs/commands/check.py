@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from msgfs.errors import FormatError, MsgfsError
+from msgfs.sources import folder
+from msgfs.sources.items import open_item
 from msgfs.storage.snapshot import Snapshot
-from msgfs.view import folder
 from msgfs.view.item import Options
-from msgfs.view.items import open_item
 
 
 class Verdict(NamedTuple):

@@ -8,7 +8,7 @@ Outlook derives. Lines are not wrapped.
 import re
 from html import unescape
 
-from msgfs.rtf import markup
+from msgfs.html import markup
 
 _SPACE = re.compile(r"[\t\n\f ]{2,}|[\t\n\f]")
 _LONG_NUMBER = re.compile(r"&#(?=[0-9]{8})0*([0-9]{1,8})[0-9]*")

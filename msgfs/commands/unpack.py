@@ -8,10 +8,10 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from msgfs.errors import ExistsError, InvalidValueError, MsgfsError
+from msgfs.sources.items import BrokenItem
+from msgfs.sources.places import Place, Status
+from msgfs.sources.tree import Tree
 from msgfs.storage.blob import chunks
-from msgfs.view.items import BrokenItem
-from msgfs.view.places import Place, Status
-from msgfs.view.tree import Tree
 
 _FOLDER = os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW
 

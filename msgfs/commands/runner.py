@@ -8,7 +8,6 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
 
-from msgfs.cli.output import progress
 from msgfs.errors import MsgfsError
 
 T = TypeVar("T")
@@ -18,17 +17,7 @@ R = TypeVar("R")
 _work: Callable[[Any], Any]
 
 
-def results(work: Callable[[T], R], jobs: Sequence[T]) -> list[R]:
-    """In the order of the jobs, with a progress bar on a terminal."""
-    done = []
-    with progress(" files") as advance:
-        for result in _map(work, jobs):
-            done.append(result)
-            advance(len(done), len(jobs))
-    return done
-
-
-def _map(work: Callable[[T], R], jobs: Sequence[T]) -> Iterator[R]:
+def run(work: Callable[[T], R], jobs: Sequence[T]) -> Iterator[R]:
     global _work
     cores = min(len(os.sched_getaffinity(0)), len(jobs))
     if cores < 2:

@@ -7,12 +7,12 @@ from typing import Any
 from msgfs import limits
 from msgfs.cfb.layout import LONGEST_NAME, NO_DETAILS
 from msgfs.cfb.tree import Storage
+from msgfs.commands.pack.copies import read_manifest
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.msg.store import EMBEDDED_HEADER, PROPERTY_STREAM, tag_of_stream
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import Spool
-from msgfs.view.copies import read_manifest
 from msgfs.view.item import MANIFEST
 from msgfs.view.message import manifest as manifests
 

@@ -12,7 +12,7 @@ _DEFAULT_CONTAINER = "/o=Organization/ou=Administrative Group/cn=Recipients"
 _EXAMPLES = 100
 
 
-def make(
+def default_values(
     address: str,
     schema: Schema,
     examples: Iterable[Values],

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from email.message import Message as Parameters
 
 from msgfs.errors import FormatError
-from msgfs.export import fields
+from msgfs.html import pages
 from msgfs.mapi import codepages
-from msgfs.rtf import html
+from msgfs.mime import fields
 
 #: The most that the header of a part may take.
 HEADER_SIZE = 1 << 18
@@ -93,7 +93,7 @@ def text(data: bytes, charset: str) -> str:
     """In the character set named; if it is not known, UTF-8 or else Windows-1252."""
     label = charset.strip().lower()
     is_only_in_mail = label in ("utf-7", "utf-16", "utf-16le", "utf-16be")
-    codec = label if is_only_in_mail else html.codec_named(label)
+    codec = label if is_only_in_mail else pages.codec_named(label)
     if codec and label != "us-ascii":
         return data.decode(codec, "replace").encode(errors="replace").decode()
     try:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import codepages
+from msgfs.view.item import Options
 
 #: These go to the kernel.
 _PASSED = {
@@ -64,6 +65,16 @@ def parse(options: list[str]) -> Settings:
                 "backup=DIR, oab=FILE, exports, and the usual ones of mount(8)"
             )
     return settings
+
+
+def view_options(chosen: Settings) -> Options:
+    resolve = None
+    if chosen.oab:
+        from msgfs.oab.library import open_address_book
+
+        resolve = open_address_book(chosen.oab).smtp_address
+        resolve("/")  # Builds its indexes now, and not while a reader waits.
+    return Options(chosen.codepage, chosen.unlock, chosen.exports, resolve)
 
 
 def _owner(kind: str, value: str) -> int:

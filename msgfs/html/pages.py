@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from msgfs import typed_text
+from msgfs.html import layout, markup
 from msgfs.mapi import codepages
-from msgfs.rtf import characters, layout, markup
 
 _US_ASCII = 20127
 _IN_CONTENT = re.compile(r"""charset\s*=\s*["']?([^\s"';]+)""", re.ASCII | re.IGNORECASE)
@@ -88,7 +88,7 @@ def _candidates(stored: bytes, codepage: int | None, fallback: int) -> list[str]
         given = None
     declared = declared_codec(stored)
     # Text in another character set is hardly ever valid UTF-8 by chance.
-    if declared == "utf-8" and not stored.isascii() and characters.is_utf8(stored):
+    if declared == "utf-8" and not stored.isascii() and codepages.is_utf8(stored):
         return [declared]
     return [*filter(None, (given, declared)), codepages.codec(fallback) or "cp1252"]
 
@@ -103,7 +103,7 @@ def _read(stored: bytes, codec: str) -> tuple[str, bool]:
         text = stored.decode(codec, "msgfs-windows")
         fits = 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore"))
     if codec == "utf-7":  # The one codec that lets half a surrogate pair through.
-        text = characters.pair_surrogates(text)
+        text = codepages.pair_surrogates(text)
     return text.rstrip("\0"), fits
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from msgfs.commands.pack.rebuild import Changes, Rebuilder
 from msgfs.errors import InvalidValueError, MsgfsError, NotPermittedError
 from msgfs.msg import standalone
 from msgfs.msg.file import MessageFile
@@ -21,7 +22,6 @@ from msgfs.view.message.attachments import PROPERTIES
 from msgfs.view.message.bodies import FILES, BodyFile
 from msgfs.view.message.directory import MessageDirectory
 from msgfs.view.message.manifest import checksum
-from msgfs.view.message.rebuild import Changes, Rebuilder
 from msgfs.view.message.rosters import Rosters
 from msgfs.view.nodes import Directory, File, descend
 
@@ -36,12 +36,12 @@ def pack_message(folder: str, manifest: dict[str, Any], target: str, overwrite: 
         rebuilt.root.rename(rebuilt.names, NAME_STORAGE)
     file = MessageFile(rebuilt.root, version={3: 3, 4: 4}[manifest["version"]], unlock=True)
     message = Message(file, rebuilt.root)
-    if message._codepage != manifest["codepage"]:
+    if message.codepage != manifest["codepage"]:
         file.codepage = manifest["codepage"]
     editor = _Editor(folder, message)
-    for bag in message._family():
+    for bag in message.all_in_file():
         # The stand-in for an embedded message that was removed has no manifest.
-        if isinstance(bag, Message) and (told := rebuilt.manifests.get(bag._storage)):
+        if isinstance(bag, Message) and (told := rebuilt.manifests.get(bag.storage)):
             editor.notes += (f"the source was damaged: {text}" for text in told["damage"])
             for kind in ("recipients", "attachments"):
                 editor.rosters.dictate(bag, kind, told[kind])

@@ -1,0 +1,39 @@
+"""`msgfs mount`: show a file or a folder as directories, through FUSE."""
+
+from argparse import Namespace
+
+from msgfs.cli import options
+from msgfs.cli.arguments import SOURCE, Command, argument
+from msgfs.errors import AccessError
+from msgfs.fuse import mountpoints
+from msgfs.sources import settings
+
+
+def run(arguments: Namespace) -> None:
+    from msgfs.sources.tree import Tree
+
+    chosen = settings.parse(arguments.options)
+    tree = Tree(arguments.source, settings.view_options(chosen), chosen.backup)
+    mountpoint = mountpoints.check(arguments.source, arguments.mountpoint, chosen)
+    try:
+        from msgfs.fuse import daemon
+    except ImportError as error:
+        raise AccessError(
+            f"mounting needs pyfuse3 ({error}); install libfuse3-dev and then pyfuse3, "
+            "or use `msgfs unpack`"
+        ) from None
+    daemon.run(tree, mountpoint, chosen, foreground=arguments.foreground)
+
+
+COMMAND = Command(
+    "show a file or a folder as directories",
+    (
+        SOURCE,
+        argument("mountpoint", metavar="MOUNTPOINT", help="an empty directory"),
+        argument("-f", "--foreground", action="store_true", help="stay, and log to stderr"),
+        options.DASH_O,
+    ),
+    ("mount archive/ mnt", "mount report.msg mnt -o ro,codepage=1251"),
+    run,
+    tuple(options.OPTIONS),
+)

@@ -1,0 +1,1 @@
+"""`msgfs pack`: the copied directory of a message or an address book, back into a file."""

@@ -1,0 +1,1 @@
+"""HTML of any quality: its character set, its tags, and its text."""

@@ -1,0 +1,1 @@
+"""Internet mail as bytes: MIME entities, header fields, media types and CMS."""

@@ -1,0 +1,1 @@
+"""The one place where XML is read and written, safely."""
