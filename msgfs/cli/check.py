@@ -12,7 +12,7 @@ from msgfs.sources import settings
 def run(arguments: Namespace) -> int:
     from msgfs.commands import check as checking
 
-    chosen = settings.view_options(settings.parse(arguments.options))
+    chosen = settings.view_options(settings.parse(arguments.options, for_mount=False))
     paths = [path for source in arguments.sources for path in checking.files_in(source)]
     verdicts = list(batch.run(arguments, partial(checking.check, options=chosen), paths))
     damaged = sum(not verdict.is_sound for verdict in verdicts)

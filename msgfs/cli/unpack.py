@@ -13,7 +13,9 @@ def run(arguments: Namespace) -> int:
     from msgfs.commands import unpack as unpacking
     from msgfs.sources.tree import Tree
 
-    tree = Tree(arguments.source, settings.view_options(settings.parse(arguments.options)))
+    tree = Tree(
+        arguments.source, settings.view_options(settings.parse(arguments.options, for_mount=False))
+    )
     plan = unpacking.Plan(tree, arguments.target, overwrite=arguments.force)
     found = list(batch.run(arguments, partial(unpacking.unpack, tree), plan.jobs))
     plan.finish()

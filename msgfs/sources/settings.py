@@ -1,11 +1,12 @@
 """What `-o` says, for a mount and for the commands that share its options."""
 
-import grp
 import os
-import pwd
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 
+from msgfs import limits
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import codepages
 from msgfs.view.item import Options
@@ -20,15 +21,21 @@ _IGNORED = re.compile(
     r"dev|suid|defaults|(no)?(auto|user|users|owner|group|mand|iversion|lazytime)|_netdev|nofail"
     r"|(no)?(dir|rel|strict)atime|nonempty|silent|loud|(x-|X-|comment=|user=|subtype=|fsname=).*|"
 )
-_CONTEXT = re.compile("(fs|def|root)?context=.+")
+_CONTEXT = re.compile("(fs|def|root)?context=[!-~]+")
+_SIZE = re.compile(r"([0-9]{1,18}(?:\.[0-9]{1,9})?) ?(?:([KMGT])i?)?B?", re.IGNORECASE)
 
 
 @dataclass
 class Settings:
+    """The options that were given with `-o`, each with its default."""
+
     read_only: bool = False
     codepage: int | None = None
     unlock: bool = False
     exports: bool = False
+    brief: bool = False
+    #: The bytes of old versions that a mount keeps for `msgfs undo`.
+    undo: int = 256 * limits.MIB
     backup: str | None = None
     oab: str | None = None
     uid: int | None = None
@@ -41,17 +48,21 @@ class Settings:
         return not self.kernel.isdisjoint({"allow_other", "allow_root"})
 
 
-def parse(options: list[str]) -> Settings:
-    """Each may hold several, between commas. A comma in a value is written `\\,`."""
+def parse(options: list[str], *, for_mount: bool = True) -> Settings:
+    """Read each text of `-o`: options between commas, with `\\,` for a comma in a value."""
     settings = Settings()
     for option in (part for text in options for part in re.split(r"(?<!\\),", text)):
         name, _, value = option.replace("\\,", ",").partition("=")
+        if name in ("backup", "undo") and not for_mount:
+            raise InvalidValueError(f"the option {name} means something only to `msgfs mount`")
         if option in ("ro", "rw"):
             settings.read_only = option == "ro"
-        elif option in ("unlock", "exports"):
+        elif option in ("unlock", "exports", "brief"):
             setattr(settings, option, True)
         elif name in ("backup", "oab") and value:
             setattr(settings, name, os.path.abspath(os.path.expanduser(value)))
+        elif name == "undo":
+            settings.undo = parse_size(value)
         elif name in ("uid", "gid") and value:
             setattr(settings, name, _owner(name, value))
         elif name == "codepage" and re.fullmatch("[0-9]{1,9}", value):
@@ -62,24 +73,44 @@ def parse(options: list[str]) -> Settings:
         elif not _IGNORED.fullmatch(option):
             raise InvalidValueError(
                 f"the option {option} is not known; there are ro, codepage=NUMBER, unlock, "
-                "backup=DIR, oab=FILE, exports, and the usual ones of mount(8)"
+                "backup=DIR, undo=SIZE, oab=FILE, exports, brief, and the usual ones of mount(8)"
             )
     return settings
 
 
-def view_options(chosen: Settings) -> Options:
-    resolve = None
-    if chosen.oab:
-        from msgfs.oab.library import open_address_book
+def parse_size(text: str) -> int:
+    """A number of bytes, as in `4096`, `500k` or `1.5GiB`. The letters are powers of 1024."""
+    match = _SIZE.fullmatch(text.strip())
+    if not match:
+        raise InvalidValueError(f"{text!r} is not a size; write it like 0, 500K, 200M or 2G")
+    return int(float(match[1]) * (1 << 10 * " KMGT".index((match[2] or " ").upper())))
 
-        resolve = open_address_book(chosen.oab).smtp_address
-        resolve("/")  # Builds its indexes now, and not while a reader waits.
-    return Options(chosen.codepage, chosen.unlock, chosen.exports, resolve)
+
+def view_options(chosen: Settings) -> Options:
+    """The options that decide what the tree of an item shows."""
+    return Options(
+        codepage=chosen.codepage,
+        unlock=chosen.unlock,
+        exports=chosen.exports,
+        resolve=_resolver(chosen.oab) if chosen.oab else None,
+    )
+
+
+@cache
+def _resolver(book: str) -> Callable[[str], str | None]:
+    from msgfs.oab.library import open_address_book
+
+    resolve = open_address_book(book).smtp_address
+    resolve("/")  # Builds its indexes now, and not while a reader waits.
+    return resolve
 
 
 def _owner(kind: str, value: str) -> int:
     if re.fullmatch("[0-9]{1,10}", value) and int(value) < 0xFFFFFFFF:
         return int(value)
+    import grp  # Windows has neither, and only a mount has owners.
+    import pwd
+
     try:
         return pwd.getpwnam(value).pw_uid if kind == "uid" else grp.getgrnam(value).gr_gid
     except KeyError:
