@@ -1,0 +1,64 @@
+"""The roles in which a message names a person, and the properties that each role is stored in.
+
+A message names its sender, a recipient or the owner of the mailbox several times over: by name, by
+address, by an EntryID that holds both, and by a search key that holds the address.
+"""
+
+from typing import NamedTuple
+
+from msgfs.msg.bag import StoredBag
+
+SMTP = "SMTP"
+
+
+class Role(NamedTuple):
+    """The names of the properties that describe one person."""
+
+    name: str
+    address_type: str
+    address: str
+    smtp_address: str
+    entry_id: str
+    search_key: str
+
+
+def _role(prefix: str, name: str = "Name") -> Role:
+    endings = (name, "AddressType", "EmailAddress", "SmtpAddress", "EntryId", "SearchKey")
+    return Role(*(prefix + ending for ending in endings))
+
+
+#: Whoever sent the message: the `Sender` of Internet mail.
+SENDER = _role("PidTagSender")
+#: The author, on whose behalf it was sent: the `From` of Internet mail.
+REPRESENTED = _role("PidTagSentRepresenting")
+RECEIVED_BY = _role("PidTagReceivedBy")
+RECEIVED_REPRESENTING = _role("PidTagReceivedRepresenting")
+#: In the properties of a recipient, not of the message.
+RECIPIENT = _role("PidTag", "DisplayName")
+
+
+def one_off_entry_id(name: str, address: str, address_type: str = SMTP) -> bytes:
+    """Return the EntryID of a person who is in no address book (MS-OXCDATA 2.2.5.1)."""
+    from msgfs.structures import entry_ids  # It is slow to load, and reading needs none of it.
+
+    return entry_ids.one_off(name or address, address_type, address)
+
+
+def search_key(address: str, address_type: str = SMTP) -> bytes:
+    """Return the key by which MAPI compares people, such as `SMTP:ANN@EXAMPLE.COM` and a NUL."""
+    return f"{address_type}:{address}\0".encode().upper()
+
+
+def set_person(bag: StoredBag, role: Role, name: str, address: str) -> None:
+    """Store a person in a role that is still empty. Nothing else in the message follows.
+
+    `address` is an SMTP address. Without one, only the name is stored.
+    """
+    if name or address:
+        bag.set_value(role.name, name or address)
+    if address:
+        bag.set_value(role.address_type, SMTP)
+        bag.set_value(role.address, address)
+        bag.set_value(role.smtp_address, address)
+        bag.set_value(role.entry_id, one_off_entry_id(name, address))
+        bag.set_value(role.search_key, search_key(address))
