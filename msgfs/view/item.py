@@ -17,12 +17,16 @@ TREE_FORMAT = 1
 
 @dataclass(frozen=True)
 class Options:
+    """The choices of `-o` that decide how a source is read and what its tree lists."""
+
     codepage: int | None = None
     unlock: bool = False
     #: Whether `.export` is listed.
     exports: bool = False
     #: Gives the SMTP address for an Exchange address, if it knows one.
     resolve: Callable[[str], str | None] | None = field(default=None, compare=False)
+    #: Whether a directory lists only what a person reads. The rest still answers to its name.
+    brief: bool = False
 
 
 #: What a source's items remember from version to version so that names do not shift while
@@ -32,6 +36,8 @@ NameMemory = dict[Any, Any]
 
 
 class Item(ABC):
+    """One parsed version of a message or an address book, and the root of its tree."""
+
     root: Directory
     #: The files that were read for it, the one that it is named after first.
     snapshots: Sequence[Snapshot]
