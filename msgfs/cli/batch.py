@@ -1,11 +1,12 @@
 """Running a command's work on many files, with a progress bar on a terminal."""
 
+import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from contextlib import AbstractContextManager, closing, nullcontext
+from typing import Any, TypeVar
 
 from msgfs.cli.arguments import argument
-from msgfs.cli.output import progress
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -27,8 +28,23 @@ def run(
     """
     from msgfs.commands import runner
 
-    listed = list(jobs)
-    with progress(" files") as advance:
-        for done, result in enumerate(runner.run(work, listed), 1):
-            advance(done, len(listed))
-            yield result
+    batches = runner.run(work, jobs, getattr(arguments, "scheduler", None), shared_paths)
+    with closing(batches), _progress_bar(len(jobs) if isinstance(jobs, Sized) else None) as bar:
+        for results in batches:
+            if bar is not None:
+                bar.update(len(results))
+                bar.clear()  # The caller may print now.
+            yield from results
+            sys.stdout.flush()
+            if bar is not None:
+                bar.refresh()
+
+
+def _progress_bar(total: int | None) -> AbstractContextManager[Any]:
+    """Give a tqdm bar, which only counts if there is no total, or None off a terminal."""
+    if not sys.stderr.isatty():
+        return nullcontext()
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # A process with threads cannot safely fork its workers.
+    return tqdm(total=total, unit=" files", leave=False)
