@@ -77,7 +77,7 @@ class EntryId(_Head):
     provider = GUID
     data = Hex()
 
-    def _is_plausible(self) -> bool:
+    def is_plausible(self) -> bool:
         return self.flags[2:] == b"\0\0" and self.provider not in _KNOWN_PROVIDERS
 
 

@@ -95,7 +95,7 @@ class DistributionList(Record):
     terminators = reserved(8)
     trailing = TRAILING
 
-    def _is_plausible(self) -> bool:
+    def is_plausible(self) -> bool:
         return [self.entry_ids_size, self.one_offs_size] == [
             sum(member.entry_id_size for member in self.members),
             sum(member.one_off_size for member in self.members),

@@ -49,7 +49,7 @@ class GlobalObjectId(Record):
         uid = self.data.removeprefix(_FOREIGN).rstrip(b"\0").decode("utf-8", "replace")
         return uid if self.data.startswith(_FOREIGN) else None
 
-    def _remark(self, context: Context) -> str:
+    def remark(self, context: Context) -> str:
         return f"UID {self.foreign_uid}" if self.foreign_uid else ""
 
 

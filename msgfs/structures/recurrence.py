@@ -129,7 +129,7 @@ class _Pattern(Record):
     start_date = _DATE
     end_date = _DATE
 
-    def _remark(self, context: object) -> str:
+    def remark(self, context: object) -> str:
         unit = {_DAY: "minutes", _WEEK: "weeks"}.get(self.pattern_type, "months")
         return f"Period is in {unit}"
 
@@ -144,7 +144,7 @@ def _overridden(kind: Kind[T], *names: str) -> Kind[T | None]:
 
 
 def _narrow_copy(field: str) -> Callable[[Any], str]:
-    return lambda info: narrowed(getattr(info, field), info._codepage)
+    return lambda info: narrowed(getattr(info, field), info.codepage)
 
 
 class ChangeHighlight(Record):

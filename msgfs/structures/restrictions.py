@@ -168,8 +168,8 @@ class _PropertyId(Record):
 class NamedProperty(PropertyName, _PropertyId):
     """What an id from 0x8000 up means within one rule."""
 
-    def _remark(self, context: Context) -> str:
-        known = super()._remark(context)
+    def remark(self, context: Context) -> str:
+        known = super().remark(context)
         context.named[self.id] = known or self.name or ""
         return known
 

@@ -83,7 +83,7 @@ def _cell(column: int, is_flagged: bool) -> Kind[Any]:
         value = Switch(value_kind).when(lambda cell: not cell.state, "State is Present")
         error = Scalar(types.ERROR_CODE).when(lambda cell: cell.state == _ERROR, "State is Error")
 
-        def _remark(self, context: Context) -> str:
+        def remark(self, context: Context) -> str:
             return TAG.format(column)
 
     return Nested(Column)

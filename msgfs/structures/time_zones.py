@@ -37,7 +37,7 @@ class Transition(Record):
     second = Number(2, range(60)).default(0)
     milliseconds = Number(2, range(1000)).default(0)
 
-    def _remark(self, context: object) -> str:
+    def remark(self, context: object) -> str:
         is_yearly = self.month and not self.year
         return "Day counts that weekday in the month; 5 is the last" if is_yearly else ""
 

@@ -175,7 +175,7 @@ class PropertyName(Record):
     lid = Number(4, in_hex=True).when(lambda name: name.kind == 0, "Kind is Lid")
     name = Sized(1, WIDE).when(lambda name: name.kind == 1, "Kind is Name")
 
-    def _remark(self, context: Context) -> str:
+    def remark(self, context: Context) -> str:
         guid, key = self.property_set.bytes_le, self.name if self.lid is None else self.lid
         definition = None if key is None else catalogue.named((guid, key))
         return definition.name if definition else ""

@@ -204,7 +204,7 @@ class Comment(Record):
     values = Array(4, _VALUE, "Value")
     restriction = ANY_RESTRICTION.inline()
 
-    def _is_plausible(self) -> bool:
+    def is_plausible(self) -> bool:
         return bool(self.count == len(self.values))
 
 
@@ -219,4 +219,4 @@ def strings_in(restriction: Record | None) -> Iterator[PropValue]:
         elif isinstance(item, list):
             pending += reversed(item)
         elif isinstance(item, Record):
-            pending += (getattr(item, field.name) for field in reversed(item._shown))
+            pending += (getattr(item, field.name) for field in reversed(item.shown_fields))

@@ -219,7 +219,7 @@ class Choice(Kind[Record]):
 
     @lazy
     def _by_tag(self) -> dict[str, Nested[Record]]:
-        return {record._tag: Nested(record) for record in self._records()}
+        return {record.xml_tag: Nested(record) for record in self._records()}
 
     @lazy
     def _by_key(self) -> tuple[int, dict[bytes, list[Nested[Record]]], list[Nested[Record]]]:
@@ -248,11 +248,11 @@ class Choice(Kind[Record]):
         raise FormatError(reason) if reason else context.fault("this is of no known kind")
 
     def write(self, value: Record, context: Context) -> bytes:
-        return self._by_tag[value._tag].write(value, context)
+        return self._by_tag[value.xml_tag].write(value, context)
 
     def show(self, value: Record, element: Element, context: Context) -> None:
-        element.children.append(Element(value._tag))
-        self._by_tag[value._tag].show(value, element.children[-1], context)
+        element.children.append(Element(value.xml_tag))
+        self._by_tag[value.xml_tag].show(value, element.children[-1], context)
 
     def take(self, element: Element, context: Context) -> Record:
         children = children_of(element)

@@ -32,11 +32,11 @@ class Field(NamedTuple):
 class Record:
     """The base of all decoded values. A field's XML tag is its name in camel case."""
 
-    _tag: ClassVar[str]
-    _fields: ClassVar[tuple[Field, ...]]
-    _shown: ClassVar[tuple[Field, ...]]
+    xml_tag: ClassVar[str]
+    all_fields: ClassVar[tuple[Field, ...]]
+    shown_fields: ClassVar[tuple[Field, ...]]
     #: The code page of the 8-bit strings, for defaults that depend on it.
-    _codepage = 1252
+    codepage = 1252
 
     def __init_subclass__(cls) -> None:
         """The fields of the last base come first. One that is redefined keeps its place."""
@@ -46,45 +46,45 @@ class Record:
             for name, kind in vars(base).items()
             if isinstance(kind, Kind)
         }
-        cls._tag = cls.__name__
-        cls._fields = tuple(
+        cls.xml_tag = cls.__name__
+        cls.all_fields = tuple(
             Field(name, "".join(word.capitalize() for word in name.split("_")), kind)
             for name, kind in kinds.items()
         )
-        cls._shown = tuple(field for field in cls._fields if not field.kind.hidden)
+        cls.shown_fields = tuple(field for field in cls.all_fields if not field.kind.hidden)
 
     def __init__(self, **values: Any) -> None:
-        names = [field.name for field in self._shown]
+        names = [field.name for field in self.shown_fields]
         if unknown := values.keys() - set(names):
-            raise TypeError(f"{self._tag} has no field {min(unknown)}")
+            raise TypeError(f"{self.xml_tag} has no field {min(unknown)}")
         vars(self).update(dict.fromkeys(names), **values)
-        for name, _, kind in self._shown:
-            if name not in values and self._has(kind):
+        for name, _, kind in self.shown_fields:
+            if name not in values and self.has_field(kind):
                 if kind.fallback is REQUIRED:
-                    raise TypeError(f"{self._tag} needs {name}")
-                setattr(self, name, self._default(kind))
+                    raise TypeError(f"{self.xml_tag} needs {name}")
+                setattr(self, name, self.default_of(kind))
 
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and all(
-            getattr(self, field.name) == getattr(other, field.name) for field in self._shown
+            getattr(self, field.name) == getattr(other, field.name) for field in self.shown_fields
         )
 
     def __repr__(self) -> str:
-        fields = ", ".join(f"{name}={getattr(self, name)!r}" for name, _, _ in self._shown)
+        fields = ", ".join(f"{name}={getattr(self, name)!r}" for name, _, _ in self.shown_fields)
         return f"{type(self).__name__}({fields})"
 
-    def _is_plausible(self) -> bool:
+    def is_plausible(self) -> bool:
         """Whether bytes that fit the fields really are this structure."""
         return True
 
-    def _remark(self, context: Context) -> str:
+    def remark(self, context: Context) -> str:
         """A comment for the XML."""
         return ""
 
-    def _has(self, kind: Kind[Any]) -> bool:
+    def has_field(self, kind: Kind[Any]) -> bool:
         return kind.condition is None or bool(kind.condition(self))
 
-    def _default(self, kind: Kind[Any]) -> Any:
+    def default_of(self, kind: Kind[Any]) -> Any:
         return kind.fallback(self) if callable(kind.fallback) else kind.fallback
 
 
@@ -145,17 +145,17 @@ class Nested(Kind[R], Generic[R]):
 
     def __init__(self, record: type[R]) -> None:
         self.record = record
-        fields = record._fields
+        fields = record.all_fields
         pause = next((n for n, field in enumerate(fields) if field.kind is PAUSE), len(fields))
         self._first, self._second = _Run(fields[:pause]), _Run(fields[pause:])
         self._inline = next((field for field in fields if field.kind.is_inline), None)
-        self._names = {tag: name for name, tag, kind in record._shown if not kind.is_inline}
+        self._names = {tag: name for name, tag, kind in record.shown_fields if not kind.is_inline}
 
     def read(self, context: Context) -> R:
         context.spend(1)
         record = self._read(self.record.__new__(self.record), self._first, context)
-        if not record._is_plausible():
-            raise context.fault(f"this is no {record._tag}")
+        if not record.is_plausible():
+            raise context.fault(f"this is no {record.xml_tag}")
         return record
 
     def read_rest(self, record: R, context: Context) -> None:
@@ -169,25 +169,25 @@ class Nested(Kind[R], Generic[R]):
 
     def show(self, value: R, element: Element, context: Context) -> None:
         outer, context.fields = context.fields, vars(value)
-        value._codepage = context.codepage
-        for name, tag, kind in value._shown:
+        value.codepage = context.codepage
+        for name, tag, kind in value.shown_fields:
             item = getattr(value, name)
-            if not value._has(kind) or _is_same(item, value._default(kind)):
+            if not value.has_field(kind) or _is_same(item, value.default_of(kind)):
                 continue
             if kind.is_inline:
                 kind.show(item, element, context)
             else:
                 element.children.append(Element(tag))
                 kind.show(item, element.children[-1], context)
-        element.comment = value._remark(context) or element.comment
+        element.comment = value.remark(context) or element.comment
         context.fields = outer
 
     def take(self, element: Element, context: Context) -> R:
         record = self.record.__new__(self.record)
-        record._codepage = context.codepage
+        record.codepage = context.codepage
         given = context.elements[id(record)] = self._sort(element)
         outer, context.fields = context.fields, vars(record)
-        for name, tag, kind in record._shown:
+        for name, tag, kind in record.shown_fields:
             if name in given:
                 setattr(record, name, take(kind, given[name], context))
             elif kind.fallback is REQUIRED and kind.condition is None:
@@ -225,15 +225,17 @@ class Nested(Kind[R], Generic[R]):
             context.sizes[name] = context.at - start
         for name, kind in run.checks:
             if values[name] not in (None, kind.expected(context)):
-                raise context.fault(f"the {name} of {record._tag} is not {kind.expected(context)}")
+                raise context.fault(
+                    f"the {name} of {record.xml_tag} is not {kind.expected(context)}"
+                )
 
     def _write(self, record: R, run: _Run, context: Context) -> bytes:
         outer = context.fields, context.sizes
         context.fields, context.sizes = vars(record), {}
         parts = {}
-        for name, _, kind in sorted(record._fields, key=lambda f: isinstance(f.kind, SizeOf)):
+        for name, _, kind in sorted(record.all_fields, key=lambda f: isinstance(f.kind, SizeOf)):
             try:
-                if record._has(kind):
+                if record.has_field(kind):
                     parts[name] = kind.write(context.fields.get(name), context)
                     context.sizes[name] = len(parts[name])
             except InvalidValueError as error:
@@ -263,14 +265,14 @@ class Nested(Kind[R], Generic[R]):
 
     def _complete(self, record: R, element: Element, given: dict[str, Element]) -> None:
         """Fill in what is left out, and hold each field to its condition."""
-        for name, tag, kind in record._shown:
-            if name in given and not record._has(kind):
+        for name, tag, kind in record.shown_fields:
+            if name in given and not record.has_field(kind):
                 raise given[name].refuse(f"belongs here only if {kind.reason}")
-            if name not in given and kind.fallback is REQUIRED and record._has(kind):
+            if name not in given and kind.fallback is REQUIRED and record.has_field(kind):
                 raise element.refuse(f"<{tag}> is missing, and needed if {kind.reason}")
-        for name, _, kind in record._shown:
+        for name, _, kind in record.shown_fields:
             if name not in given:
-                setattr(record, name, record._default(kind) if record._has(kind) else None)
+                setattr(record, name, record.default_of(kind) if record.has_field(kind) else None)
 
 
 def _is_same(value: object, default: object) -> bool:
