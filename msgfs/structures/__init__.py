@@ -40,6 +40,7 @@ _HOLDERS = {
     "restrictions.EXTENDED_RULE_CONDITION": ("PidTagExtendedRuleMessageCondition",),
     "restrictions.RULE_CONDITION": ("PidTagRuleMsgCondition",),
     "search_folders.SEARCH_FOLDER_DEFINITION": ("PidTagSearchFolderDefinition",),
+    "search_keys.SEARCH_KEYS": ("PidLidContactLinkSearchKey",),
     "time_zones.TIME_ZONE": ("PidLidTimeZoneStruct",),
     "time_zones.TIME_ZONE_DEFINITION": (
         "PidLidAppointmentTimeZoneDefinitionStartDisplay",
@@ -75,6 +76,8 @@ def codec_for(property_name: str, property_type: int) -> Codec | None:
             structure = "entry_ids.ENTRY_ID"
         elif property_name.endswith("EntryIds"):
             structure = "entry_ids.ENTRY_IDS"
+        elif property_name.endswith("SearchKey"):
+            structure = "search_keys.SEARCH_KEY"
     multiple = types.MULTIPLE if structure == "entry_ids.ENTRY_IDS" else 0
     if property_type != multiple | types.BINARY:
         structure = _BY_TYPE.get(property_type)

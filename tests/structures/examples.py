@@ -9,6 +9,7 @@ from msgfs.structures import (
     recurrence,
     restrictions,
     search_folders,
+    search_keys,
     tables,
     time_zones,
 )
@@ -51,6 +52,7 @@ MESSAGE = xml(
     MessageDatabaseGuid=GUID,
     MessageGlobalCounter=2,
 )
+SEARCH_KEY = xml("SearchKey", AddressType="SMTP", Address="ZOE@EXAMPLE.COM")
 WRAPPED = xml("WrappedEntryId", MESSAGE, Type="Contact Email2 Linked")
 ENTRY_IDS = [
     *(one_off(), one_off(options="TextOnly"), FOLDER, MESSAGE, WRAPPED),
@@ -278,6 +280,11 @@ EXAMPLES = {
             )
         ],
     ),
+    "search key": (
+        search_keys.SEARCH_KEY,
+        [SEARCH_KEY, xml("SearchKey", AddressType="EX", Unterminated="true", Address="/O=A/CN=B")],
+    ),
+    "search keys": (search_keys.SEARCH_KEYS, [xml("SearchKeys", SEARCH_KEY, SEARCH_KEY)]),
     "tag array": (tables.PROPERTY_TAG_ARRAY, [xml("PropertyTagArray", Property="PidTagSubject")]),
     "sort orders": (
         tables.SORT_ORDER_SET,

@@ -252,12 +252,12 @@ def test_every_holder_is_in_the_catalogue_with_a_type_that_fits():
     assert codec_for("0x660000FD", types.RESTRICTION) is restrictions.RESTRICTION
     assert codec_for("PidTagEntryId", types.STRING) is None
     assert codec_for("PidTagEntryId", types.MULTIPLE | types.BINARY) is None
-    assert codec_for("PidTagSearchKey", types.BINARY) is None
+    assert codec_for("PidTagRecordKey", types.BINARY) is None
 
 
 def test_descriptions_are_loaded_only_when_needed():
     script = (
-        "import sys, msgfs.structures as s; s.codec_for('PidTagSearchKey', 0x102);"
+        "import sys, msgfs.structures as s; s.codec_for('PidTagRecordKey', 0x102);"
         "sys.exit(any(name.startswith('msgfs.structures.') for name in sys.modules))"
     )
     subprocess.run([sys.executable, "-c", script], check=True, cwd=REPOSITORY, timeout=60)
