@@ -2,12 +2,25 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from enum import Enum, auto
 from typing import NamedTuple
 
 from msgfs.storage import replace
 
 _MESSAGE_SUFFIXES = (".msg", ".oft")
 _BOOK_SUFFIXES = (".oab", ".lzx")
+
+
+class Kind(Enum):
+    """What the walk has found at a path."""
+
+    #: A regular file, or a source that is no folder, whether or not it exists.
+    FILE = auto()
+    FOLDER = auto()
+    #: A folder that cannot be listed. Opening it gives the reason.
+    UNLISTABLE = auto()
+    #: A symlink, a pipe, a socket or a device within a folder.
+    OTHER = auto()
 
 
 class SourceFile(NamedTuple):
@@ -17,16 +30,30 @@ class SourceFile(NamedTuple):
     path: str
     #: The path as the user would write it, which starts with the source that they gave.
     shown: str
-    #: The path below that source if it is a folder, and else the file's name.
+    #: The path below that source if it is a folder ("" for the folder), else the file's name.
     relative: str
+    kind: Kind = Kind.FILE
 
 
 def source_files(sources: Iterable[str], *, books: bool = False) -> Iterator[SourceFile]:
-    """Give each source that is no folder, and the messages below each that is, sorted by name.
+    """Give each source that is no folder, and the messages below each that is.
 
     A file that is named like a message is given whatever it holds, and so is a folder that
-    cannot be listed: opening them tells the user what is wrong. As with `grep -r`, symlinks
-    within a folder are not followed. Only the listings of the current path are held in memory.
+    cannot be listed: opening them tells the user what is wrong.
+    """
+    for source in sources:
+        for entry in entries([source]):
+            if entry.kind is Kind.UNLISTABLE or (
+                entry.kind is Kind.FILE and (entry.shown == source or _is_item(entry.path, books))
+            ):
+                yield entry
+
+
+def entries(sources: Iterable[str]) -> Iterator[SourceFile]:
+    """Give each source and all below it, sorted by name, a folder before its content.
+
+    As with `grep -r`, symlinks within a folder are not followed. No file is opened, and only the
+    listings of the folders on the way to the current one are held in memory.
     """
     for source in sources:
         # `abspath` would take `link/..` for `.`.
@@ -34,44 +61,40 @@ def source_files(sources: Iterable[str], *, books: bool = False) -> Iterator[Sou
         if not os.path.isdir(top):
             yield SourceFile(top, source, os.path.basename(source))
             continue
-        top_prefix, shown_prefix = os.path.join(top, ""), os.path.join(source, "")
-        for relative in _below(top_prefix, books):
-            yield SourceFile(top_prefix + relative, shown_prefix + relative, relative)
-
-
-def _below(top_prefix: str, books: bool) -> Iterator[str]:
-    """Walk without recursion. A path on the stack is a folder if it ends with a separator."""
-    stack = [""]
-    while stack:
-        relative = stack.pop()
-        if relative and not relative.endswith(os.sep):
-            yield relative
-            continue
-        try:
-            names = _listing(top_prefix + relative, books)
-        except OSError:
-            yield relative.removesuffix(os.sep)
-            continue
-        while names:
-            stack.append(relative + names.pop())
-
-
-def _listing(folder: str, books: bool) -> list[str]:
-    names = []
-    with os.scandir(folder) as entries:
-        for entry in entries:
-            if entry.name[0] == "." and replace.is_own(entry.name):
+        stack = [iter([SourceFile(top, source, "", Kind.FOLDER)])]
+        while stack:
+            entry = next(stack[-1], None)
+            if entry is None:
+                stack.pop()
                 continue
-            if entry.is_dir(follow_symlinks=False):
-                names.append(entry.name + os.sep)
-            elif entry.is_file(follow_symlinks=False):
-                suffix = entry.name[-4:].lower()
-                if suffix in _MESSAGE_SUFFIXES or (
-                    books and suffix in _BOOK_SUFFIXES and _is_book(entry.path)
-                ):
-                    names.append(entry.name)
-    names.sort(key=lambda name: name.removesuffix(os.sep))
-    return names
+            if entry.kind is Kind.FOLDER:
+                try:
+                    stack.append(_children(entry))
+                except OSError:
+                    entry = entry._replace(kind=Kind.UNLISTABLE)
+            yield entry
+
+
+def _children(folder: SourceFile) -> Iterator[SourceFile]:
+    names, kinds = [], {}
+    with os.scandir(folder.path) as listing:
+        for entry in listing:
+            if not replace.is_own(entry.name):
+                names.append(entry.name)
+                if not entry.is_file(follow_symlinks=False):
+                    is_folder = entry.is_dir(follow_symlinks=False)
+                    kinds[entry.name] = Kind.FOLDER if is_folder else Kind.OTHER
+    names.sort()
+    path, shown, relative = (os.path.join(each, "") for each in folder[:3])
+    return (
+        SourceFile(path + name, shown + name, relative + name, kinds.get(name, Kind.FILE))
+        for name in names
+    )
+
+
+def _is_item(path: str, books: bool) -> bool:
+    suffix = path[-4:].lower()
+    return suffix in _MESSAGE_SUFFIXES or (books and suffix in _BOOK_SUFFIXES and _is_book(path))
 
 
 def _is_book(path: str) -> bool:
