@@ -47,4 +47,4 @@ def _progress_bar(total: int | None) -> AbstractContextManager[Any]:
     from tqdm import tqdm
 
     tqdm.monitor_interval = 0  # A process with threads cannot safely fork its workers.
-    return tqdm(total=total, unit=" files", leave=False)
+    return tqdm(total=total, unit=" files", leave=total is not None)
