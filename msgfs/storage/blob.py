@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import BinaryIO, Protocol
 
+from msgfs.storage import descriptors
+
 CHUNK = 1 << 20
 
 
@@ -58,7 +60,7 @@ class Written:
 
     def __getitem__(self, span: slice, /) -> bytes:
         start, stop, _ = span.indices(self._size)
-        return os.pread(self._fd, max(stop - start, 0), start)
+        return descriptors.read_at(self._fd, start, max(stop - start, 0))
 
 
 def chunks(blob: Blob) -> Iterator[bytes]:

@@ -20,13 +20,23 @@ from typing import NamedTuple
 from msgfs.errors import AccessError, ConflictError, ExistsError
 from msgfs.storage.blob import chunks
 from msgfs.storage.lock import check_writable, locked
-from msgfs.storage.replace import Staged, Step, sync_folder
+from msgfs.storage.replace import (
+    Staged,
+    Step,
+    is_in_use,
+    lost_name,
+    rename,
+    staged_target,
+    sync_folder,
+)
 from msgfs.storage.snapshot import Snapshot
 
 _ATTEMPTS = 100
 
 
 class NewFile(NamedTuple):
+    """One file of a set: where it goes, how it is written, and how it is checked."""
+
     path: str
     write: Step
     verify: Step | None = None
@@ -40,8 +50,8 @@ def read_set(head: Snapshot, siblings: Sequence[str]) -> list[Snapshot]:
             undecided = os.path.exists(marker)
             parked = [] if undecided else _parked_siblings(head, siblings, head.path)
             if any(map(os.path.exists, parked)):
-                with contextlib.suppress(AccessError, OSError), locked(head.path):
-                    _settle(head.path, siblings)
+                with contextlib.suppress(AccessError, ConflictError, OSError), locked(head.path):
+                    _settle_unless_busy(head.path, siblings)
             paths = dict(zip(siblings, parked, strict=False))
             found = [
                 Snapshot(paths[path] if os.path.exists(paths.get(path, "")) else path)
@@ -56,7 +66,8 @@ def read_set(head: Snapshot, siblings: Sequence[str]) -> list[Snapshot]:
 def replace_set(old: Sequence[Snapshot], files: Sequence[NewFile]) -> list[Snapshot]:
     """Put new versions in place of what `read_set` gave, unless someone else has done so first."""
     with locked(files[0].path):
-        _check_current(old)
+        for snapshot in old:
+            snapshot.newest()
         return _swap(files)
 
 
@@ -65,25 +76,28 @@ def create_set(files: Sequence[NewFile], *, overwrite: bool = False) -> None:
     for file in files:
         if not overwrite and os.path.lexists(file.path):
             raise ExistsError(f"{file.path} exists already")
+    for link in filter(os.path.islink, (file.path for file in files)):
+        raise AccessError(f"{link} is a symlink, which is not written through; remove it first")
     if os.path.exists(files[0].path):
         with locked(files[0].path):
             _swap(files)
         return
     with contextlib.ExitStack() as stack:
-        for staged in reversed([stack.enter_context(Staged(*file)) for file in files]):
+        for staged in reversed([stack.enter_context(staged_target(*file)) for file in files]):
             staged.commit()
 
 
 def _swap(files: Sequence[NewFile]) -> list[Snapshot]:
     head, *siblings = [file.path for file in files]
-    _settle(head, siblings)
+    _settle_unless_busy(head, siblings)
     old = {file.path: Snapshot(file.path) for file in files if os.path.exists(file.path)}
     for path in old:
         check_writable(path)
     # A staged file is locked while it lives, so the new head keeps other writers out to the end.
     with contextlib.ExitStack() as stack:
         staged = [stack.enter_context(Staged(*file, like=old.get(file.path))) for file in files]
-        _check_current(old.values())
+        for snapshot in old.values():
+            snapshot.newest()
         marker = _parked_head(head)
         places = _parked_siblings(Snapshot(staged[0].path), siblings, head)
         try:
@@ -92,14 +106,35 @@ def _swap(files: Sequence[NewFile]) -> list[Snapshot]:
             _move([(marker, head)])
             _move(zip(places, siblings, strict=True))
         except OSError:
-            _settle(head, siblings)
+            _settle_after_failure(head, siblings, dict(zip(siblings, places, strict=True)))
             raise
+        for each in staged:
+            each.let_target_be_opened()
         return [Snapshot(file.path) for file in files]
+
+
+def _settle_after_failure(head: str, siblings: Sequence[str], parked: dict[str, str]) -> None:
+    try:
+        _settle(head, siblings)
+    except OSError as error:
+        for path, place in {head: _parked_head(head), **parked}.items():
+            if not os.path.lexists(path) and os.path.lexists(place):
+                raise lost_name(path, place, error) from None
+        raise
+
+
+def _settle_unless_busy(head: str, siblings: Sequence[str]) -> None:
+    """A writer on another machine may have closed its lock already, but not its parked head."""
+    if is_in_use(_parked_head(head)):
+        raise ConflictError(f"{head} is being written by another program")
+    _settle(head, siblings)
 
 
 def _settle(head: str, siblings: Sequence[str]) -> None:
     """Finish a replacement that is committed, and clear away any other."""
     marker = _parked_head(head)
+    if os.path.exists(marker) and not os.path.exists(head):
+        _move([(marker, head)])  # The filesystem did half of the commit, and removed the old head.
     if not os.path.exists(marker):
         moves = zip(_parked_siblings(Snapshot(head), siblings, head), siblings, strict=True)
         _move((parked, path) for parked, path in moves if os.path.exists(parked))
@@ -116,15 +151,9 @@ def _move(pairs: Iterable[tuple[str, str]]) -> None:
     """One step: all of it is on disk before the next one starts."""
     moves = [(old, os.path.realpath(new)) for old, new in pairs]
     for old, new in moves:
-        os.rename(old, new)
+        rename(old, new)
     for folder in {os.path.dirname(new) for _, new in moves}:
         sync_folder(folder)
-
-
-def _check_current(snapshots: Iterable[Snapshot]) -> None:
-    for snapshot in snapshots:
-        if not snapshot.is_current():
-            raise ConflictError(f"{snapshot.path} was changed by another program")
 
 
 def _parked_head(head: str) -> str:

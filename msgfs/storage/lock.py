@@ -1,34 +1,37 @@
-"""The lock that makes writers of one source take turns, across processes and machines."""
+"""The lock that makes writers of one source take turns, across processes and machines.
 
-import fcntl
+It is `flock` on the source itself. Where the source must be closed before it is replaced (see
+`filesystem.py`), that lock cannot last to the end. There, the writers of one machine also lock the
+folder, so that none opens the source meanwhile, and the staged file keeps out those of others.
+"""
+
 import os
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 
 from msgfs.errors import AccessError, ConflictError
+from msgfs.storage import filesystem
 
-_PATIENCE = 120.0
-_MOUNTS = "/proc/self/mountinfo"
-_held: set[tuple[int, str]] = set()
+try:
+    import fcntl
+except ImportError:  # Windows, where an open file cannot be removed, which is lock enough.
+    HAS_FLOCK = False
+else:
+    HAS_FLOCK = True
+
+_WAIT_SECONDS = 120.0
+#: For each thread and real path that is locked, what closes the descriptor of the lock.
+_held: dict[tuple[int, str], ExitStack] = {}
 
 
 def check_writable(path: str) -> None:
-    """Refuse a file that is marked read-only, or lies in such a folder; for root too."""
+    """Refuse a read-only file or folder, for root too, and a filesystem that cannot save it."""
     real = os.path.realpath(path)
     check_permission(real, "source file")
     check_permission(os.path.dirname(real), "source folder")
-    check_replaceable(real)
-
-
-def check_replaceable(path: str) -> None:
-    """When a server refuses a rename, Linux's SMB client deletes the target and tries again."""
-    device = os.stat(path).st_dev
-    if os.major(device) == 0 and _filesystem(b"0:%d" % os.minor(device)) in (b"cifs", b"smb3"):
-        raise AccessError(
-            f"{path} is on an SMB share, where replacing a file can lose it; edit a local copy"
-        )
+    filesystem.must_close_target(real)
 
 
 def check_permission(path: str, what: str) -> None:
@@ -39,47 +42,61 @@ def check_permission(path: str, what: str) -> None:
 @contextmanager
 def locked(path: str) -> Iterator[None]:
     """Hold the source's lock. A thread may nest these. Replacing the file ends the protection."""
-    key = threading.get_ident(), os.path.realpath(path)
-    if key in _held:
+    real = os.path.realpath(path)
+    if _key(real) in _held or not HAS_FLOCK:
         yield
         return
-    check_writable(path)
-    fd = _acquire(path)
-    _held.add(key)
-    try:
+    check_writable(real)
+    folder = os.path.dirname(real)
+    with ExitStack() as stack:
+        if filesystem.must_close_target(real) and _key(folder) not in _held:
+            stack.enter_context(_holding(folder, os.O_RDONLY))
+        # NFS grants an exclusive lock on a file to writers only.
+        stack.enter_context(_holding(real, os.O_RDWR))
         yield
-    finally:
-        _held.remove(key)
-        os.close(fd)
+
+
+def close_lock(path: str) -> None:
+    """Close the descriptor by which this thread has locked a source, if it has."""
+    if closer := _held.get(_key(os.path.realpath(path))):
+        closer.close()
 
 
 def try_lock(fd: int) -> bool:
     try:
-        fcntl.flock(fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        if HAS_FLOCK:
+            fcntl.flock(fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
         return False
     return True
 
 
-def _filesystem(device: bytes) -> bytes | None:
-    with suppress(OSError), open(_MOUNTS, "rb") as table:
-        for fields in map(bytes.split, table):
-            if fields[2] == device:
-                return fields[fields.index(b"-") + 1]
-    return None
+def _key(real: str) -> tuple[int, str]:
+    return threading.get_ident(), real
 
 
-def _acquire(path: str) -> int:
-    deadline = time.monotonic() + _PATIENCE
+@contextmanager
+def _holding(real: str, flags: int) -> Iterator[None]:
+    with ExitStack() as closer:
+        closer.callback(os.close, _acquire(real, flags))
+        _held[_key(real)] = closer
+        try:
+            yield
+        finally:
+            del _held[_key(real)]
+
+
+def _acquire(path: str, flags: int) -> int:
+    deadline = time.monotonic() + _WAIT_SECONDS
     while time.monotonic() < deadline:
-        fd = os.open(path, os.O_RDWR)  # NFS grants an exclusive lock to writers only.
+        fd = os.open(path, flags)
         try:
             # The last holder may have renamed a new file over the one that was opened here.
             if try_lock(fd) and os.path.samestat(os.fstat(fd), os.stat(path)):
                 return fd
-        except OSError:
+        except OSError as error:
             os.close(fd)
-            raise
+            raise OSError(error.errno, f"it cannot be locked: {error.strerror}", path) from None
         os.close(fd)
         time.sleep(0.002)
-    raise ConflictError(f"{path}: another program has kept it locked for {_PATIENCE:.0f} s")
+    raise ConflictError(f"{path}: another program has kept it locked for {_WAIT_SECONDS:.0f} s")

@@ -1,10 +1,10 @@
 """A growing buffer that moves from memory to a private file when it gets large."""
 
 import os
-import tempfile
 import weakref
 from collections.abc import Iterable
 
+from msgfs.storage import descriptors
 from msgfs.storage.blob import Blob
 
 _IN_MEMORY = 1 << 20
@@ -27,7 +27,7 @@ class Spool:
         if self._fd is None:
             return bytes(self._memory[span])
         start, stop, _ = span.indices(self._size)
-        return os.pread(self._fd, max(stop - start, 0), start)
+        return descriptors.read_at(self._fd, start, max(stop - start, 0))
 
     def write(self, offset: int, data: bytes) -> None:
         if offset + len(data) > self._size:
@@ -35,7 +35,7 @@ class Spool:
         if self._fd is None:
             self._memory[offset : offset + len(data)] = data
         else:
-            _write_all(self._fd, offset, data)
+            descriptors.write_at(self._fd, offset, data)
 
     def resize(self, size: int) -> None:
         if self._fd is None and size > _IN_MEMORY:
@@ -49,10 +49,10 @@ class Spool:
         self._size = size
 
     def _move_to_disk(self) -> None:
-        with tempfile.TemporaryFile(dir=_folder()) as file:
-            _write_all(file.fileno(), 0, bytes(self._memory))
-            self._fd = os.dup(file.fileno())
-        weakref.finalize(self, os.close, self._fd)
+        fd = descriptors.nameless_file()
+        weakref.finalize(self, os.close, fd)
+        descriptors.write_at(fd, 0, bytes(self._memory))
+        self._fd = fd
         self._memory = bytearray()
 
 
@@ -60,16 +60,3 @@ def spooled(parts: Iterable[bytes]) -> Blob:
     """Join generated content without holding more than a little of it in memory."""
     spool = Spool(parts)
     return spool[:] if len(spool) <= _IN_MEMORY else spool
-
-
-def _folder() -> str | None:
-    # /tmp is often a tmpfs, which is memory again.
-    return None if "TMPDIR" in os.environ or not os.access("/var/tmp", os.W_OK) else "/var/tmp"
-
-
-def _write_all(fd: int, offset: int, data: bytes) -> None:
-    rest = memoryview(data)
-    while rest:
-        written = os.pwrite(fd, rest, offset)
-        offset += written
-        rest = rest[written:]

@@ -95,7 +95,7 @@ def test_what_is_left_of_a_damaged_message_packs_into_an_editable_file(tmp_path,
     inner = f"{m.attachment_path(2)}/{m.stream(0x3701000D)}/"
     with olefile.OleFileIO(source) as file:
         for path in (f"{m.attachment_path(1)}/{m.stream(m.DATA)}", inner + m.PROPERTIES):
-            entry = 512 * (file.first_dir_sector + 1) + 128 * file.find_property(path)
+            entry = 512 * (file.first_dir_sector + 1) + 128 * file._find(path)
             data = with_number(data, entry + 116, 0xFFFFF0)  # Its first sector.
             del expected[path]
     source.write_bytes(data)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from msgfs import filenames
 from msgfs.errors import AccessError, ConflictError, ExistsError, FormatError
-from msgfs.storage import lock, replace
+from msgfs.storage import filesystem, replace
 from msgfs.storage.blob import Extents
 from msgfs.storage.snapshot import SLURP_SIZE, Snapshot
 from msgfs.storage.spool import Spool
@@ -41,7 +41,7 @@ def test_a_file_on_an_smb_share_is_never_replaced(path, kind, monkeypatch):
         f"20 1 0:{minor + 1} / /other rw - cifs //server/other rw\n"
         f"21 1 0:{minor} / /share rw,relatime shared:7 - {kind} //server/share rw\n"
     )
-    monkeypatch.setattr(lock, "_MOUNTS", table)
+    monkeypatch.setattr(filesystem, "_MOUNTS", table)
     monkeypatch.setattr(os, "major", lambda _: 0)
     refusal = nullcontext() if kind == "nfs4" else pytest.raises(AccessError, match="SMB share")
     with refusal:
