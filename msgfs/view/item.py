@@ -45,7 +45,7 @@ class Item(ABC):
     @property
     @abstractmethod
     def weight(self) -> int:
-        """Roughly the bytes of memory that it takes once browsed."""
+        """A rough count of the bytes of memory that the item takes once it has been browsed."""
 
     @property
     @abstractmethod
@@ -62,10 +62,10 @@ class Item(ABC):
 
     @abstractmethod
     def problems(self) -> Sequence[str]:
-        """All that is damaged, after looking everywhere; for `msgfs check`."""
+        """Look everywhere, and give a line for each thing that is damaged."""
 
     def remarks(self) -> Sequence[str]:
-        """What is off the specification but loses nothing; for `msgfs check`."""
+        """Give a line for each thing that is off the specification but loses nothing."""
         return ()
 
     def is_quick(self, path: tuple[str, ...]) -> bool:

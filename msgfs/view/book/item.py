@@ -14,16 +14,24 @@ from msgfs.view.item import MANIFEST, Item, NameMemory, Options
 from msgfs.view.nodes import Fixed, Generated, Node, Table, lines
 
 _PINS = "records"
-#: Measured: the index, the names, and the tables for links and searches.
+_EXPORT = (".export",)
+#: `-o brief` leaves these out of the listing, so that only the tables remain.
+_NOT_BRIEF = ("header", "records", "search", MANIFEST)
+#: The measured memory for the index, the names, and the tables for links and searches.
 _BYTES_PER_RECORD = 700
 _GENERATED_FILES = 10
 
 
 class BookItem(Item):
+    """One parsed version of an address book."""
+
     def __init__(self, source: Source, options: Options, memory: NameMemory) -> None:
         self.book = AddressBook(source, unlock=options.unlock, pins=memory.get(_PINS))
         self.snapshots = source.snapshots
-        self.unlisted = [] if options.exports else [".export"]
+        self.unlisted = [
+            *(_NOT_BRIEF if options.brief else ()),
+            *(() if options.exports else _EXPORT),
+        ]
         self.root = Table(self.children(), self.unlisted)
         self._source = source
         self._memory = memory

@@ -1,19 +1,23 @@
 """The top of a message's tree, and the message as an item."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from msgfs import limits
 from msgfs.errors import NotPermittedError
 from msgfs.lazy import lazy
 from msgfs.msg import inspection, library
+from msgfs.msg.attachment import Attachment
+from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
+from msgfs.msg.recipient import Recipient
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import spooled
 from msgfs.view import config, exports, signed
 from msgfs.view.item import MANIFEST, Item, NameMemory, Options
-from msgfs.view.message import bodies, summary, texts
+from msgfs.view.message import bodies, manifest, summary, texts
 from msgfs.view.message.attachments import PROPERTIES, AttachmentsDirectory
 from msgfs.view.message.recipients import RecipientsDirectory
 from msgfs.view.message.rosters import Rosters
@@ -21,11 +25,15 @@ from msgfs.view.nodes import Directory, File, Fixed, Generated, Node, lines
 from msgfs.view.properties import PropertyDirectory
 
 _EXPORT = ".export"
-#: Measured on messages that have been read all through.
+#: What a person reads, and all that `-o brief` lists.
+_BRIEF = {"summary.txt", "body.txt", "attachments", "extracted", "config", "signed", "errors.txt"}
+#: The memory for each stream or storage, measured on messages that have been read all through.
 _BYTES_PER_ENTRY = 2000
 
 
 class MessageDirectory(Directory):
+    """The directory of a message. `path` leads to an embedded one, and ends with a slash."""
+
     writable = True
 
     def __init__(
@@ -35,12 +43,11 @@ class MessageDirectory(Directory):
         self.removable = bool(path)
         self._options = options
         self._rosters = rosters
-        self._path = path
+        self.path = path
         self._made: dict[str, Node | None] = {}
 
     def names(self) -> Sequence[str]:
-        listed = (name for name in _CHILDREN if name != _EXPORT or self._options.exports)
-        return [name for name in listed if self.get(name)]
+        return [name for name in _CHILDREN if self._is_listed(name) and self.get(name)]
 
     def get(self, name: str) -> Node | None:
         if name not in self._made and name in _CHILDREN:
@@ -63,34 +70,48 @@ class MessageDirectory(Directory):
         return PropertyDirectory(self.message, "PidTagMessageClass")
 
     @lazy
+    def recipient_by_name(self) -> dict[str, Recipient]:
+        return self._rosters.recipients(self.message, self.path)
+
+    @lazy
+    def attachment_by_name(self) -> dict[str, Attachment]:
+        return self._rosters.attachments(self.message, self.path)
+
+    @lazy
     def recipients(self) -> RecipientsDirectory:
-        return RecipientsDirectory(self.message, self._rosters.recipients(self.message, self._path))
+        return RecipientsDirectory(self.message, self.recipient_by_name)
 
     @lazy
     def attachments(self) -> AttachmentsDirectory:
-        roster = self._rosters.attachments(self.message, self._path)
-        return AttachmentsDirectory(self.message, roster, self._embedded)
+        kind = _BriefAttachmentsDirectory if self._options.brief else AttachmentsDirectory
+        return kind(self.message, self.attachment_by_name, self._embedded)
 
-    def property_directories(self) -> Iterator[tuple[str, PropertyDirectory]]:
-        yield "properties/", self.properties
-        for path, parent in (
-            ("recipients", self.recipients),
-            (f"attachments/{PROPERTIES}", self.attachments.properties),
+    def property_directories(self) -> Iterator[tuple[str, StoredBag, PropertyDirectory]]:
+        """Give the path, the properties and the node of each directory of properties."""
+        yield "properties/", self.message, self.properties
+        for path, parts, parent in (
+            ("recipients", self.recipient_by_name, self.recipients),
+            (f"attachments/{PROPERTIES}", self.attachment_by_name, self.attachments.properties),
         ):
-            for name in parent.names():
+            for name, part in parts.items():
                 if directory := parent.get(name):
-                    yield f"{path}/{name}/", directory
+                    yield f"{path}/{name}/", part, directory
 
     def with_embedded(self) -> Iterator[tuple[str, Message]]:
-        """This message and all within it, each with its path."""
+        """Give this message and all within it, each with its path."""
         pending = [self]
         for directory in pending:
-            yield directory._path, directory.message
+            yield directory.path, directory.message
             children = map(directory.attachments.get, directory.attachments.names())
             pending += [child for child in children if isinstance(child, MessageDirectory)]
 
+    def _is_listed(self, name: str) -> bool:
+        if name == _EXPORT:
+            return self._options.exports
+        return name in _BRIEF or not self._options.brief
+
     def _embedded(self, message: Message, name: str) -> "MessageDirectory":
-        path = f"{self._path}attachments/{name}/"
+        path = f"{self.path}attachments/{name}/"
         return MessageDirectory(message, self._options, self._rosters, path)
 
     def _summary(self) -> Node:
@@ -108,9 +129,18 @@ class MessageDirectory(Directory):
         return Fixed(lines(problems)) if problems else None
 
     def _manifest(self) -> Blob:
-        from msgfs.view.message import manifest
+        """The manifest describes the whole tree, also where only a part of it is listed."""
+        if not self._options.brief:
+            return manifest.generate(self)
+        options = replace(self._options, brief=False)
+        return manifest.generate(MessageDirectory(self.message, options, self._rosters, self.path))
 
-        return manifest.generate(self)
+
+class _BriefAttachmentsDirectory(AttachmentsDirectory):
+    """The attachments of a message, without the directory of their properties in the listing."""
+
+    def names(self) -> Sequence[str]:
+        return [name for name in super().names() if name != PROPERTIES]
 
 
 # Nobody can remove the first, which is how `rm -r` gives itself away before it does harm.
@@ -131,6 +161,8 @@ _CHILDREN: dict[str, Callable[[MessageDirectory], Node | None]] = {
 
 
 class MessageItem(Item):
+    """One parsed version of a .msg file."""
+
     root: MessageDirectory
 
     def __init__(self, snapshot: Snapshot, options: Options, memory: NameMemory) -> None:

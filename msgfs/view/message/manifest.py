@@ -12,9 +12,9 @@ every other file, and the target of every symlink, by which `pack` tells what wa
 
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, Protocol
 
 from msgfs.cfb.tree import Storage, Stream
 from msgfs.errors import AccessError, FormatError, InvalidValueError
@@ -23,37 +23,61 @@ from msgfs.mapi.tags import property_type
 from msgfs.msg import inspection, values
 from msgfs.msg.attachment import DATA, Attachment
 from msgfs.msg.bag import StoredBag
+from msgfs.msg.message import Message
 from msgfs.msg.name_table import NAME_STORAGE
+from msgfs.msg.recipient import Recipient
 from msgfs.storage.blob import Blob, chunks
 from msgfs.view.item import MANIFEST, TREE_FORMAT
 from msgfs.view.message.attachments import AttachmentFile
-from msgfs.view.message.directory import MessageDirectory
 from msgfs.view.message.ole import StorageDirectory, StreamFile
-from msgfs.view.nodes import Directory, File, Link
+from msgfs.view.nodes import Directory, File, Link, Node
+from msgfs.view.properties import PropertyDirectory
 
 #: These hold nothing that is not elsewhere, and `pack` passes them over.
-IGNORED = {MANIFEST, ".export"}
+IGNORED = {MANIFEST, ".export", "extracted"}
 _AS_TEXT = {types.STRING, types.STRING8, types.GUID}
+_DATA_FILES = (AttachmentFile, StreamFile)
 
 _Recipes = dict[Stream | Storage, dict[str, Any]]
 
 
-def generate(root: MessageDirectory) -> bytes:
+class MessageTree(Protocol):
+    """What a manifest is made from: the directory of a message."""
+
+    @property
+    def message(self) -> Message: ...
+
+    @property
+    def recipient_by_name(self) -> Mapping[str, Recipient]: ...
+
+    @property
+    def attachment_by_name(self) -> Mapping[str, Attachment]: ...
+
+    @property
+    def attachments(self) -> Directory: ...
+
+    def property_directories(self) -> Iterator[tuple[str, StoredBag, PropertyDirectory]]: ...
+
+    def names(self) -> Sequence[str]: ...
+
+    def get(self, name: str) -> Node | None: ...
+
+
+def generate(root: MessageTree) -> bytes:
     message = root.message
     names = message.file.root.storage(NAME_STORAGE)
     recipes: _Recipes = {}
-    for path, directory in root.property_directories():
-        bag = directory._bag
-        assert isinstance(bag, StoredBag)
+    for path, bag, directory in root.property_directories():
         for prop, file in directory.files():
             stream = bag.store.stream(prop.tag)
             if stream and (recipe := _text_recipe(bag, prop.tag, stream, file)) is not None:
                 recipes[stream] = {"text": path + prop.name, **recipe}
-    attachments = root.attachments._roster
+    attachments = root.attachment_by_name
     for name, attachment in attachments.items():
         _attachment_recipes(attachment, f"attachments/{name}", root.attachments.get(name), recipes)
-    recipient_names = {part: name for name, part in root.recipients._roster.items()}
+    recipient_names = {part: name for name, part in root.recipient_by_name.items()}
     attachment_names = {part: name for name, part in attachments.items()}
+    embedded = {f"attachments/{name}/" for name, part in attachments.items() if part.message}
     manifest = {
         "format": TREE_FORMAT,
         "kind": "message",
@@ -65,7 +89,7 @@ def generate(root: MessageDirectory) -> bytes:
         "attachments": [attachment_names[part] for part in message.attachments],
         "names": _describe(names, {}) if names else None,
         "storage": _describe(message.storage, recipes, names),
-        "files": dict(_checksums(root, "")),
+        "files": dict(_checksums(root, "", embedded)),
     }
     return json.dumps(manifest, separators=(",\n", ": ")).encode() + b"\n"
 
@@ -80,12 +104,12 @@ def checksum(content: Blob) -> int:
 
 
 def from_text(tag: int, content: bytes, codepage: int) -> bytes:
-    """The stream for the file of a property that has one."""
+    """Give the bytes of a property's stream, from the content of its text file."""
     return values.encode(property_type(tag), text.parse(property_type(tag), content), codepage)
 
 
 def _text_recipe(bag: StoredBag, tag: int, stream: Stream, file: File) -> dict[str, str] | None:
-    """None unless the file gives the stream back."""
+    """Give what the stream needs beyond its file, or None if the file does not give it back."""
     if property_type(tag) != types.BINARY and property_type(tag) not in _AS_TEXT:
         return None
     try:
@@ -119,7 +143,7 @@ def _describe(storage: Storage, recipes: _Recipes, omit: Storage | None = None) 
     storages: dict[str, Any] = {}
     for _, child in sorted(storage.children.items()):
         if isinstance(child, Stream):
-            with suppress(FormatError):  # `damage` tells of it.
+            with suppress(FormatError):  # The key `damage` reports it.
                 data = child.data
                 streams[child.name] = recipes.get(child) or data[:].hex()
         elif child is not omit:
@@ -127,19 +151,29 @@ def _describe(storage: Storage, recipes: _Recipes, omit: Storage | None = None) 
     return {"details": storage.details.hex(), "streams": streams, "storages": storages}
 
 
-def _checksums(directory: Directory, path: str) -> Iterator[tuple[str, int | str | None]]:
-    """A directory has a slash after its name. It, and data that a stream takes, has no checksum."""
+def _checksums(
+    directory: Directory | MessageTree, path: str, embedded: Container[str]
+) -> Iterator[tuple[str, int | str | None]]:
+    """Give each path and its checksum, without entering the directories of embedded messages.
+
+    A directory has a slash after its name. It, and data that a stream takes, has no checksum.
+    """
     for name in directory.names():
+        if not path and name in IGNORED:
+            continue
         node = directory.get(name)
-        if isinstance(node, Link):
+        if isinstance(node, File):
+            try:
+                content = node.content()
+                if isinstance(node, _DATA_FILES):
+                    yield path + name, None if len(content) else 0
+                else:
+                    yield path + name, checksum(content)
+            except (FormatError, AccessError):
+                pass
+        elif isinstance(node, Link):
             yield path + name, node.target
-        elif isinstance(node, File):
-            with suppress(FormatError, AccessError):
-                if isinstance(node, AttachmentFile | StreamFile):
-                    yield path + name, None if len(node.content()) else 0
-                elif path or name not in IGNORED:
-                    yield path + name, checksum(node.content())
-        elif node and (path or name not in IGNORED):
-            yield f"{path}{name}/", None
-            if not isinstance(node, MessageDirectory):
-                yield from _checksums(node, f"{path}{name}/")
+        elif node:
+            yield (inner := f"{path}{name}/"), None
+            if inner not in embedded:
+                yield from _checksums(node, inner, embedded)

@@ -1,4 +1,4 @@
-"""The read-only overviews: properties.tsv and named-properties/."""
+"""The read-only overviews of a message's properties: properties.tsv and named-properties/."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -10,6 +10,7 @@ from msgfs.mapi import catalogue, types
 from msgfs.mapi.bag import Property
 from msgfs.mapi.tags import property_id
 from msgfs.msg import naming
+from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
 from msgfs.view.nodes import Generated, Link, Table
 from msgfs.view.properties import PropertyDirectory, flag_names
@@ -17,9 +18,12 @@ from msgfs.view.properties import PropertyDirectory, flag_names
 _SEVERAL_LINES = types.MULTIPLES | types.STRINGS
 
 
-def property_table(directories: Iterable[tuple[str, PropertyDirectory]]) -> Iterator[bytes]:
+def property_table(
+    directories: Iterable[tuple[str, StoredBag, PropertyDirectory]],
+) -> Iterator[bytes]:
+    """Give the content of properties.tsv, which has a row for each file in the directories."""
     yield b"path\ttag\ttype\tflags\tvalue\n"
-    for path, directory in directories:
+    for path, _, directory in directories:
         rows = []
         for prop, file in directory.files():
             code = prop.type
