@@ -25,13 +25,15 @@ _LINES_AT_ONCE = 1 << 14
 
 
 class Payload(NamedTuple):
+    """A file as an export carries it."""
+
     name: str
     media_type: str
     data: Blob
 
 
 def of(attachment: Attachment, number: int) -> Payload:
-    """`number` names an attachment that has no name."""
+    """Return an attachment as one file, as it is stored. `number` names one without a name."""
     name = attachment.name or f"attachment-{number}"
     if attachment.message:
         data = spooled(attachment.message.as_file().generate())
@@ -61,7 +63,7 @@ def check_bodies(message: Message) -> None:
 
 
 def base64_lines(data: Blob, width: int, before: bytes = b"\r\n") -> Iterator[bytes]:
-    """Lines of `width` characters, a multiple of four, with `before` in front of each."""
+    """Yield lines of `width` characters, a multiple of four, with `before` in front of each."""
     step = width // 4 * 3 * _LINES_AT_ONCE
     for offset in range(0, len(data), step):
         text = b64encode(data[offset : offset + step])

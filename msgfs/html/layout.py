@@ -32,7 +32,7 @@ _INDENTS = 10
 
 
 def render(html: str) -> str:
-    """The text, with LF line ends."""
+    """Lay out HTML as plain text with LF line ends."""
     html = html.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
     page = _Page()
     position = 0
@@ -63,11 +63,14 @@ def _unescape(text: str) -> str:
 
 
 class _Page:
-    """The text so far. White space is owed until text follows, so that none is left dangling."""
+    """The plain text of a page, built tag by tag.
+
+    White space is held back until text follows, so that none is left dangling.
+    """
 
     def __init__(self) -> None:
         self._parts: list[str] = []
-        # What is owed, in the order in which it is written.
+        # What is held back, in the order in which it is written.
         self._line_ends = 0
         self._tabs = 0
         self._space = False

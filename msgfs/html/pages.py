@@ -4,7 +4,6 @@ A meta tag in stored HTML is often stale, because a store converts the bytes and
 markup alone. So it counts for less than PidTagInternetCodepage.
 """
 
-import codecs
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -18,28 +17,10 @@ _IN_CONTENT = re.compile(r"""charset\s*=\s*["']?([^\s"';]+)""", re.ASCII | re.IG
 _LABEL = re.compile(r"""\s*([^\s/?"']+)""", re.ASCII)
 #: Declarations that are tried before the search for a known character set is given up.
 _TRIED = 8
-_NUMBERED = re.compile(r"(?:windows|cp|x-cp|ms|ibm|dos)-?(\d{3,5})")
-#: Labels that Python does not know, or reads more narrowly than browsers and Outlook do.
-_PAGES = {
-    **dict.fromkeys(("ascii", "iso8859-1"), 1252),
-    **dict.fromkeys(("shift_jis", "x-sjis", "windows-31j"), 932),
-    **dict.fromkeys(("gb2312", "x-gbk"), 936),
-    **dict.fromkeys(("euc_kr", "ks_c_5601-1987"), 949),
-    **dict.fromkeys(("tis-620", "iso8859-11"), 874),
-    **dict.fromkeys(("iso2022_jp", "iso2022_jp_2"), 50220),
-    "big5": 950,
-    "iso8859-9": 1254,
-    "iso-8859-8-i": 38598,
-    "x-euc-jp": 51932,
-    "x-mac-roman": 10000,
-    "x-mac-cyrillic": 10007,
-}
-#: The families of Python's codecs that are character sets in which a meta tag can be read.
-_CHARACTER_SETS = ("big5", "cp", "euc", "gb", "hz", "iso", "johab", "koi8", "mac", "shift", "utf-8")
 
 
 def decode(stored: bytes, codepage: int | None, fallback: int) -> str:
-    """Binary PidTagHtml by its byte-order mark, else `codepage`, its meta tag or `fallback`.
+    """Decode binary HTML by its byte-order mark, else `codepage`, its meta tag or `fallback`.
 
     A character set that the bytes plainly are not in is passed over.
     """
@@ -67,7 +48,7 @@ def declared_codec(content: bytes) -> str | None:
     """The Python codec of the first character set that the HTML declares and Python has."""
     html = content.decode("latin-1")
     labels = (html[start:end].lower() for start, end in islice(_labels(html), _TRIED))
-    return next(filter(None, map(codec_named, labels)), None)
+    return next(filter(None, map(codepages.codec_for_label, labels)), None)
 
 
 def to_text(html: str) -> str:
@@ -123,18 +104,3 @@ def _labels(html: str) -> Iterator[tuple[int, int]]:
         if "content" in values and html[slice(*kind)].strip().lower() in ("content-type", ""):
             labels.append(_IN_CONTENT.search(html, *values["content"]))
         yield from sorted(label.span(1) for label in labels if label)
-
-
-def codec_named(label: str) -> str | None:
-    if label in _PAGES:
-        return codepages.codec(_PAGES[label])
-    if numbered := _NUMBERED.fullmatch(label):
-        name = codepages.codec(int(numbered[1])) or ""
-    else:
-        try:
-            name = codecs.lookup(label[:40]).name
-        except (LookupError, ValueError):
-            return None
-    if name in _PAGES:
-        return codepages.codec(_PAGES[name])
-    return name if name.startswith(_CHARACTER_SETS) else None

@@ -1,6 +1,7 @@
-"""Windows code pages as Python codecs."""
+"""Character sets: the Python codec for a Windows code page, or for a label in HTML or MIME."""
 
 import codecs
+import re
 from functools import cache
 
 from msgfs.errors import InvalidValueError
@@ -45,6 +46,18 @@ _CODECS = {
     65000: "utf-7",
     UTF8: "utf-8",
 }
+
+#: The code pages of encodings that Python lacks, or reads more narrowly than browsers and Outlook.
+_PAGES_BY_NAME = {
+    "big5": 950,
+    "euc-kr": 949,
+    "iso-2022-jp": 50220,
+    "iso-8859-8-i": 38598,
+    "shift_jis": 932,
+}
+_NUMBERED_LABEL = re.compile(r"(?:windows|cp|x-cp|ms|ibm|dos)-?(\d{3,5})")
+#: The families of Python's codecs that are character sets and extend ASCII.
+_CHARACTER_SETS = ("big5", "cp", "euc", "gb", "hz", "iso", "johab", "koi8", "mac", "shift", "utf-8")
 
 # For each ANSI page: the primary languages that use it, and the Internet pages that go with it.
 _FAMILIES = {
@@ -93,6 +106,39 @@ def codec(page: int) -> str | None:
         return None
 
 
+def codec_for_label(label: str) -> str | None:
+    """The Python codec for a label such as `ISO-8859-1`, if it names a superset of ASCII.
+
+    A label means what it means to a browser (the WHATWG Encoding Standard). Mail also uses labels
+    that browsers have dropped or never had, such as `cp850` and `iso-2022-kr`.
+    """
+    label = label.strip().lower()
+    if not label.isascii():
+        return None
+    numbered = _NUMBERED_LABEL.fullmatch(label)
+    name = _browser_codec(label) or (codec(int(numbered[1])) if numbered else None)
+    if name is None:
+        try:
+            name = codecs.lookup(label[:40]).name
+        except (LookupError, ValueError):
+            return None
+        name = _browser_codec(name) or _browser_codec(name.replace("_", "-")) or name
+    return name if name and name.startswith(_CHARACTER_SETS) else None
+
+
+def _browser_codec(label: str) -> str | None:
+    import webencodings  # type: ignore[import-untyped]
+
+    name = webencodings.LABELS.get(label.replace("iso2022", "iso-2022"))
+    if label == "big5-hkscs":  # Code page 950 lacks the characters of Hong Kong.
+        return "big5hkscs"
+    if name in _PAGES_BY_NAME:
+        return codec(_PAGES_BY_NAME[name])
+    if name in (None, "replacement", "x-user-defined"):  # These two decode no text.
+        return None
+    return str(webencodings.lookup(name).codec_info.name)
+
+
 def check(page: int | None) -> None:
     """Refuse a code page that a user names for 8-bit strings, if it cannot serve."""
     if page is not None and (codec(page) or "utf-16").startswith("utf-16"):
@@ -110,12 +156,12 @@ def for_internet(page: int) -> int | None:
 
 
 def decode(data: bytes, page: int) -> str:
-    """Never fails: what cannot be decoded is U+FFFD."""
+    """Decode text in a code page. What cannot be decoded becomes U+FFFD."""
     return data.decode(codec(page) or "cp1252", "msgfs-windows")
 
 
 def encode(text: str, page: int) -> bytes | None:
-    """None unless the code page holds the text exactly."""
+    """Encode text in a code page, or return None if the page cannot hold it exactly."""
     try:
         data = text.encode(codec(page) or "cp1252", "msgfs-windows")
     except UnicodeError:

@@ -1,1 +1,4 @@
-"""Internet mail as bytes: MIME entities, header fields, media types and CMS."""
+"""Internet mail as bytes: MIME entities, header fields, media types and CMS.
+
+Start with `entities.py`, which reads MIME; `fields.py` writes its headers.
+"""

@@ -28,6 +28,7 @@ def smime_type(data: Blob) -> str | None:
 
 
 def signed_content(data: bytes) -> Blob:
+    """The content that CMS signed data encloses. The signature is not verified."""
     reader = _Reader(data)
     reader.enter(_SEQUENCE)  # ContentInfo
     reader.take(_OID)
@@ -41,7 +42,7 @@ def signed_content(data: bytes) -> Blob:
 
 
 class _Reader:
-    """Of BER with tags of one byte."""
+    """A cursor over ASN.1 values in BER whose tags take one byte."""
 
     def __init__(self, data: bytes) -> None:
         self._data = data

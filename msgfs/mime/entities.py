@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from email.message import Message as Parameters
 
 from msgfs.errors import FormatError
-from msgfs.html import pages
 from msgfs.mapi import codepages
 from msgfs.mime import fields
 
@@ -25,15 +24,19 @@ _NOT_BASE64 = bytes(byte for byte in range(256) if not re.match(rb"[A-Za-z0-9+/=
 
 
 class Entity:
+    """A MIME message or one of its parts: the header fields, and where the body lies."""
+
     def __init__(self, data: bytes, start: int = 0, stop: int | None = None) -> None:
-        self._data = data
-        self._stop = len(data) if stop is None else stop
+        self.data = data
+        self.start = start
+        self.stop = len(data) if stop is None else stop
         self.body_start = self._end_of_header(start)
         block = data[start : self.body_start].decode(errors="surrogateescape")
         self.fields = fields.split(block)
         self.media_type = self.field("content-type").partition(";")[0].strip().lower()
 
     def field(self, key: str) -> str:
+        """The value of the first header field with this lower-case name, or an empty string."""
         return next((field.value for field in self.fields if field.key == key), "")
 
     def parameter(self, key: str, name: str) -> str:
@@ -54,47 +57,53 @@ class Entity:
         return decoded(name or self.parameter("content-type", "name"))
 
     def content(self) -> bytes:
-        body = self._data[self.body_start : self._stop]
+        """The body, with its transfer encoding undone."""
+        body = self.data[self.body_start : self.stop]
         encoding = self.field("content-transfer-encoding").lower()
         if encoding == "base64":
             return _from_base64(body)
         return binascii.a2b_qp(body) if encoding == "quoted-printable" else body
 
     def parts(self) -> Iterator["Entity"]:
-        """Of a multipart. Raises `FormatError`, after the last one, if it is cut short."""
+        """Yield the parts of a multipart, then raise `FormatError` if it is cut short."""
         boundary = re.escape(self.parameter("content-type", "boundary").encode())
         delimiter = re.compile(rb"\n--" + boundary + rb"(--)?[ \t]*(?=\r?\n|\Z)")
         start = None
-        for match in delimiter.finditer(self._data, self.body_start - 1, self._stop):
+        for match in delimiter.finditer(self.data, self.body_start - 1, self.stop):
             if start is not None:
-                stop = match.start() - (self._data[match.start() - 1] == ord("\r"))
-                yield Entity(self._data, min(start, stop), stop)
+                stop = match.start() - (self.data[match.start() - 1] == ord("\r"))
+                yield Entity(self.data, min(start, stop), stop)
             if match[1]:
                 return
-            start = self._data.find(b"\n", match.end(), self._stop) + 1 or self._stop
+            start = self.data.find(b"\n", match.end(), self.stop) + 1 or self.stop
         if start is not None:
-            yield Entity(self._data, start, self._stop)
+            yield Entity(self.data, start, self.stop)
         raise FormatError(f"a {self.media_type} part has no end, so it may be cut short")
 
     def _end_of_header(self, start: int) -> int:
         for empty in (b"\r\n", b"\n"):
-            if self._data.startswith(empty, start, self._stop):
+            if self.data.startswith(empty, start, self.stop):
                 return start + len(empty)
-        if not _HEADER_START.match(self._data, start, self._stop):
+        if not _HEADER_START.match(self.data, start, self.stop):
             return start  # Some programs sign bare text.
-        if match := _HEADER_END.search(self._data, start, min(self._stop, start + HEADER_SIZE)):
+        if match := _HEADER_END.search(self.data, start, min(self.stop, start + HEADER_SIZE)):
             return match.end()
-        if self._stop - start >= HEADER_SIZE:
+        if self.stop - start >= HEADER_SIZE:
             raise FormatError("the header of a MIME part has no end")
-        return self._stop
+        return self.stop
+
+
+def codec_for_charset(charset: str) -> str | None:
+    """The Python codec for the `charset` of a MIME part, if there is one."""
+    label = charset.strip().lower()
+    is_only_in_mail = label in ("utf-7", "utf-16", "utf-16le", "utf-16be")
+    return label if is_only_in_mail else codepages.codec_for_label(label)
 
 
 def text(data: bytes, charset: str) -> str:
-    """In the character set named; if it is not known, UTF-8 or else Windows-1252."""
-    label = charset.strip().lower()
-    is_only_in_mail = label in ("utf-7", "utf-16", "utf-16le", "utf-16be")
-    codec = label if is_only_in_mail else pages.codec_named(label)
-    if codec and label != "us-ascii":
+    """Decode text in the named character set, or if that is unknown, as UTF-8 or Windows-1252."""
+    codec = codec_for_charset(charset)
+    if codec and charset.strip().lower() != "us-ascii":
         return data.decode(codec, "replace").encode(errors="replace").decode()
     try:
         return data.decode()
@@ -103,7 +112,7 @@ def text(data: bytes, charset: str) -> str:
 
 
 def decoded(value: str) -> str:
-    """With its encoded words (RFC 2047) as text."""
+    """Return a header value with its encoded words (RFC 2047) turned into text."""
     return _ENCODED_WORDS.sub(_words, value)
 
 
@@ -121,7 +130,7 @@ def _words(run: re.Match[str]) -> str:
 
 
 def _from_base64(data: bytes) -> bytes:
-    """Padding may be missing, or stand between pieces that were encoded one by one."""
+    """Decode base64 whose padding may be missing, or stand between separately encoded pieces."""
     pieces = data.translate(None, _NOT_BASE64).split(b"=")
     return b"".join(
         binascii.a2b_base64((piece[:-1] if len(piece) % 4 == 1 else piece) + b"==")

@@ -23,6 +23,8 @@ _WORDS = re.compile(r"[ \t]*[^ \t]+")
 
 
 class Field(NamedTuple):
+    """One header field, with the line breaks that it was folded at."""
+
     name: str
     #: What follows the colon, line by line.
     lines: list[str]
@@ -56,18 +58,19 @@ def split(block: str) -> list[Field]:
 
 
 def structured(name: str, value: str) -> Field:
-    """`value` is in the field's own syntax already."""
+    """Make a field of a value that is in the field's own syntax already."""
     lines = _folded(f"{name}: {one_line(value).strip()}")[len(name) + 1 :]
     return Field(name, lines.split("\r\n"))
 
 
 def unstructured(name: str, text: str) -> Field:
+    """Make a field of free text, in encoded words where it needs them."""
     text = one_line(text).strip()
     return structured(name, text if _is_plain(text) else _encoded(text))
 
 
 def with_parameters(name: str, value: str, /, **parameters: str) -> Field:
-    """Empty parameters are left out; `_` in a name stands for `-`."""
+    """Make a field such as Content-Type. Empty parameters are left out; `_` stands for `-`."""
     given = (
         _parameter(key.replace("_", "-"), one_line(text))
         for key, text in parameters.items()
@@ -78,7 +81,7 @@ def with_parameters(name: str, value: str, /, **parameters: str) -> Field:
 
 
 def phrase(text: str) -> str:
-    """A display name."""
+    """Write a display name as a quoted string, or in encoded words."""
     text = one_line(text).strip()
     return quoted(text) if _is_plain(text) else _encoded(text)
 
@@ -88,7 +91,7 @@ def quoted(text: str) -> str:
 
 
 def in_words(token: str) -> str:
-    """With blanks to fold at, if it is too long for a line."""
+    """Put blanks to fold at into a token that is too long for a line."""
     return " ".join(token[at : at + _LONGEST_WORD] for at in range(0, len(token), _LONGEST_WORD))
 
 
@@ -128,7 +131,7 @@ def _parameter(key: str, text: str) -> Iterator[str]:
 
 
 def _folded(line: str) -> str:
-    """Broken before blanks, but not before the first word of the value."""
+    """Fold a line before blanks, but not before the first word of the value."""
     lines = [""]
     for number, word in enumerate(_WORDS.findall(line.rstrip(" \t"))):
         if number > 1 and len(lines[-1]) + len(word) > _WIDTH:

@@ -18,7 +18,7 @@ BINARY_HTML, STRING_HTML = "PidTagHtml", "PidTagBodyHtml"
 STORED = (TEXT, BINARY_HTML, STRING_HTML, RTF)
 _PREVIEW = "0x3FD9001F"
 #: These repeat or describe the old text.
-_ECHOES = (
+_DERIVED_FROM_TEXT = (
     *(_PREVIEW, "PidTagRtfSyncBodyTag", "PidTagRtfSyncBodyCrc", "PidTagRtfSyncBodyCount"),
     *("PidTagRtfSyncPrefixCount", "PidTagRtfSyncTrailingCount"),
 )
@@ -28,14 +28,17 @@ _RTF_START = 1024
 
 
 class Bodies:
-    """Of one state of the message. Reading raises `FormatError` if the stored form is damaged."""
+    """The text, HTML and RTF forms of a message's body, each worked out once.
+
+    An edit of the message discards this object. Reading a damaged form raises `FormatError`.
+    """
 
     def __init__(self, message: StoredBag) -> None:
         self._message = message
 
     @lazy
     def flags(self) -> int:
-        """Those that every stored form has."""
+        """The property flags that every stored form has."""
         flags = READABLE | WRITABLE
         for prop in filter(None, map(self._message.find_property, STORED)):
             flags &= READABLE | WRITABLE if self._message.is_unlocked else prop.flags
@@ -43,7 +46,7 @@ class Bodies:
 
     @lazy
     def text(self) -> str:
-        """With LF line ends."""
+        """The plain text with LF line ends, derived from the HTML or RTF if none is stored."""
         text = self._stored(TEXT)
         if not text and (BINARY_HTML in self._message or STRING_HTML in self._message):
             from msgfs.html import pages
@@ -61,7 +64,7 @@ class Bodies:
 
     @lazy
     def html(self) -> str | None:
-        """No meta tag in it names another character set than UTF-8."""
+        """The HTML, stored or taken out of the RTF, with its meta tags made to say UTF-8."""
         if not self.has_html:
             return None
         from msgfs.html import pages
@@ -84,6 +87,7 @@ class Bodies:
 
     @lazy
     def encapsulated(self) -> str | None:
+        """What the RTF was made from: `html`, `text`, or None for native RTF."""
         if not self.has_rtf:
             return None
         from msgfs.rtf import reader
@@ -150,7 +154,7 @@ def remove(message: StoredBag) -> None:
 
 def _save(message: StoredBag, form: str, text: str, page: str | None, rtf: bytes | None) -> None:
     check_writable(message)
-    message.drop(*_ECHOES, STRING_HTML)
+    message.drop(*_DERIVED_FROM_TEXT, STRING_HTML)
     message.set_value(TEXT, with_lf(text).replace("\0", "").replace("\n", "\r\n"))
     if page is not None:
         _declare_utf8(message)

@@ -1,4 +1,4 @@
-"""Property values to and from their bytes (MS-OXMSG 2.1.2 to 2.1.4).
+"""Converting property values to and from their stored bytes (MS-OXMSG 2.1.2 to 2.1.4).
 
 A value of at most eight bytes sits in the property's entry. Any other has a stream. A list of
 strings or binaries has a stream of lengths, and a stream for each item.
@@ -25,7 +25,7 @@ TERMINATORS = {types.STRING: b"\0\0", types.STRING8: b"\0"}
 
 
 def decode(code: int, data: bytes, codepage: int) -> Scalar:
-    """A single value. A string never fails."""
+    """Decode one value of the type `code`. Decoding a string never fails."""
     if code == types.STRING:
         if len(data) % 2 and not data[-1]:
             data = data[:-1]
@@ -45,7 +45,7 @@ def decode(code: int, data: bytes, codepage: int) -> Scalar:
 
 
 def encode(code: int, value: Any, codepage: int) -> bytes:
-    """A single value; a string without its terminator."""
+    """Encode one value of the type `code`. A string gets no terminator."""
     data: bytes | None = value
     if code == types.STRING:
         data = value.encode("utf-16-le")

@@ -1,1 +1,4 @@
-"""Message bodies: compressed RTF, the HTML or text wrapped in RTF, and HTML itself."""
+"""RTF message bodies: their compression, and the text or HTML that they hold.
+
+Start with `reader.py`; `writer.py` is its twin, and `compression.py` gives the stored form.
+"""

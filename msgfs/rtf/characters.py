@@ -1,4 +1,4 @@
-r"""From runs of RTF text to Unicode.
+r"""Decoding the runs of text in an RTF document to Unicode.
 
 A run holds literal bytes, `\'xx`, `\uN` and the control words that stand for a character. All
 the runs in one code page are decoded together. That is quick, and it keeps a double-byte
@@ -76,7 +76,7 @@ _PIECE = 1 << 18
 
 
 def decode(runs: bytes, page: int, fallback_length: int, prefer_utf8: bool) -> Iterator[str]:
-    r"""The text in pieces, with CRLF line ends and with surrogates not yet paired.
+    r"""Yield the text of runs in pieces, with CRLF line ends and with surrogates not yet paired.
 
     `fallback_length` is the N of `\ucN`: how many characters after each `\uN` repeat it for
     readers that know no Unicode. With `prefer_utf8`, `page` is only for bytes that are not UTF-8.
@@ -107,7 +107,7 @@ def _unicode_pattern(fallback_length: int) -> re.Pattern[bytes]:
 
 
 def _character(number: int) -> str:
-    """The parameter should be a signed 16-bit number, but whole code points occur too."""
+    r"""The character of `\uN`. N should be signed and 16 bits wide, but code points occur too."""
     if number < 0:
         number += 0x10000
     return chr(number) if 0 <= number <= 0x10FFFF else "\ufffd"

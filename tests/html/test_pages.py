@@ -100,6 +100,10 @@ def test_a_mention_is_no_declaration(html):
         ("windows-874", "cp874"),
         ("ks_c_5601-1987", "cp949"),
         ("iso-8859-8-i", "iso8859-8"),
+        ("x-x-big5", "cp950"),
+        ("big5-hkscs", "big5hkscs"),
+        ("iso-2022-kr", "iso2022_kr"),
+        ("cp850", "cp850"),
         *((label, None) for label in ("utf-16", "unicode", "hex", "idna", "cp99999", "a\0")),
     ],
 )
