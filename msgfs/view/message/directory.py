@@ -21,6 +21,7 @@ from msgfs.view.message import bodies, manifest, summary, texts
 from msgfs.view.message.attachments import PROPERTIES, AttachmentsDirectory
 from msgfs.view.message.recipients import RecipientsDirectory
 from msgfs.view.message.rosters import Rosters
+from msgfs.view.message.shared_names import SharedNames
 from msgfs.view.nodes import Directory, File, Fixed, Generated, Node, lines
 from msgfs.view.properties import PropertyDirectory
 
@@ -37,13 +38,19 @@ class MessageDirectory(Directory):
     writable = True
 
     def __init__(
-        self, message: Message, options: Options, rosters: Rosters, path: str = ""
+        self,
+        message: Message,
+        options: Options,
+        rosters: Rosters,
+        path: str = "",
+        shared_names: SharedNames | None = None,
     ) -> None:
         self.message = message
         self.removable = bool(path)
         self._options = options
         self._rosters = rosters
         self.path = path
+        self.shared_names = shared_names or SharedNames(message)
         self._made: dict[str, Node | None] = {}
 
     def names(self) -> Sequence[str]:
@@ -112,7 +119,7 @@ class MessageDirectory(Directory):
 
     def _embedded(self, message: Message, name: str) -> "MessageDirectory":
         path = f"{self.path}attachments/{name}/"
-        return MessageDirectory(message, self._options, self._rosters, path)
+        return MessageDirectory(message, self._options, self._rosters, path, self.shared_names)
 
     def _summary(self) -> Node:
         return Generated(lambda: summary.generate(self.message, self._options))
@@ -133,7 +140,8 @@ class MessageDirectory(Directory):
         if not self._options.brief:
             return manifest.generate(self)
         options = replace(self._options, brief=False)
-        return manifest.generate(MessageDirectory(self.message, options, self._rosters, self.path))
+        whole = MessageDirectory(self.message, options, self._rosters, self.path, self.shared_names)
+        return manifest.generate(whole)
 
 
 class _BriefAttachmentsDirectory(AttachmentsDirectory):
@@ -151,7 +159,7 @@ _CHILDREN: dict[str, Callable[[MessageDirectory], Node | None]] = {
     "properties": lambda self: self.properties,
     "recipients": lambda self: self.recipients,
     "attachments": lambda self: self.attachments,
-    "named-properties": lambda self: texts.named_properties(self.message),
+    "named-properties": lambda self: texts.named_properties(self.message, self.shared_names),
     "config": lambda self: config.directory(self.message),
     "signed": lambda self: signed.directory(self.message),
     "errors.txt": MessageDirectory._errors,

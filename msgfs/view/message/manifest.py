@@ -8,6 +8,9 @@
 
 An embedded message is `{"message": path}`, and has a manifest of its own. `files` has a checksum of
 every other file, and the target of every symlink, by which `pack` tells what was edited.
+
+`names` is the storage of the file's property names. An embedded message may have `used_names` and
+`names_checksum` in its place; see `shared_names.py`.
 """
 
 import json
@@ -30,6 +33,7 @@ from msgfs.storage.blob import Blob, chunks
 from msgfs.view.item import MANIFEST, TREE_FORMAT
 from msgfs.view.message.attachments import AttachmentFile
 from msgfs.view.message.ole import StorageDirectory, StreamFile
+from msgfs.view.message.shared_names import SharedNames, to_rows
 from msgfs.view.nodes import Directory, File, Link, Node
 from msgfs.view.properties import PropertyDirectory
 
@@ -55,6 +59,9 @@ class MessageTree(Protocol):
 
     @property
     def attachments(self) -> Directory: ...
+
+    @property
+    def shared_names(self) -> SharedNames: ...
 
     def property_directories(self) -> Iterator[tuple[str, StoredBag, PropertyDirectory]]: ...
 
@@ -87,7 +94,7 @@ def generate(root: MessageTree) -> bytes:
         "damage": inspection.problems(message) if root.get("errors.txt") else [],
         "recipients": [recipient_names[part] for part in message.recipients],
         "attachments": [attachment_names[part] for part in message.attachments],
-        "names": _describe(names, {}) if names else None,
+        **_describe_names(message, names, root.shared_names),
         "storage": _describe(message.storage, recipes, names),
         "files": dict(_checksums(root, "", embedded)),
     }
@@ -136,6 +143,12 @@ def _attachment_recipes(attachment: Attachment, path: str, node: object, recipes
                 recipes[child] = {"data": f"{path}/{name}", "size": child.size}
             else:
                 _attachment_recipes(attachment, f"{path}/{name}", node.get(name), recipes)
+
+
+def _describe_names(message: Message, table: Storage | None, shared: SharedNames) -> dict[str, Any]:
+    if shared.is_whole_in(message):
+        return {"names": _describe(table, {}) if table else None}
+    return {"used_names": to_rows(shared.shown_in(message)), "names_checksum": shared.checksum}
 
 
 def _describe(storage: Storage, recipes: _Recipes, omit: Storage | None = None) -> dict[str, Any]:

@@ -1,18 +1,20 @@
 """The read-only overviews of a message's properties: properties.tsv and named-properties/."""
 
-from collections.abc import Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache, partial
 from uuid import UUID
 
 from msgfs.errors import AccessError, FormatError
 from msgfs.filenames import tsv_cell
+from msgfs.lazy import lazy
 from msgfs.mapi import catalogue, types
 from msgfs.mapi.bag import Property
 from msgfs.mapi.tags import property_id
 from msgfs.msg import naming
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
-from msgfs.view.nodes import Generated, Link, Table
+from msgfs.view.message.shared_names import SharedNames
+from msgfs.view.nodes import Directory, Generated, Link, Node, Table
 from msgfs.view.properties import PropertyDirectory, flag_names
 
 _SEVERAL_LINES = types.MULTIPLES | types.STRINGS
@@ -37,29 +39,57 @@ def property_table(
         yield "".join(rows).encode()
 
 
-def named_properties(message: Message) -> Table:
-    names = message.file.names.names
-    own = [prop for prop in message.listing().values() if property_id(prop.tag) in names]
-    sets: dict[str, list[str]] = {}
-    for prop in own:
-        sets.setdefault(catalogue.set_name(names[property_id(prop.tag)][0]), []).append(prop.name)
-    folders = {title: partial(_links, sets[title]) for title in sorted(sets)}
-    return Table({"map.tsv": lambda: Generated(lambda: _name_map(message, own)), **folders})
+def named_properties(message: Message, shared_names: SharedNames) -> Directory:
+    """Give named-properties/, which holds map.tsv and a directory of links for each set."""
+    return _NamedProperties(message, shared_names)
+
+
+class _NamedProperties(Directory):
+    """The directory named-properties/, which reads the table of names only when it is entered."""
+
+    def __init__(self, message: Message, shared_names: SharedNames) -> None:
+        self._message = message
+        self._shared_names = shared_names
+
+    def names(self) -> Sequence[str]:
+        return self._table.names()
+
+    def get(self, name: str) -> Node | None:
+        return self._table.get(name)
+
+    @lazy
+    def _own(self) -> list[Property]:
+        names = self._message.file.names.names
+        return [prop for prop in self._message.listing().values() if property_id(prop.tag) in names]
+
+    @lazy
+    def _table(self) -> Table:
+        names = self._message.file.names.names
+        sets: dict[str, list[str]] = {}
+        for prop in self._own:
+            guid, _ = names[property_id(prop.tag)]
+            sets.setdefault(catalogue.set_name(guid), []).append(prop.name)
+        folders = {title: partial(_links, sets[title]) for title in sorted(sets)}
+        return Table({"map.tsv": partial(Generated, self._map), **folders})
+
+    def _map(self) -> bytes:
+        shown = {property_id(prop.tag): prop.name for prop in reversed(self._own)}
+        rows = ["id\tset GUID\tset name\tkind\tLID or name\tfile name\n"]
+        for number, name in sorted(self._shared_names.shown_in(self._message).items()):
+            columns, usual_file = _map_columns(name)
+            rows.append(f"0x{number:04X}\t{columns}\t{shown.get(number) or usual_file}\n")
+        return "".join(rows).encode()
 
 
 def _links(names: list[str]) -> Table:
     return Table({name: partial(Link, f"../../properties/{name}") for name in names})
 
 
-def _name_map(message: Message, own: list[Property]) -> bytes:
-    """The whole table of the file, also the names that only other messages in it use."""
-    shown = {property_id(prop.tag): prop.name for prop in reversed(own)}
-    rows = ["id\tset GUID\tset name\tkind\tLID or name\tfile name\n"]
-    for number, name in sorted(message.file.names.names.items()):
-        guid, key = name
-        known = catalogue.named(name)
-        file = shown.get(number) or naming.named(name, known.type if known else types.STRING)
-        kind = f"lid\t0x{key:04X}" if isinstance(key, int) else f"name\t{tsv_cell(key)}"
-        title = catalogue.SET_NAMES.get(guid, "")
-        rows.append(f"0x{number:04X}\t{UUID(bytes_le=guid)}\t{title}\t{kind}\t{file or ''}\n")
-    return "".join(rows).encode()
+@lru_cache(1024)
+def _map_columns(name: catalogue.Name) -> tuple[str, str]:
+    """Give the middle columns of a name's row in map.tsv, and the file name it would have."""
+    guid, key = name
+    known = catalogue.named(name)
+    file = naming.named(name, known.type if known else types.STRING)
+    kind = f"lid\t0x{key:04X}" if isinstance(key, int) else f"name\t{tsv_cell(key)}"
+    return f"{UUID(bytes_le=guid)}\t{catalogue.SET_NAMES.get(guid, '')}\t{kind}", file or ""
