@@ -10,26 +10,32 @@ from msgfs.sources import settings
 
 
 def run(arguments: Namespace) -> int:
-    from msgfs.commands import check as checking
+    from msgfs.commands import check, walk
 
-    chosen = settings.view_options(settings.parse(arguments.options, for_mount=False))
-    paths = [path for source in arguments.sources for path in checking.files_in(source)]
-    verdicts = list(batch.run(arguments, partial(checking.check, options=chosen), paths))
-    damaged = sum(not verdict.is_sound for verdict in verdicts)
+    chosen = settings.parse(arguments.options, for_mount=False)
+    settings.view_options(chosen)  # A bad address book is reported once, not for every file.
+    files = walk.source_files(arguments.sources, books=True)
+    total, sound, described = 0, 0, []
+    for verdict in batch.run(
+        arguments, partial(check.check, chosen=chosen), files, arguments.sources
+    ):
+        total += 1
+        sound += verdict.is_sound
+        if arguments.json:
+            described.append({**verdict._asdict(), "sound": verdict.is_sound})
+            continue
+        if verdict.failure:
+            say(f"{verdict.path}: not checked: {verdict.failure}")
+        for title, texts in (("damaged", verdict.problems), ("note", verdict.remarks)):
+            for text in texts:
+                say(f"{verdict.path}: {title}: {text}")
     if arguments.json:
         import json
 
-        files = [{**verdict._asdict(), "sound": verdict.is_sound} for verdict in verdicts]
-        print(json.dumps({"sound": not damaged, "files": files}, indent=2))
-        return bool(damaged)
-    for path, problems, remarks, failure in verdicts:
-        if failure:
-            say(f"{path}: not checked: {failure}")
-        for title, texts in (("damaged", problems), ("note", remarks)):
-            for text in texts:
-                say(f"{path}: {title}: {text}")
-    say(f"{len(verdicts) - damaged} of {len(verdicts)} sound")
-    return bool(damaged)
+        print(json.dumps({"sound": sound == total, "files": described}, indent=2))
+    else:
+        say(f"{sound} of {total} sound")
+    return sound != total
 
 
 COMMAND = Command(
@@ -37,6 +43,7 @@ COMMAND = Command(
     (
         argument("sources", metavar="SOURCE", nargs="+"),
         argument("--json", action="store_true", help="print the findings as JSON"),
+        batch.SCHEDULER,
         options.DASH_O,
     ),
     ("check archive/", "check report.msg --json"),

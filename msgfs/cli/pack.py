@@ -2,20 +2,26 @@
 
 from argparse import Namespace
 
+from msgfs.cli import options
 from msgfs.cli.arguments import FORCE, Command, argument
 from msgfs.cli.output import say
+from msgfs.sources import settings
 
 
 def run(arguments: Namespace) -> None:
-    from msgfs.commands.pack import copies
+    from msgfs.commands.pack import by_kind
 
-    for note in copies.pack(arguments.folder, arguments.target, overwrite=arguments.force):
+    unlock = settings.parse(arguments.options, for_mount=False).unlock
+    for note in by_kind.pack(
+        arguments.folder, arguments.target, overwrite=arguments.force, unlock=unlock
+    ):
         say(note)
 
 
 COMMAND = Command(
     "turn the copied directory of a message or an address book back into a file",
-    (argument("folder", metavar="DIR"), argument("target", metavar="FILE"), FORCE),
+    (argument("folder", metavar="DIR"), argument("target", metavar="FILE"), FORCE, options.DASH_O),
     ("pack report/ report.msg",),
     run,
+    ("unlock",),
 )

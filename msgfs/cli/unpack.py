@@ -4,30 +4,44 @@ from argparse import Namespace
 from functools import partial
 
 from msgfs.cli import batch, options
-from msgfs.cli.arguments import FORCE, SOURCE, Command, argument
+from msgfs.cli.arguments import SOURCE, Command, argument
 from msgfs.cli.output import complain
 from msgfs.sources import settings
 
 
 def run(arguments: Namespace) -> int:
-    from msgfs.commands import unpack as unpacking
-    from msgfs.sources.tree import Tree
+    from msgfs.commands.portable_names import NAMES_FILE
+    from msgfs.commands.unpack import plan
 
-    tree = Tree(
-        arguments.source, settings.view_options(settings.parse(arguments.options, for_mount=False))
-    )
-    plan = unpacking.Plan(tree, arguments.target, overwrite=arguments.force)
-    found = list(batch.run(arguments, partial(unpacking.unpack, tree), plan.jobs))
-    plan.finish()
-    faults = [*plan.faults, *(fault for each in found for fault in each)]
-    for fault in faults:
+    chosen = settings.parse(arguments.options, for_mount=False)
+    whole = plan.Plan(arguments.source, arguments.target, chosen, overwrite=arguments.force)
+    work = partial(plan.run, chosen=chosen, abilities=whole.abilities)
+    total = whole.outcome
+    for outcome in batch.run(
+        arguments, work, list(whole.jobs()), [arguments.source, arguments.target]
+    ):
+        total.faults += outcome.faults
+        total.adapted += outcome.adapted
+    whole.finish()
+    for fault in total.faults:
         complain(fault)
-    return bool(faults)
+    if total.adapted:
+        complain(
+            f"the filesystem of {arguments.target} cannot hold {total.adapted} of the names and "
+            f"symlinks as they are; keep each {NAMES_FILE}, from which pack learns them"
+        )
+    return bool(total.faults)
 
 
 COMMAND = Command(
     "write the same tree as plain files, without FUSE",
-    (SOURCE, argument("target", metavar="DIR"), FORCE, options.DASH_O),
+    (
+        SOURCE,
+        argument("target", metavar="DIR"),
+        argument("--force", action="store_true", help="replace what an earlier unpack wrote"),
+        batch.SCHEDULER,
+        options.DASH_O,
+    ),
     ("unpack archive/ plain/", "unpack report.msg report/ -o exports"),
     run,
     options.FOR_TREES,

@@ -92,6 +92,7 @@ def view_options(chosen: Settings) -> Options:
         codepage=chosen.codepage,
         unlock=chosen.unlock,
         exports=chosen.exports,
+        brief=chosen.brief,
         resolve=_resolver(chosen.oab) if chosen.oab else None,
     )
 

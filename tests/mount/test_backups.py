@@ -69,7 +69,7 @@ def test_a_backup_restores_what_unpack_gives(mount, corpus, shared, tmp_path, to
 
 
 def test_rsync_and_pack_give_back_every_stream_of_every_message(mount, corpus, tmp_path):
-    from msgfs.commands.pack.copies import pack
+    from msgfs.commands.pack.by_kind import pack
 
     folder, expected = corpus
     assert run("rsync", "-a", f"{mount(folder, 'ro')}/", tmp_path / "copy").stderr == ""

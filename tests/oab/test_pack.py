@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from msgfs.commands.pack.book import pack_book
+from msgfs.commands.pack.by_kind import pack
 from msgfs.errors import ExistsError, FormatError, InvalidValueError
 from tests.oab.trees import Tree
 from tests.support import books, mspack, old_books
@@ -17,7 +17,7 @@ ADA = "records/ada@example.com"
 def packed(folder, name="new.oab", overwrite=False):
     manifest = json.loads((folder / ".manifest.json").read_text())
     assert manifest["kind"] == "book"
-    pack_book(str(folder), manifest, str(folder.parent / name), overwrite)
+    pack(str(folder), str(folder.parent / name), overwrite=overwrite)
     return (folder.parent / name).read_bytes()
 
 
@@ -106,8 +106,9 @@ def test_an_edit_that_would_be_lost_or_invalid_is_refused(copy, script, reason):
 )
 def test_a_damaged_manifest_is_refused(copy, damage):
     manifest = json.loads((copy / ".manifest.json").read_text()) | damage
+    (copy / ".manifest.json").write_text(json.dumps(manifest))
     with pytest.raises(FormatError, match=r"\.manifest\.json is damaged"):
-        pack_book(str(copy), manifest, str(copy.parent / "new.oab"), False)
+        pack(str(copy), str(copy.parent / "new.oab"))
 
 
 @pytest.mark.parametrize(("version", "compressed"), [(2, True), (3, False)])

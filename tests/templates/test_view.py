@@ -3,6 +3,7 @@ import json
 
 import pytest
 
+from msgfs.commands.pack.by_kind import pack
 from msgfs.errors import (
     AccessError,
     ConflictError,
@@ -16,7 +17,6 @@ from msgfs.samples import templates as sample
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.book import open_book
 from msgfs.view.item import MANIFEST, TREE_FORMAT, Options
-from msgfs.view.template import pack_template
 from tests.support import mspack
 from tests.support.compressed import flipped, full_file
 from tests.support.templates import ADDRESS, USER, template_file, templates_of
@@ -57,7 +57,7 @@ def copied(directory, folder):
 
 
 def packed(folder, target, overwrite=False):
-    pack_template(str(folder), json.loads((folder / MANIFEST).read_text()), str(target), overwrite)
+    pack(str(folder), str(target), overwrite=overwrite)
     return target.read_bytes()
 
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from msgfs.commands.pack.copied_record import Copied, DirectoryReader, blaming
-from msgfs.errors import FormatError, InvalidValueError, MsgfsError
+from msgfs.commands.pack.copied_tree import Copy, without_editors_files
+from msgfs.errors import InvalidValueError
 from msgfs.filenames import unescape
 from msgfs.mapi import codepages
 from msgfs.oab import details, new_record, rules, tags, version4
 from msgfs.oab.encoding import Layout, Values
 from msgfs.oab.legacy import layout, writer
 from msgfs.oab.legacy.source import create_files
-from msgfs.storage.snapshot import Snapshot
 from msgfs.view.book import links
 from msgfs.view.book.manifest import DERIVED, digest, links_sum, value_sum
 from msgfs.view.item import MANIFEST
@@ -20,26 +20,27 @@ from msgfs.view.item import MANIFEST
 _KNOWN = {*DERIVED, MANIFEST, "header", "records", "search", "errors.txt", ".export"}
 
 
-def pack_book(folder: str, manifest: dict[str, Any], target: str, overwrite: bool) -> None:
+def pack_book(tree: Copy, manifest: dict[str, Any], target: str, overwrite: bool) -> list[str]:
     """For versions 2 and 3, `target` is the browse file and its siblings are written beside it."""
-    try:
-        _check_top(folder, manifest["derived"])
-        _Packer(folder, manifest).write(target, overwrite)
-    except MsgfsError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
-        raise FormatError(f"{os.path.join(folder, MANIFEST)} is damaged: {error!r}") from None
+    notes: list[str] = []
+    _check_top(without_editors_files(tree.children, notes), manifest["derived"])
+    _Packer(tree, manifest, notes).write(target, overwrite)
+    return notes
 
 
 class _Packer:
-    def __init__(self, folder: str, manifest: dict[str, Any]) -> None:
-        self._folder = folder
+    """Reads the header and the records of a copied book, checks the edits, and writes the book."""
+
+    def __init__(self, tree: Copy, manifest: dict[str, Any], notes: list[str]) -> None:
+        self._tree = tree
         self._manifest = manifest
         self._version = manifest["version"]
         if self._version not in (2, 3, 4) or not codepages.codec(manifest["codepage"]):
             raise ValueError("the version or the code page is not known")
         self._reader, self._header_reader = (
-            DirectoryReader(manifest[key], manifest["codepage"], extensible=self._version == 4)
+            DirectoryReader(
+                manifest[key], manifest["codepage"], notes, extensible=self._version == 4
+            )
             for key in ("schema", "header_schema")
         )
         #: The name of the first record with each DN, in lower case; the DNs that were typed.
@@ -47,9 +48,9 @@ class _Packer:
         self._typed_dns: set[bytes] = set()
 
     def write(self, target: str, overwrite: bool) -> None:
-        path = os.path.join(self._folder, "header")
-        absent = not os.path.exists(path) and self._version != 4  # Not every copy keeps it empty.
-        header = {} if absent else self._header_reader.read(path, self._manifest["header"]).values
+        absent = "header" not in self._tree.children and self._version != 4  # It is empty there.
+        entry = self._manifest["header"]
+        header = {} if absent else self._header_reader.read(self._folder("header"), entry).values
         if self._version == 4:
             self._write_version4(header, target, overwrite)
         else:
@@ -71,31 +72,37 @@ class _Packer:
 
     def _write_legacy(self, target: str, overwrite: bool) -> None:
         placed: list[Values] = []
-        newcomers: list[Values] = []
+        moved: list[Values] = []
         for copied in self._records():
             moves = any(column.position == layout.DISPLAY_NAME for column in copied.edited)
-            (newcomers if moves else placed).append(copied.values)
+            (moved if moves else placed).append(copied.values)
         schema, parents = self._reader.schema, bytes.fromhex(self._manifest["parents"])
-        plain = writer.write(
-            self._version, schema, writer.in_order(schema, placed, newcomers), parents
-        )
+        plain = writer.write(self._version, schema, writer.in_order(schema, placed, moved), parents)
         create_files(target, plain, self._manifest["compressed_files"], overwrite=overwrite)
+
+    def _folder(self, name: str) -> Copy:
+        found = self._tree.children.get(name)
+        if found is None or not found.is_folder:
+            path = os.path.join(self._tree.path, name)
+            raise InvalidValueError(f"{path} is missing, or is not a directory")
+        return found
 
     def _records(self) -> Iterator[Copied]:
         """In their old order, then the new ones."""
-        folder, entries = os.path.join(self._folder, "records"), self._manifest["records"]
-        present = set(os.listdir(folder))
+        folder, entries = self._folder("records"), self._manifest["records"]
+        present = set(folder.children)
         if not present:
-            raise InvalidValueError(f"{folder}: an address book holds at least one record")
+            raise InvalidValueError(f"{folder.path}: an address book holds at least one record")
         removed = {entry["sums"] for name, entry in entries.items() if name not in present}
         relinked: dict[str, Copied] = {}
         example: Values = {}
         has_links = False
         for name in [*filter(present.__contains__, entries), *sorted(present.difference(entries))]:
-            path, entry = os.path.join(folder, name), entries.get(name, {})
-            if os.path.islink(path) or not os.path.isdir(path):
+            record, entry = folder.children[name], entries.get(name, {})
+            path = record.path
+            if not record.is_folder:
                 raise InvalidValueError(f"{path}: a record is a directory")
-            copied = self._reader.read(path, entry)
+            copied = self._reader.read(record, entry)
             with blaming(path):
                 if name not in entries:
                     self._complete(name, copied, example, removed)
@@ -151,18 +158,14 @@ class _Packer:
                 )
 
 
-def _check_top(folder: str, derived: Mapping[str, str]) -> None:
-    search = os.path.join(folder, "search")
-    strays = [name for name in sorted(os.listdir(folder)) if name not in _KNOWN]
-    strays += [f"search/{name}" for name in os.listdir(search)] if os.path.isdir(search) else []
+def _check_top(top: Mapping[str, Copy], derived: Mapping[str, str]) -> None:
+    strays = [copy for name, copy in top.items() if name not in _KNOWN]
+    strays += top["search"].children.values() if "search" in top else []
     if strays:
-        raise InvalidValueError(
-            f"{os.path.join(folder, strays[0])}: an address book has no place for it"
-        )
+        raise InvalidValueError(f"{strays[0].path}: an address book has no place for it")
     for name in DERIVED:
-        path = os.path.join(folder, name)
-        if os.path.exists(path) and digest(Snapshot(path).data) != derived[name]:
+        if name in top and digest(top[name].content()) != derived[name]:
             raise InvalidValueError(
-                f"{path} was edited, but only shows what header/ and records/ hold; "
+                f"{top[name].path} was edited, but only shows what header/ and records/ hold; "
                 "edit those, and restore or remove it"
             )

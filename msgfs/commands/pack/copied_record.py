@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from msgfs import structures
+from msgfs.commands.pack.copied_tree import Copy, without_editors_files
 from msgfs.errors import InvalidValueError, LimitError
 from msgfs.oab import rules, tags
 from msgfs.oab.encoding import Raw, Values
@@ -16,6 +17,8 @@ from msgfs.view.book.records import ERRORS
 
 
 class Copied(NamedTuple):
+    """The values and the symlinks that were read from the directory of one record."""
+
     values: Values
     #: The columns that were set, added or removed.
     edited: list[Column]
@@ -25,14 +28,17 @@ class Copied(NamedTuple):
 class DirectoryReader:
     """Reads the directories of one schema, which grows by the properties that were added."""
 
-    def __init__(self, described: list[Any], codepage: int, *, extensible: bool) -> None:
+    def __init__(
+        self, described: list[Any], codepage: int, notes: list[str], *, extensible: bool
+    ) -> None:
+        self._notes = notes
         self.schema = Schema([(int(tag, 16), int(flags)) for _, tag, flags in described], codepage)
         self._original = self.schema
         self._extensible = extensible
         # By the names that the tree was made with, which a later catalogue may not give.
         self._listed = {row[0]: c for row, c in zip(described, self.schema.columns, strict=True)}
 
-    def read(self, folder: str, entry: Mapping[str, str]) -> Copied:
+    def read(self, folder: Copy, entry: Mapping[str, str]) -> Copied:
         """`entry` is what the manifest has for the directory; empty for one that is new."""
         sums = {int(item.partition(":")[0]): item for item in entry.get("sums", "").split()}
         exact = (
@@ -42,21 +48,23 @@ class DirectoryReader:
         )
         shown: dict[Column, dict[str, Raw]] = {}
         paths: dict[str, str] = {}
-        for item in sorted(os.scandir(folder), key=lambda item: item.name):
+        for name, item in without_editors_files(folder.list_children(), self._notes).items():
             with blaming(item.path):
-                if item.name in (links.MANAGER, *links.LIST_FOLDERS):
-                    paths |= _links_in(item)
-                elif item.name != ERRORS:
-                    column = self._column(item.name)
-                    raw = self._value(item, column, exact.get(column.position))
-                    shown.setdefault(column, {})[item.name] = raw
+                if name in (links.MANAGER, *links.LIST_FOLDERS):
+                    paths |= _links_in(name, item)
+                elif name != ERRORS:
+                    column = self._column(name)
+                    raw = self._value(name, item, column, exact.get(column.position))
+                    shown.setdefault(column, {})[name] = raw
         copied = Copied({}, [], paths)
         for column, forms in shown.items():
-            with blaming(os.path.join(folder, next(iter(forms)))):
+            with blaming(os.path.join(folder.path, next(iter(forms)))):
                 self._take(column, forms, sums.pop(column.position, None), copied)
         for column in (self.schema.columns[position] for position in sums):
             if rules.is_required(column):
-                raise InvalidValueError(f"{folder}: {column.name} is required, but was removed")
+                raise InvalidValueError(
+                    f"{folder.path}: {column.name} is required, but was removed"
+                )
             copied.edited.append(column)
         return copied
 
@@ -70,16 +78,16 @@ class DirectoryReader:
             self.schema = self.schema.extended(column)
         return column
 
-    def _value(self, item: os.DirEntry[str], column: Column, exact: Raw | None) -> Raw:
-        if not item.is_file(follow_symlinks=False):
+    def _value(self, name: str, item: Copy, column: Column, exact: Raw | None) -> Raw:
+        if item.is_folder or item.link is not None:
             raise InvalidValueError("a property is a regular file")
-        with open(item.path, "rb") as file:
-            if os.fstat(file.fileno()).st_size > files.LARGEST_FILE:
-                raise InvalidValueError("it is too large for an address book")
-            content = file.read()
-        if item.name == files.PHOTO:
+        stored = item.content()
+        if len(stored) > files.LARGEST_FILE:
+            raise InvalidValueError("it is too large for an address book")
+        content = stored[:]
+        if name == files.PHOTO:
             return content
-        if item.name.endswith(".xml"):
+        if name.endswith(".xml"):
             codec = structures.codec_for(column.name, column.type)
             if codec is None:
                 raise InvalidValueError(f"{column.name} has no XML form")
@@ -121,11 +129,12 @@ def blaming(path: str) -> Iterator[None]:
         raise InvalidValueError(f"{path}: {error}") from None
 
 
-def _links_in(item: os.DirEntry[str]) -> dict[str, str]:
-    if item.name != links.MANAGER and item.is_dir(follow_symlinks=False):
-        found = {f"{item.name}/{link.name}": link for link in os.scandir(item.path)}
+def _links_in(name: str, item: Copy) -> dict[str, str]:
+    if name != links.MANAGER and item.is_folder:
+        found = {f"{name}/{child}": link for child, link in item.children.items()}
     else:
-        found = {item.name: item}
-    if not all(link.is_symlink() for link in found.values()):
+        found = {name: item}
+    targets = {path: each.link for path, each in found.items() if each.link is not None}
+    if len(targets) < len(found):
         raise InvalidValueError("only symlinks belong here")
-    return {path: os.readlink(link.path) for path, link in found.items()}
+    return targets

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from msgfs.commands.pack.copied_tree import Copy
 from msgfs.commands.pack.rebuild import Changes, Rebuilder
 from msgfs.errors import InvalidValueError, MsgfsError, NotPermittedError
 from msgfs.msg import standalone
@@ -16,7 +17,6 @@ from msgfs.msg.file import MessageFile
 from msgfs.msg.message import Message
 from msgfs.msg.name_table import NAME_STORAGE
 from msgfs.storage import replace
-from msgfs.storage.snapshot import Snapshot
 from msgfs.view.item import Options
 from msgfs.view.message.attachments import PROPERTIES
 from msgfs.view.message.bodies import FILES, BodyFile
@@ -29,30 +29,34 @@ from msgfs.view.nodes import Directory, File, descend
 _DERIVED = {"named-properties", "signed", "config"}
 
 
-def pack_message(folder: str, manifest: dict[str, Any], target: str, overwrite: bool) -> list[str]:
+def pack_message(
+    tree: Copy, manifest: dict[str, Any], target: str, overwrite: bool, unlock: bool
+) -> list[str]:
     """Gives a line for each edit that was found, and for each loss that the source had."""
-    rebuilt = Rebuilder(folder, manifest)
+    rebuilt = Rebuilder(tree, manifest)
     if rebuilt.names:
         rebuilt.root.rename(rebuilt.names, NAME_STORAGE)
     file = MessageFile(rebuilt.root, version={3: 3, 4: 4}[manifest["version"]], unlock=True)
     message = Message(file, rebuilt.root)
     if message.codepage != manifest["codepage"]:
         file.codepage = manifest["codepage"]
-    editor = _Editor(folder, message)
+    editor = _Editor(tree.path, message)
     for bag in message.all_in_file():
         # The stand-in for an embedded message that was removed has no manifest.
-        if isinstance(bag, Message) and (told := rebuilt.manifests.get(bag.storage)):
-            editor.notes += (f"the source was damaged: {text}" for text in told["damage"])
+        if isinstance(bag, Message) and (own := rebuilt.manifests.get(bag.storage)):
+            editor.notes += (f"the source was damaged: {text}" for text in own["damage"])
             for kind in ("recipients", "attachments"):
-                editor.rosters.dictate(bag, kind, told[kind])
+                editor.rosters.dictate(bag, kind, own[kind])
     editor.apply(rebuilt.changes)
     if manifest["embedded"]:
         file = standalone.file_of(message)
     replace.create(target, file.write, file.verify, overwrite=overwrite)
-    return editor.notes
+    return rebuilt.changes.notes + editor.notes
 
 
 class _Editor:
+    """Makes the edits that were found in a copied tree, through the nodes of the view."""
+
     def __init__(self, folder: str, message: Message) -> None:
         self._folder = folder
         self._message = message
@@ -82,7 +86,7 @@ class _Editor:
                     raise NotPermittedError(
                         "this only shows other files; edit those, and delete it"
                     )
-                file.write(Snapshot(changes.written[path]).data)
+                file.write(changes.written[path].content())
             results[path] = self._shown(path)
         for path in removals:
             if self._node(path):

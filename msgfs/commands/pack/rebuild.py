@@ -1,20 +1,20 @@
 """A message as it was when its tree was copied, and a list of what was done to the copy since."""
 
-import os
+import posixpath
 from dataclasses import dataclass, field
 from typing import Any
 
 from msgfs import limits
 from msgfs.cfb.layout import LONGEST_NAME, NO_DETAILS
 from msgfs.cfb.tree import Storage
-from msgfs.commands.pack.copies import read_manifest
-from msgfs.errors import FormatError, InvalidValueError
+from msgfs.commands.pack.copied_tree import Copy, edited_file, is_left_out
+from msgfs.errors import InvalidValueError
 from msgfs.msg.store import EMBEDDED_HEADER, PROPERTY_STREAM, tag_of_stream
-from msgfs.storage.blob import Blob
-from msgfs.storage.snapshot import Snapshot
+from msgfs.storage.blob import Blob, same_bytes
 from msgfs.storage.spool import Spool
 from msgfs.view.item import MANIFEST
 from msgfs.view.message import manifest as manifests
+from msgfs.view.message.shared_names import table_checksum, table_from_rows
 
 #: Stands for a value whose file was edited or removed, until that edit is made again.
 _UNKNOWN = b"\x01" * 16
@@ -22,26 +22,40 @@ _UNKNOWN = b"\x01" * 16
 
 @dataclass
 class Changes:
-    """Paths within the top message's directory. That of a directory ends in a slash."""
+    """What was done to a copied tree, by paths within it. That of a directory ends in a slash."""
 
     removed: list[str] = field(default_factory=list)
     made: list[str] = field(default_factory=list)
     #: Each path, and the file that has its new content.
-    written: dict[str, str] = field(default_factory=dict)
+    written: dict[str, Copy] = field(default_factory=dict)
+    #: What the user should know of files that were passed over.
+    notes: list[str] = field(default_factory=list)
 
 
 class Rebuilder:
-    def __init__(self, folder: str, manifest: dict[str, Any]) -> None:
-        self._folder = folder
-        self._names = manifest["names"]
+    """Builds the storages of a message from its manifest and files, and notes what was edited."""
+
+    def __init__(self, tree: Copy, manifest: dict[str, Any]) -> None:
+        self._tree = tree
+        #: The whole table of property names, unless the manifest has only `used_names`.
+        self._names = manifest.get("names")
+        self.names = self._names and self._storage("", manifest, self._names, "", 0)
+        is_whole = "used_names" not in manifest
+        self._checksum = table_checksum(self.names) if is_whole else manifest["names_checksum"]
         self.changes = Changes()
         #: The manifest of each message's storage.
         self.manifests: dict[Storage, dict[str, Any]] = {}
         self.root = self._message("", manifest, "Root Entry", 0)
-        self.names = self._names and self._storage("", manifest, self._names, "", 0)
+        if not is_whole:
+            rows = (row for each in self.manifests.values() for row in each["used_names"])
+            self.names = table_from_rows(rows)
 
     def _message(self, path: str, manifest: dict[str, Any], name: str, depth: int) -> Storage:
-        if manifest["names"] != self._names:
+        if (
+            manifest["names_checksum"] != self._checksum
+            if "used_names" in manifest
+            else manifest["names"] != self._names
+        ):
             raise _foreign(path)
         self._compare(path, manifest["files"], "")
         storage = self._storage(path, manifest, manifest["storage"], name, depth)
@@ -49,37 +63,38 @@ class Rebuilder:
         return storage
 
     def _storage(
-        self, path: str, manifest: dict[str, Any], told: dict[str, Any], name: str, depth: int
+        self, path: str, manifest: dict[str, Any], described: dict[str, Any], name: str, depth: int
     ) -> Storage:
-        if "message" in told:
-            inner = f"{path}{_inside(told['message'])}/"
-            if os.path.isdir(self._real(inner)):
-                return self._message(inner, read_manifest(self._real(inner)), name, depth)
+        if "message" in described:
+            inner = f"{path}{described['message']}/"
+            if (folder := self._tree.find(inner)) and folder.is_folder:
+                return self._message(inner, folder.manifest(), name, depth)
             stand_in = Storage(name)  # Until it is removed.
             stand_in.write(PROPERTY_STREAM, bytes(EMBEDDED_HEADER))
             return stand_in
-        storage = Storage(name, bytes.fromhex(told["details"]))
-        names = [*told["streams"], *told["storages"]]
+        storage = Storage(name, bytes.fromhex(described["details"]))
+        names = [*described["streams"], *described["storages"]]
         is_odd = len(storage.details) != len(NO_DETAILS) or depth > limits.STORAGE_DEPTH
         if is_odd or any(len(each) > LONGEST_NAME + 1 for each in names):
             raise ValueError(f"the storage {name}")
-        for child, recipe in told["streams"].items():
+        for child, recipe in described["streams"].items():
             storage.write(child, self._stream(path, manifest, child, recipe))
-        for child, recipe in told["storages"].items():
+        for child, recipe in described["storages"].items():
             storage.put(self._storage(path, manifest, recipe, child, depth + 1))
         return storage
 
     def _stream(self, path: str, manifest: dict[str, Any], name: str, recipe: Any) -> Blob:
         if isinstance(recipe, str):
             return bytes.fromhex(recipe)
-        file = path + _inside(recipe.get("data") or recipe["text"])
-        if not os.path.isfile(self._real(file)):
+        file = path + (recipe.get("data") or recipe["text"])
+        copy = self._tree.find(file)
+        if copy is None or copy.is_folder:
             return _zeros(recipe["size"]) if "data" in recipe else _UNKNOWN
-        content = Snapshot(self._real(file)).data
+        content = copy.content()
         if "data" in recipe:
             if len(content) == recipe["size"]:
                 return content
-            self.changes.written[file] = self._real(file)
+            self.changes.written[file] = copy
             return _zeros(recipe["size"])
         if file in self.changes.written:
             return _UNKNOWN
@@ -88,54 +103,57 @@ class Rebuilder:
 
     def _compare(self, path: str, files: dict[str, Any], inner: str) -> None:
         """Note how a directory, and those below it in the same message, differ from `files`."""
-        found = {}
-        for entry in os.scandir(self._real(path + inner)):
-            if inner or entry.name not in manifests.IGNORED:
-                is_folder = entry.is_dir(follow_symlinks=False)
-                found[inner + entry.name + "/" * is_folder] = entry
         if not inner:
-            self.changes.removed += (
-                path + name
-                for name in files
-                if not _is_there(self._real(path + _inside(name)), name.endswith("/"))
-            )
-        for name, entry in sorted(found.items()):
-            told = files.get(name, ...)
-            if name.endswith("/"):
-                has_manifest = os.path.isfile(os.path.join(entry.path, MANIFEST))
-                if told is ... and has_manifest:
+            self.changes.removed += (path + name for name in files if self._is_gone(path + name))
+        folder = self._tree.find(path + inner)
+        assert folder
+        for child, copy in folder.children.items():
+            if not inner and child in manifests.IGNORED:
+                continue
+            name = inner + child + "/" * copy.is_folder
+            if copy.is_folder:
+                has_manifest = MANIFEST in copy.children
+                if name not in files and has_manifest:
                     raise _foreign(path + name)
-                if told is ...:
+                if name not in files:
                     self.changes.made.append(path + name)
                 if not has_manifest:
                     self._compare(path, files, name)
-            elif isinstance(told, str):
-                if not entry.is_symlink():  # Copied as a file, or replaced by an editor.
-                    target = os.path.normpath(os.path.join(os.path.dirname(name), told))
-                    self._note(path + _inside(target), entry.path, files.get(target))
-            elif told is not None:
-                self._note(path + name, entry.path, told)
+            elif name not in files:
+                self._note_new(path, files, name, copy, folder)
+            elif isinstance(files[name], str):
+                if copy.link is None:  # Copied as a file, or replaced by an editor.
+                    target = posixpath.normpath(posixpath.join(inner, files[name]))
+                    self._note(path + target, copy, files.get(target))
+            elif files[name] is not None:
+                self._note(path + name, copy, files[name])
 
-    def _note(self, path: str, file: str, told: object) -> None:
-        content = Snapshot(file).data
-        if told == manifests.checksum(content):
+    def _note_new(
+        self, path: str, files: dict[str, Any], name: str, copy: Copy, folder: Copy
+    ) -> None:
+        inner, child = posixpath.split(name)
+        if original := edited_file(child):
+            others = {original} if posixpath.join(inner, original) in files else folder.children
+            if is_left_out(child, copy, others, self.changes.notes):
+                return
+            self.changes.notes.append(f"{copy.path} is named like an editor's file, but is stored")
+        self._note(path + name, copy, None)
+
+    def _note(self, path: str, copy: Copy, old_checksum: object) -> None:
+        content = copy.content()
+        if old_checksum == manifests.checksum(content):
             return
-        other = self.changes.written.setdefault(path, file)
-        if other != file and Snapshot(other).data[:] != content[:]:
-            raise InvalidValueError(f"{other} and {file} show one value, and differ")
+        other = self.changes.written.setdefault(path, copy)
+        if other is not copy and not same_bytes(other.content(), content):
+            raise InvalidValueError(f"{other.path} and {copy.path} show one value, and differ")
 
-    def _real(self, path: str) -> str:
-        return os.path.join(self._folder, path)
-
-
-def _is_there(path: str, is_folder: bool) -> bool:
-    return os.path.isdir(path) if is_folder else os.path.lexists(path) and not os.path.isdir(path)
-
-
-def _inside(path: str) -> str:
-    if path.startswith("/") or ".." in path.split("/"):
-        raise FormatError(f"{MANIFEST} names {path}, which is outside the directory")
-    return path
+    def _is_gone(self, path: str) -> bool:
+        copy = self._tree.find(path)
+        if copy and copy.link is not None and path.endswith("/"):
+            raise InvalidValueError(
+                f"{copy.path} is a symlink, which is not followed; copy it here"
+            )
+        return copy is None or copy.is_folder != path.endswith("/")
 
 
 def _zeros(size: int) -> Blob:
