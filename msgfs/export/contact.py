@@ -1,16 +1,15 @@
 """A contact as vCard 3.0 (RFC 2426). A group is its card, and then a card for each member."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import timedelta
 from uuid import NAMESPACE_URL, uuid5
 
-from msgfs.export import addresses, component, kinds, members, payloads, zones
-from msgfs.export.content_lines import binary, damage, escaped, line, text, texts
+from msgfs.export import addresses, component, kinds, members, payloads, vcard, zones
+from msgfs.export.content_lines import binary, damage, line, text, texts
 from msgfs.filenames import one_line
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message
 
-_NAME = ("Surname", "GivenName", "MiddleName", "DisplayNamePrefix", "Generation")
 _TEXTS = {
     "PidTagNickname": "NICKNAME",
     "PidLidFileUnder": "SORT-STRING",
@@ -24,25 +23,7 @@ _TEXTS = {
     "PidTagAssistant": "X-ASSISTANT",
     "PidTagOfficeLocation": "X-OFFICE",
     "PidLidInstantMessagingAddress": "X-MS-IMADDRESS",
-    "PidTagPrimaryTelephoneNumber": "TEL;TYPE=PREF,VOICE",
-    "PidTagBusinessTelephoneNumber": "TEL;TYPE=WORK,VOICE",
-    "PidTagBusiness2TelephoneNumber": "TEL;TYPE=WORK,VOICE",
-    "PidTagCompanyMainTelephoneNumber": "TEL;TYPE=WORK,X-COMPANY",
-    "PidTagAssistantTelephoneNumber": "TEL;TYPE=X-ASSISTANT",
-    "PidTagHomeTelephoneNumber": "TEL;TYPE=HOME,VOICE",
-    "PidTagHome2TelephoneNumber": "TEL;TYPE=HOME,VOICE",
-    "PidTagMobileTelephoneNumber": "TEL;TYPE=CELL",
-    "PidTagOtherTelephoneNumber": "TEL;TYPE=VOICE",
-    "PidTagCarTelephoneNumber": "TEL;TYPE=CAR",
-    "PidTagPagerTelephoneNumber": "TEL;TYPE=PAGER",
-    "PidTagIsdnNumber": "TEL;TYPE=ISDN",
-    "PidTagCallbackTelephoneNumber": "TEL;TYPE=X-CALLBACK",
-    "PidTagRadioTelephoneNumber": "TEL;TYPE=X-RADIO",
-    "PidTagTelexNumber": "TEL;TYPE=X-TELEX",
-    "PidTagTelecommunicationsDeviceForDeafTelephoneNumber": "TEL;TYPE=X-TEXTPHONE",
-    "PidTagBusinessFaxNumber": "TEL;TYPE=WORK,FAX",
-    "PidTagHomeFaxNumber": "TEL;TYPE=HOME,FAX",
-    "PidTagPrimaryFaxNumber": "TEL;TYPE=FAX",
+    **vcard.TELEPHONES,
 }
 _PAGES = {"WORK": ("PidTagBusinessHomePage", "PidLidHtml"), "HOME": ("PidTagPersonalHomePage",)}
 _DAYS = {"BDAY": "Birthday", "X-ANNIVERSARY": "WeddingAnniversary"}
@@ -57,7 +38,7 @@ _PLACES = (
     ),
     ("POSTAL", "PidLidOtherAddress", [f"PidTagOtherAddress{part}" for part in _PLACE]),
 )
-#: A copy of one of those, or the only one that another program has written.
+#: The mailing address is a copy of one of those, or the only one that another program has written.
 _MAILING = ("PostOfficeBox", "StreetAddress", "Locality", *_PLACE[3:])
 _PICTURES = {b"\xff\xd8": "JPEG", b"\x89P": "PNG", b"GI": "GIF", b"BM": "BMP"}
 
@@ -67,13 +48,13 @@ def generate(message: Message, resolve: Resolver | None = None) -> Iterator[byte
 
 
 def _contact(message: Message, resolve: Resolver | None) -> Iterator[bytes]:
-    parts = [message.get(f"PidTag{part}", "") for part in _NAME]
+    parts = [message.get(part, "") for part in vcard.NAME_PARTS]
     company = [message.get("PidTagCompanyName", ""), message.get("PidTagDepartmentName")]
     mail = list(_mail_addresses(message, resolve))
     names = (message.get("PidTagDisplayName"), f"{parts[1]} {parts[0]}".strip(), message.subject)
     name = next(filter(None, (*names, company[0], *map(str, mail))), "")
-    yield _opening(component.made_up_uid(message), name, parts)
-    yield texts("ORG", company if company[1] else company[:1], ";")
+    yield vcard.BEGIN + vcard.uid(component.made_up_uid(message)) + vcard.names(name, parts)
+    yield vcard.organization(company if company[1] else company[:1])
     yield from (_mail(person, is_first=not number) for number, person in enumerate(mail))
     yield from (text(field, message.get(source)) for source, field in _TEXTS.items())
     yield from _places(message)
@@ -82,33 +63,28 @@ def _contact(message: Message, resolve: Resolver | None) -> Iterator[bytes]:
             yield line("URL", one_line(page).strip().replace("\\", "%5C"), type=kind)
     yield from _days(message)
     yield from _photo(message)
-    yield _notes(message) + line("END", "VCARD")
+    yield _notes(message) + vcard.END
 
 
 def _group(group: Message, resolve: Resolver | None) -> Iterator[bytes]:
     name = (
         group.get("PidLidDistributionListName") or group.get("PidTagDisplayName") or group.subject
     )
-    yield _opening(component.made_up_uid(group), name, [name, "", "", "", ""])
-    yield line("X-ADDRESSBOOKSERVER-KIND", "group")  # Version 3.0 itself has no groups.
+    yield vcard.BEGIN + vcard.uid(component.made_up_uid(group)) + vcard.names(name, [name])
+    yield vcard.GROUP
     people = {}
     for number, person in enumerate(members.of(group, resolve), 1):
         if person is None:
             yield text("X-MSGFS-DAMAGE", f"the file has no name or address for member {number}")
             continue
-        uid = str(uuid5(NAMESPACE_URL, ascii(str(person).lower())))
+        uid = uuid5(NAMESPACE_URL, ascii(str(person).lower()))
         if uid not in people:
             people[uid] = person
-            yield line("X-ADDRESSBOOKSERVER-MEMBER", f"urn:uuid:{uid}")
-    yield _notes(group) + line("END", "VCARD")
+            yield vcard.member(uid)
+    yield _notes(group) + vcard.END
     for uid, person in people.items():
-        yield _opening(uid, person.name or str(person), [""] * len(_NAME))
-        yield _mail(person, is_first=True) + line("END", "VCARD")
-
-
-def _opening(uid: str, name: str, parts: Iterable[str]) -> bytes:
-    head = line("BEGIN", "VCARD") + line("VERSION", "3.0") + line("UID", uid)
-    return head + line("FN", escaped(name)) + line("N", ";".join(map(escaped, parts)))
+        yield vcard.BEGIN + vcard.uid(uid) + vcard.names(person.name or str(person))
+        yield _mail(person, is_first=True) + vcard.END
 
 
 def _notes(message: Message) -> bytes:
@@ -133,7 +109,7 @@ def _mail_addresses(message: Message, resolve: Resolver | None) -> Iterator[Pers
 
 def _mail(person: Person, *, is_first: bool) -> bytes:
     if person.smtp:
-        return text(f"EMAIL;TYPE=INTERNET{',PREF' * is_first}", person.smtp)
+        return vcard.email(person.smtp, is_preferred=is_first)
     # "Unknown" is what Outlook gives a group within a group for an address.
     return text("X-MSGFS-ADDRESS", person.address if person.address != "Unknown" else "")
 
@@ -143,12 +119,12 @@ def _places(message: Message) -> Iterator[bytes]:
     for number, (kind, whole, names) in enumerate(_PLACES, 1):
         kind += ",PREF" * (message.get("PidLidPostalAddressId") == number)
         box, *rest = map(message.get, names)
-        place = texts(f"ADR;TYPE={kind}", [box, "", *rest], ";")
+        place = vcard.postal_address(kind, [box, "", *rest])
         found = found or bool(place)
         yield place + text(f"LABEL;TYPE={kind}", message.get(whole))
     if not found:
         box, *rest = (message.get(f"PidTag{part}") for part in _MAILING)
-        yield texts("ADR;TYPE=POSTAL", [box, "", *rest], ";")
+        yield vcard.postal_address("POSTAL", [box, "", *rest])
 
 
 def _days(message: Message) -> Iterator[bytes]:

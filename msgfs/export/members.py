@@ -15,7 +15,7 @@ _COUNT, _STREAM_HEADER = slice(12, 16), 28
 
 
 def of(group: Message, resolve: Resolver | None) -> Iterator[Person | None]:
-    """None stands for a member of whom the file holds neither name nor address."""
+    """The members of a group, with None for one whose name and address are not in the file."""
     for pair in _entry_ids(group):
         found = [person for data in pair if (person := _person(data, group.codepage, resolve))]
         name = next((person.name for person in found if person.name), "")

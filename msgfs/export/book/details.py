@@ -1,4 +1,4 @@
-"""A book as a version 4 Full Details file, plain and compressed. Older versions are converted."""
+"""An address book of any version as a version 4 Full Details file, plain or compressed."""
 
 from uuid import NAMESPACE_X500, uuid5
 

@@ -1,4 +1,4 @@
-"""What vCard and LDIF both need: records as decoded values, and folded lines."""
+"""The records of an address book as decoded values, for the vCard and LDIF exports."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -9,10 +9,10 @@ from msgfs.mapi.tags import property_id
 from msgfs.oab import tags
 from msgfs.oab.book import AddressBook
 
-_WIDTH = 75
-
 
 class Entry:
+    """The decoded values of one record, looked up by property name."""
+
     def __init__(self, name: str, values: dict[int, list[Any]]) -> None:
         """`values` are by property id, and none of them is empty."""
         self._values = values
@@ -24,10 +24,11 @@ class Entry:
         return self._values.get(_id_of(name), [])
 
     def one(self, name: str) -> Any:
+        """A property's first value, or an empty string."""
         return (self._values.get(_id_of(name)) or [""])[0]
 
     def addresses(self) -> list[str]:
-        """Its SMTP addresses, the main one first."""
+        """The record's SMTP addresses, the main one first."""
         proxies = self.all("PidTagAddressBookProxyAddresses")
         others = [proxy[5:] for proxy in proxies if proxy[:5].lower() == "smtp:"]
         found: dict[str, str] = {}
@@ -51,22 +52,6 @@ def entries(book: AddressBook) -> Iterator[Entry]:
                 items = list(filter(None, value)) if isinstance(value, list) else [value]
                 found[property_id(column.tag)] = items
         yield Entry(book.names.by_slot[slot], found)
-
-
-def folded(line: str, end: str) -> str:
-    """Lines of at most 75 bytes, cut between characters; each later one starts with a blank."""
-    data = line.encode()
-    if len(data) <= _WIDTH:
-        return line + end
-    parts: list[str] = []
-    start = 0
-    while len(data) - start > (room := _WIDTH - bool(parts)):
-        stop = start + room
-        while data[stop] & 0xC0 == 0x80:
-            stop -= 1
-        parts.append(data[start:stop].decode())
-        start = stop
-    return f"{end} ".join([*parts, data[start:].decode()]) + end
 
 
 @cache

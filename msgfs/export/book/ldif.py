@@ -1,10 +1,11 @@
-"""A book as LDIF (RFC 2849): people as inetOrgPerson, lists as groupOfNames."""
+"""An address book as LDIF (RFC 2849): people as inetOrgPerson, lists as groupOfNames."""
 
 import re
 from base64 import b64encode
 from collections.abc import Iterator
 
-from msgfs.export.book.entries import Entry, entries, folded
+from msgfs.export.book.entries import Entry, entries
+from msgfs.export.content_lines import folded
 from msgfs.oab.book import AddressBook
 
 _ATTRIBUTES = {
@@ -77,7 +78,7 @@ def _parts(x500: str) -> list[tuple[str, str]]:
 
 
 def _ldap_dn(x500: str) -> str:
-    """/o=A/ou=B/cn=C is cn=C,ou=B,o=A."""
+    """An X.500 name as LDAP writes it: /o=A/ou=B/cn=C becomes cn=C,ou=B,o=A."""
     escaped = ((key, _SPECIAL_IN_DN.sub(_backslashed, value)) for key, value in _parts(x500)[::-1])
     return ",".join(map("=".join, escaped))
 

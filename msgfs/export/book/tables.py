@@ -1,4 +1,4 @@
-"""A book as rows: tab-separated for scripts, CSV for spreadsheets, and JSON Lines."""
+"""An address book as rows: tab-separated for scripts, CSV for spreadsheets, and JSON Lines."""
 
 import json
 import re
@@ -31,7 +31,7 @@ def tsv(book: AddressBook) -> Iterator[str]:
 def csv(book: AddressBook) -> Iterator[str]:
     yield "\ufeff"  # Without the mark, Excel reads UTF-8 as its own code page.
     for cells in _rows(book):
-        # A line feed stands between the cells until each has been disarmed.
+        # A line feed stands between the cells until those that look like formulas are quoted.
         text = "".join(cells).replace("\0", "")
         line = "\n".join(cells if text.isprintable() else map(_one_line, cells))
         line = _FORMULA.sub(r"\g<0>'", "\n" + line.replace("\0", "; "))[1:]
