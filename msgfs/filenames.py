@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Container
+from collections.abc import Callable, Container
 from urllib.parse import unquote
 
 from msgfs.errors import InvalidValueError
@@ -50,15 +50,25 @@ def fit(name: str, suffix: str = "") -> str:
     return stem + suffix + extension
 
 
-def unique(name: str, taken: Container[str], repeats: dict[str, int] | None = None) -> str:
-    """`name`, else `name (2).ext` and so on. A shared `repeats` keeps many repeats linear."""
-    candidate = fit(name)
-    number = repeats.get(name, 1) if repeats else 1
+def unique(
+    name: str,
+    taken: Container[str],
+    repeats: dict[str, int] | None = None,
+    fitted: Callable[[str, str], str] = fit,
+) -> str:
+    """Give `name`, or else `name (2).ext` and so on, whichever is first not `taken`.
+
+    `repeats` notes where each search ended. Passing the same one for all the names of a directory
+    keeps the time linear, also for names that are equal only once they are cut.
+    """
+    candidate, number = fitted(name, ""), 1
+    repeats = {} if repeats is None else repeats
     while candidate in taken:
         number += 1
-        candidate = fit(name, f" ({number})")
-    if repeats is not None and number > 1:
-        repeats[name] = number
+        digits = len(str(number))
+        pattern = fitted(name, f" ({'/' * digits})")
+        number = repeats[pattern] = min(max(number, repeats.get(pattern, 0) + 1), 10**digits - 1)
+        candidate = fitted(name, f" ({number})")
     return candidate
 
 

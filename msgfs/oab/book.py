@@ -9,21 +9,24 @@ from msgfs.mapi import codepages
 from msgfs.oab import details, new_record, tags
 from msgfs.oab.edited_details import HEADER, EditedDetails
 from msgfs.oab.encoding import Values
-from msgfs.oab.names import Names, Pins
+from msgfs.oab.names import RecordNames
 from msgfs.oab.record import Record
 from msgfs.oab.schema import Column
 from msgfs.oab.search import NameIndex
 from msgfs.oab.source import Source
+from msgfs.stable_names import PreviousNames
 
 
 class AddressBook:
     """An offline address book of any version. Edits stay in memory until `save`."""
 
-    def __init__(self, source: Source, *, unlock: bool = False, pins: Pins | None = None) -> None:
+    def __init__(
+        self, source: Source, *, unlock: bool = False, previous_names: PreviousNames | None = None
+    ) -> None:
         self.source = source
         self.edited = EditedDetails(source.details)
         self.is_unlocked = unlock
-        self._pins = pins or {}
+        self._previous_names = previous_names or {}
         self._lookup_lock = threading.Lock()
         #: Whether there are edits that have not been saved.
         self.modified = False
@@ -80,8 +83,8 @@ class AddressBook:
             self.modified = False
 
     @lazy
-    def names(self) -> Names:
-        return Names(self.edited.stored.index.labels, self._digest, self._pins)
+    def names(self) -> RecordNames:
+        return RecordNames(self.edited.stored.index.labels, self._digest, self._previous_names)
 
     @lazy
     def _name_index(self) -> NameIndex:

@@ -2,33 +2,33 @@
 
 A record is named after its label: its SMTP address, else the end of its DN. The second record with
 a label gets `label (2)`. Once given, a name stays with its record whatever is edited. A later
-version of the book gives the same names if it is handed the `pins` of the earlier one.
+version of the book gives the same names if it is handed what `remember` gave for the earlier one.
 """
 
 import re
-from collections.abc import Callable, Mapping
 
+from msgfs import filenames, stable_names
 from msgfs.filenames import NAME_MAX, escape
-
-#: For some labels, the records that have them, in order: the digest of the DN, and the name.
-Pins = Mapping[str, list[tuple[int, str]]]
+from msgfs.stable_names import Fingerprints, PreviousNames
 
 _IS_PLAIN = re.compile(r"\w[\w.@+'-]{0,200}", re.ASCII).fullmatch
 _ROOM = NAME_MAX - len(" (5000000)")
 
 
-class Names:
-    def __init__(self, labels: list[str], digest_of: Callable[[int], int], pins: Pins) -> None:
+class RecordNames:
+    """The name of the record in each slot of a book, and the slot for each name."""
+
+    def __init__(self, labels: list[str], digest_of: Fingerprints, previous: PreviousNames) -> None:
         self._labels = labels[:]
         self._digest_of = digest_of
         #: The name for each slot; empty if its record was removed.
         self.by_slot = [label if _IS_PLAIN(label) else _file_name(label) for label in labels]
-        pinned = self._pinned(pins) if pins else {}
-        for slot, name in pinned.items():
+        recalled = stable_names.recall(labels, digest_of, previous)
+        for slot, name in recalled.items():
             self.by_slot[slot] = name
         # Backwards, so that the first record with a name keeps it.
         self.slots = dict(zip(self.by_slot[::-1], range(len(labels) - 1, -1, -1), strict=True))
-        self.slots.update((name, slot) for slot, name in pinned.items())
+        self.slots.update((name, slot) for slot, name in recalled.items())
         self._repeats: dict[str, int] = {}
         if len(self.slots) < len(labels):
             for slot in [
@@ -51,34 +51,22 @@ class Names:
         del self.slots[self.by_slot[slot]]
         self.by_slot[slot] = self._labels[slot] = ""
 
-    def pins(self) -> Pins:
+    def remember(self) -> PreviousNames:
+        """Only of the few labels that have a record which is not simply named after them."""
         pairs = zip(self._labels, self.by_slot, strict=True)
-        pins: dict[str, list[tuple[int, str]]] = {
-            label: [] for label, name in pairs if label != name and _file_name(label) != name
-        }
-        for slot, label in enumerate(self._labels if pins else ()):
-            if label in pins:
-                pins[label].append((self._digest_of(slot), self.by_slot[slot]))
-        return pins
-
-    def _pinned(self, pins: Pins) -> dict[int, str]:
-        waiting: dict[tuple[str, int], list[str]] = {}
-        for label, records in pins.items():
-            for digest, name in reversed(records):
-                waiting.setdefault((label, digest), []).append(name)
-        return {
-            slot: names.pop()
-            for slot, label in enumerate(self._labels)
-            if label in pins and (names := waiting.get((label, self._digest_of(slot))))
-        }
+        odd = {label for label, name in pairs if label != name and _file_name(label) != name}
+        return (
+            stable_names.remember(self._labels, self.by_slot, self._digest_of, odd) if odd else {}
+        )
 
     def _claim(self, wanted: str, slot: int) -> str:
-        name = wanted
-        while name in self.slots:
-            number = self._repeats[wanted] = self._repeats.get(wanted, 1) + 1
-            name = f"{_cut(wanted)} ({number})"
+        name = filenames.unique(wanted, self.slots, self._repeats, _with_suffix)
         self.slots[name] = slot
         return name
+
+
+def _with_suffix(name: str, suffix: str) -> str:
+    return _cut(name) + suffix if suffix else name
 
 
 def _file_name(label: str) -> str:

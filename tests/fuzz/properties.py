@@ -9,7 +9,7 @@ from msgfs.msg.file import MessageFile
 from msgfs.msg.message import Message
 from msgfs.view.item import Options
 from msgfs.view.message.directory import MessageDirectory
-from msgfs.view.message.rosters import Rosters
+from msgfs.view.message.part_names import PartNames
 from msgfs.view.nodes import Directory, File
 from tests.support import messages as m
 
@@ -45,7 +45,7 @@ def check(data):
             storage.put(storage := storage.storage(parent) or Storage(parent))
         storage.write(name, content)
     message = Message(MessageFile(root), root)
-    _read(MessageDirectory(message, Options(), Rosters({})))
+    _read(MessageDirectory(message, Options(), PartNames({})))
     inspection.remarks(message)
     for name in ("PidTagSubject", "PidLidLocation"):
         with suppress(MsgfsError):

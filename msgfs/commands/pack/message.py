@@ -22,7 +22,7 @@ from msgfs.view.message.attachments import PROPERTIES
 from msgfs.view.message.bodies import FILES, BodyFile
 from msgfs.view.message.directory import MessageDirectory
 from msgfs.view.message.manifest import checksum
-from msgfs.view.message.rosters import Rosters
+from msgfs.view.message.part_names import PartNames
 from msgfs.view.nodes import Directory, File, descend
 
 #: What is in these follows from the rest, so it may be missing from a copy.
@@ -46,7 +46,7 @@ def pack_message(
         if isinstance(bag, Message) and (own := rebuilt.manifests.get(bag.storage)):
             editor.notes += (f"the source was damaged: {text}" for text in own["damage"])
             for kind in ("recipients", "attachments"):
-                editor.rosters.dictate(bag, kind, own[kind])
+                editor.part_names.set_names(bag, kind, own[kind])
     editor.apply(rebuilt.changes)
     if manifest["embedded"]:
         file = standalone.file_of(message)
@@ -60,7 +60,7 @@ class _Editor:
     def __init__(self, folder: str, message: Message) -> None:
         self._folder = folder
         self._message = message
-        self.rosters = Rosters({})
+        self.part_names = PartNames({})
         self.notes: list[str] = []
 
     def apply(self, changes: Changes) -> None:
@@ -127,7 +127,7 @@ class _Editor:
         return checksum(node.content()) if isinstance(node, File) else -1
 
     def _root(self) -> Directory:
-        return MessageDirectory(self._message, Options(unlock=True), self.rosters)
+        return MessageDirectory(self._message, Options(unlock=True), self.part_names)
 
     def _node(self, path: str) -> object:
         return descend(self._root(), path.rstrip("/").split("/"))

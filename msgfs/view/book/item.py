@@ -13,7 +13,7 @@ from msgfs.view.book.records import RecordDirectory, RecordsDirectory, SearchDir
 from msgfs.view.item import MANIFEST, Item, NameMemory, Options
 from msgfs.view.nodes import Fixed, Generated, Node, Table, lines
 
-_PINS = "records"
+_RECORDS = "records"
 _EXPORT = (".export",)
 #: `-o brief` leaves these out of the listing, so that only the tables remain.
 _NOT_BRIEF = ("header", "records", "search", MANIFEST)
@@ -26,7 +26,7 @@ class BookItem(Item):
     """One parsed version of an address book."""
 
     def __init__(self, source: Source, options: Options, memory: NameMemory) -> None:
-        self.book = AddressBook(source, unlock=options.unlock, pins=memory.get(_PINS))
+        self.book = AddressBook(source, unlock=options.unlock, previous_names=memory.get(_RECORDS))
         self.snapshots = source.snapshots
         self.unlisted = [
             *(_NOT_BRIEF if options.brief else ()),
@@ -66,10 +66,10 @@ class BookItem(Item):
 
     def save(self) -> None:
         self.book.save()
-        if pins := self.book.names.pins():
-            self._memory[_PINS] = pins
+        if names := self.book.names.remember():
+            self._memory[_RECORDS] = names
         else:
-            self._memory.pop(_PINS, None)
+            self._memory.pop(_RECORDS, None)
 
     def problems(self) -> Sequence[str]:
         return self._problems

@@ -19,8 +19,8 @@ from msgfs.view import config, exports, signed
 from msgfs.view.item import MANIFEST, Item, NameMemory, Options
 from msgfs.view.message import bodies, manifest, summary, texts
 from msgfs.view.message.attachments import PROPERTIES, AttachmentsDirectory
+from msgfs.view.message.part_names import PartNames
 from msgfs.view.message.recipients import RecipientsDirectory
-from msgfs.view.message.rosters import Rosters
 from msgfs.view.message.shared_names import SharedNames
 from msgfs.view.nodes import Directory, File, Fixed, Generated, Node, lines
 from msgfs.view.properties import PropertyDirectory
@@ -41,14 +41,14 @@ class MessageDirectory(Directory):
         self,
         message: Message,
         options: Options,
-        rosters: Rosters,
+        part_names: PartNames,
         path: str = "",
         shared_names: SharedNames | None = None,
     ) -> None:
         self.message = message
         self.removable = bool(path)
         self._options = options
-        self._rosters = rosters
+        self._part_names = part_names
         self.path = path
         self.shared_names = shared_names or SharedNames(message)
         self._made: dict[str, Node | None] = {}
@@ -78,11 +78,11 @@ class MessageDirectory(Directory):
 
     @lazy
     def recipient_by_name(self) -> dict[str, Recipient]:
-        return self._rosters.recipients(self.message, self.path)
+        return self._part_names.recipients(self.message, self.path)
 
     @lazy
     def attachment_by_name(self) -> dict[str, Attachment]:
-        return self._rosters.attachments(self.message, self.path)
+        return self._part_names.attachments(self.message, self.path)
 
     @lazy
     def recipients(self) -> RecipientsDirectory:
@@ -119,7 +119,7 @@ class MessageDirectory(Directory):
 
     def _embedded(self, message: Message, name: str) -> "MessageDirectory":
         path = f"{self.path}attachments/{name}/"
-        return MessageDirectory(message, self._options, self._rosters, path, self.shared_names)
+        return MessageDirectory(message, self._options, self._part_names, path, self.shared_names)
 
     def _summary(self) -> Node:
         return Generated(lambda: summary.generate(self.message, self._options))
@@ -140,7 +140,9 @@ class MessageDirectory(Directory):
         if not self._options.brief:
             return manifest.generate(self)
         options = replace(self._options, brief=False)
-        whole = MessageDirectory(self.message, options, self._rosters, self.path, self.shared_names)
+        whole = MessageDirectory(
+            self.message, options, self._part_names, self.path, self.shared_names
+        )
         return manifest.generate(whole)
 
 
@@ -175,9 +177,9 @@ class MessageItem(Item):
 
     def __init__(self, snapshot: Snapshot, options: Options, memory: NameMemory) -> None:
         self._message = library.from_snapshot(snapshot, options.codepage, options.unlock)
-        self._rosters = Rosters(memory)
+        self._part_names = PartNames(memory)
         self.snapshots = [snapshot]
-        self.root = MessageDirectory(self._message, options, self._rosters)
+        self.root = MessageDirectory(self._message, options, self._part_names)
 
     @property
     def weight(self) -> int:
@@ -196,7 +198,7 @@ class MessageItem(Item):
         self._message.file.check_rewritable()
 
     def save(self) -> None:
-        self._rosters.remember()
+        self._part_names.remember()
         self._message.save()
 
     def problems(self) -> Sequence[str]:
