@@ -5,9 +5,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from msgfs.mime import fields
-from msgfs.msg import envelope
 from msgfs.msg.envelope import Person, Resolver
-from msgfs.msg.message import Message
 
 if TYPE_CHECKING:
     from msgfs.structures.language import Record
@@ -16,16 +14,6 @@ _ATOM = r"[\w!#$%&'*+/=?^`{|}~-]+"
 _DOT_ATOM = re.compile(rf"{_ATOM}(?:\.{_ATOM})*")
 _DOMAIN = re.compile(r"[\w-]+(?:\.[\w-]+)*|\[[0-9A-Za-z:.]+\]")
 _LONGEST = 254
-
-
-def author(message: Message, resolve: Resolver | None) -> tuple[Person, Person | None]:
-    """Whom it is from, and who sent it for them, if that is someone else."""
-    sender = envelope.sender(message, resolve)
-    represented = envelope.party(message, "SentRepresenting", resolve)
-    own = {sender.smtp.lower(), sender.address.lower()} - {""}
-    other = {represented.smtp.lower(), represented.address.lower()} - {""}
-    is_same = not other or own & other or (not represented.smtp and represented.name == sender.name)
-    return (sender, None) if is_same else (represented, sender)
 
 
 def of_entry_id(entry: "Record", resolve: Resolver | None) -> Person | None:

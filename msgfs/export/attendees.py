@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from msgfs.export import addresses, kinds
+from msgfs.export import kinds
 from msgfs.export.component import participant
 from msgfs.msg import envelope
 from msgfs.msg.envelope import Resolver
@@ -27,7 +27,7 @@ def method(message: Message) -> str:
 
 def lines(message: Message, resolve: Resolver | None, series: Message) -> Iterator[bytes]:
     """`message` has the recipients. It is `series` itself, or one of its exceptions."""
-    author, _ = addresses.author(series, resolve)
+    author, _ = envelope.author(series, resolve)
     if answer := _answer(series):
         for organizer in envelope.people(series, "to", resolve)[:1]:
             yield participant("ORGANIZER", organizer)

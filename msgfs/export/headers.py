@@ -8,15 +8,15 @@ import re
 from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import suppress
-from email.utils import format_datetime, parsedate_to_datetime
+from email.utils import format_datetime
 
 from msgfs.errors import FormatError
 from msgfs.export import addresses
 from msgfs.filenames import one_line
 from msgfs.mapi import types
-from msgfs.mime import entities, fields
+from msgfs.mime import address_lists, fields
 from msgfs.mime.fields import Field
-from msgfs.msg import envelope
+from msgfs.msg import envelope, persons, transport
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message
 
@@ -33,11 +33,11 @@ _CHOICES = {
     "Importance": ("PidTagImportance", {0: "low", 2: "high"}),
     "Sensitivity": ("PidTagSensitivity", {1: "Personal", 2: "Private", 3: "Company-Confidential"}),
 }
+#: notmuch takes a file for mail only if one of these fields has text.
+_SIGNS_OF_MAIL = ("from", "to", "subject")
 _UNSENT = 0x08
-_MINUTE = 60 * 10**7
+_MINUTE_TICKS = 60 * 10**7
 _IDENTIFIER = re.compile(r"[!-;=?-~]{1,900}")
-_ADDRESS = re.compile(r"[^\s<>,;:\"()]+")
-_DISPLAY_NAME = re.compile(r'"(?:[^"\\]|\\.)*+"?')
 
 
 def of(message: Message, resolve: Resolver | None) -> list[Field]:
@@ -54,6 +54,9 @@ def of(message: Message, resolve: Resolver | None) -> list[Field]:
         for field in arrived
         if field.key not in _OF_THE_OLD_BODY
     ]
+    if not any(field.key in _SIGNS_OF_MAIL and field.value for field in kept + added):
+        kept = [field for field in kept if field.key != "to"]
+        added.append(fields.structured("To", "undisclosed-recipients:;"))
     return kept + added
 
 
@@ -61,22 +64,22 @@ def _editable(
     message: Message, resolve: Resolver | None, arrived: dict[str, str]
 ) -> Iterator[tuple[str, Field | None, bool]]:
     """A name, the field that the properties give, and whether the one that arrived can stay."""
-    author, sender = addresses.author(message, resolve)
-    authors = [author] if any(author) else []
-    stays = not authors or _lists(arrived.get("from", ""), authors)
-    yield "From", _address_field("From", authors), stays
-    if sender:
-        yield "Sender", _address_field("Sender", [sender]), True
+    overridden = transport.overrides(message)
+    author, sender = envelope.author(message, resolve)
+    authors, senders = [author] if any(author) else [], [sender] if sender else []
+    for name, people in (("From", authors), ("Sender", senders)):
+        stays = not people or _names(arrived.get(name.lower(), ""), people[0])
+        yield name, _address_field(name, people), stays and name not in overridden
     for name in ("To", "Cc", "Bcc"):
         people = list(filter(any, envelope.people(message, name.lower(), resolve)))
         stays = not message.recipients or _lists(arrived.get(name.lower(), ""), people)
-        yield name, _address_field(name, people), stays
-    subject = one_line(message.subject)
+        yield name, _address_field(name, people), stays and name not in overridden
+    subject = one_line(envelope.subject(message))
     if subject or "PidTagSubject" in message:
-        stays = entities.decoded(arrived.get("subject", "")).split() == subject.split()
+        stays = persons.decoded(arrived.get("subject", "")).split() == subject.split()
         yield "Subject", fields.unstructured("Subject", subject) if subject else None, stays
-    if moment := types.to_datetime(envelope.date(message) or -1):
-        stays = _is_dated(arrived.get("date", ""), message.value("PidTagClientSubmitTime"))
+    if (ticks := envelope.date(message)) and (moment := types.to_datetime(ticks)):
+        stays = abs((transport.ticks_of(arrived.get("date", "")) or 0) - ticks) < _MINUTE_TICKS
         yield "Date", fields.structured("Date", format_datetime(moment)), stays
 
 
@@ -112,18 +115,19 @@ def _address_field(name: str, people: list[Person]) -> Field | None:
     return fields.structured(name, ", ".join(map(addresses.mailbox, people))) if people else None
 
 
+def _names(value: str, person: Person) -> bool:
+    """Return True if a `From` or `Sender` field has this person; `From` may have several."""
+    return person.smtp.lower() in _listed(value)
+
+
 def _lists(value: str, people: list[Person]) -> bool:
-    """Whether a field has these people and no others; those without SMTP address match any."""
-    words = _ADDRESS.findall(_DISPLAY_NAME.sub("", value))
-    listed = {word.lower().strip("'") for word in words if "@" in word}
-    known = {person.smtp.lower().strip("' ") for person in people if "@" in person.smtp}
-    unknown = sum("@" not in person.smtp for person in people)
+    """Return True if a field has just these people; those without SMTP address match anyone."""
+    listed = _listed(value)
+    known = {person.smtp.lower() for person in people if person.smtp}
+    unknown = sum(not person.smtp for person in people)
     return known <= listed and len(listed - known) <= unknown and (bool(listed) or not people)
 
 
-def _is_dated(value: str, submitted: int | None) -> bool:
-    try:
-        ticks = types.to_ticks(parsedate_to_datetime(value[:200]))
-    except (ValueError, OverflowError):
-        return False
-    return not submitted or abs(ticks - submitted) < _MINUTE
+def _listed(value: str) -> set[str]:
+    found = (persons.internet_address(each) for _, each in address_lists.mailboxes(value))
+    return {each.lower() for each in found if each}

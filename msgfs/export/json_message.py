@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from msgfs.errors import AccessError, FormatError
-from msgfs.export import addresses, payloads
+from msgfs.export import payloads
 from msgfs.mapi import text, times, types
 from msgfs.mapi.bag import Property
 from msgfs.msg import envelope, inspection, naming
@@ -21,7 +21,7 @@ _TICKS_PER_SECOND = 10**7
 
 def overview(message: Message, resolve: Resolver | None = None) -> dict[str, Any]:
     """Return the keys of message.json that are cheap to make: all but the body and properties."""
-    author, sender = addresses.author(message, resolve)
+    author, sender = envelope.author(message, resolve)
     date = envelope.date(message)
     return {
         "subject": message.subject,

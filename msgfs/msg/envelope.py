@@ -1,92 +1,246 @@
-"""Who a message is from and to, and its date, from whichever properties tell."""
+"""Who a message is from and to, its date and its subject, from whichever source knows best.
 
-import re
-from collections.abc import Callable
-from typing import NamedTuple
+summary.txt, the library, `find` and every export ask here, so they agree. A message has two
+senders, who mostly are one: the author (PidTagSentRepresenting…, `From`) and whoever sent it
+(PidTagSender…, `Sender`). The name of one never goes with the address of the other.
+"""
+
+from typing import TYPE_CHECKING
 
 from msgfs.mapi import types
+from msgfs.mapi.tags import property_type
+from msgfs.msg import addressing, persons, transport
+from msgfs.msg.addressing import Resolver as Resolver
 from msgfs.msg.bag import StoredBag
-from msgfs.msg.message import Message
-from msgfs.msg.recipient import Recipient
+from msgfs.msg.persons import Person as Person
 
-#: Gives the SMTP address for an Exchange address, if it knows one.
-Resolver = Callable[[str], str | None]
+if TYPE_CHECKING:
+    from msgfs.msg.message import Message
+    from msgfs.msg.recipient import Recipient
 
-_DATES = ("ClientSubmitTime", "MessageDeliveryTime", "LastModificationTime", "CreationTime")
-_CREATOR_SMTP_ADDRESS = "0x5D0A001F"
-
-
-class Person(NamedTuple):
-    name: str
-    #: Empty where no SMTP address is known.
-    smtp: str
-    #: The address as stored, such as an Exchange one.
-    address: str
-
-    def __str__(self) -> str:
-        address = self.smtp or self.address
-        if not address or self.name.strip("'") in ("", address):
-            return address or self.name
-        return f"{self.name} <{address}>"
+KINDS = ("to", "cc", "bcc")
+_MINUTE_TICKS = 60 * 10**7
+#: How long an import takes to store one message, and how far the clocks of two servers differ.
+_IMPORT_TICKS, _CLOCK_ERROR_TICKS = 5 * _MINUTE_TICKS, 15 * _MINUTE_TICKS
+_STORE_TIMES = ("PidTagLastModificationTime", "PidTagCreationTime")
+_SUBJECT_PARTS = ("PidTagSubjectPrefix", "PidTagNormalizedSubject")
+_AUTHOR, _SENDER = "PidTagSentRepresenting", "PidTagSender"
+_ADDRESS_PARTS = ("EmailAddress", "SmtpAddress", "AddressType")
 
 
-def sender(message: Message, resolve: Resolver | None = None) -> Person:
-    """Who sent it; else whom it was sent for."""
-    own, represented = (party(message, role, resolve) for role in ("Sender", "SentRepresenting"))
-    name, address = own.name or represented.name, own.address or represented.address
-    is_other = own.name and represented.name and own.name != represented.name
-    is_same = not is_other or own.address.lower() == represented.address.lower()
-    smtp = own.smtp or (represented.smtp if is_same else "")
-    if not smtp and (name or address):
-        smtp = message.value(_CREATOR_SMTP_ADDRESS) or ""
-    if not smtp:
-        header_name, smtp = _from_header(message)
-        name = name or header_name
-    if not smtp and represented.smtp:
-        return represented
-    return Person(name, smtp, address)
+def author(message: "Message", resolve: Resolver | None = None) -> tuple[Person, Person | None]:
+    """Return whom a message is from, and who sent it for them, if that is someone else."""
+    represented, sender = _stored_sender(message, _AUTHOR), _stored_sender(message, _SENDER)
+    if not any(represented):
+        represented = _other_author_in_header(message, sender) or sender
+    if not any(sender) or _is_same(represented, sender):
+        return _completed(message, _merged(represented, sender), "From", resolve), None
+    represented = _completed(message, represented, "From", resolve)
+    sender = _completed(message, sender, "Sender", resolve)
+    if _is_same(represented, sender):
+        return _merged(represented, sender), None
+    return represented, sender
 
 
-def party(message: Message, role: str, resolve: Resolver | None = None) -> Person:
-    """`role` is `Sender` or `SentRepresenting`."""
-    return _person(message, f"PidTag{role}", message.value(f"PidTag{role}Name") or "", resolve)
+def people(message: "Message", kind: str, resolve: Resolver | None = None) -> list[Person]:
+    """Return the recipients of a kind: `to`, `cc` or `bcc`.
 
-
-def person(recipient: Recipient, resolve: Resolver | None = None) -> Person:
-    return _person(recipient, "PidTag", recipient.name, resolve)
-
-
-def people(message: Message, kind: str, resolve: Resolver | None = None) -> list[Person]:
-    """The recipients of a kind: `to`, `cc` or `bcc`. Without any, the names of the display line."""
+    A message without any recipient has only the names in its display line.
+    """
     if message.recipients:
         return [person(each, resolve) for each in message.recipients if each.kind == kind]
-    line = message.value(f"PidTagDisplay{kind.title()}") or ""
-    return [Person(name.strip(), "", "") for name in line.split(";") if name.strip()]
+    names = (message.value(f"PidTagDisplay{kind.title()}") or "").split(";")
+    listed = [Person(persons.decoded(name.strip()), "", "") for name in names if name.strip()]
+    return list(map(persons.with_address_from_name, _with_header(message, kind, listed)))
 
 
-def date(message: Message) -> int | None:
-    """In ticks, and within the years that a calendar has."""
-    times = (message.value(f"PidTag{name}") for name in _DATES)
-    return next((ticks for ticks in times if ticks and ticks <= types.LAST_DATED_TICK), None)
+def person(recipient: "Recipient", resolve: Resolver | None = None) -> Person:
+    found = addressing.from_book(_stored_recipient(recipient), resolve)
+    if not found.smtp and (smtp := found_addresses(recipient.parent).get(recipient)):
+        return found._replace(name=persons.clean_name(found.name, smtp), smtp=smtp)
+    return persons.with_address_from_name(found)
 
 
-def _person(bag: StoredBag, prefix: str, name: str, resolve: Resolver | None) -> Person:
-    address = bag.value(f"{prefix}EmailAddress") or ""
-    smtp = bag.value(f"{prefix}SmtpAddress") or ""
-    kind = (bag.value(f"{prefix}AddressType") or "").upper()
-    if not smtp and (kind == "SMTP" or (not kind and "@" in address)):
-        smtp = address
-    if not smtp and resolve and address.startswith("/"):
-        smtp = resolve(address) or ""
-    return Person(name, smtp, address)
+def found_addresses(message: "Message") -> dict["Recipient", str]:
+    """Return the recipients' Internet addresses, with those that are elsewhere in the message."""
+    stored = {each: _stored_recipient(each) for each in message.recipients}
+    pairs = addressing.known_pairs(message, (*stored.values(), *filter(None, author(message))))
+    found = {each: pairs.get(own.address.lower(), "") for each, own in stored.items()}
+    for kind in KINDS:
+        chosen = [each for each in stored if each.kind == kind]
+        completed = _with_header(message, kind, [stored[each] for each in chosen])
+        found |= {each: new.smtp for each, new in zip(chosen, completed, strict=True) if new.smtp}
+    return found
 
 
-def _from_header(message: Message) -> tuple[str, str]:
-    headers = message.value("PidTagTransportMessageHeaders")
-    if not headers:
-        return "", ""
-    from email.utils import parseaddr
+def date(message: StoredBag) -> int | None:
+    """Return when a message was sent, in ticks and within the years that a calendar has."""
+    submitted = _time(message, "PidTagClientSubmitTime")
+    if not submitted:
+        others = (_time(message, name) for name in ("PidTagMessageDeliveryTime", *_STORE_TIMES))
+        return transport.Header(message).date() or next(filter(None, others), None)
+    original = _date_before_import(message, submitted)
+    return original if original and "Date" not in transport.overrides(message) else submitted
 
-    match = re.search(r"^From:(.{0,2000}(?:\n[ \t].{0,2000}){0,9})", headers, re.I | re.M)
-    name, address = parseaddr(" ".join(match[1].split())[:400] if match else "")
-    return ("" if "=?" in name else name, address) if "@" in address else ("", "")
+
+def subject(message: StoredBag) -> str:
+    """Return the stored subject, or that of the header if the stored one has lost letters."""
+    stored = _stored_subject(message)
+    original = _subject_before_loss(message, stored)
+    return original if original and "Subject" not in transport.overrides(message) else stored
+
+
+def note_edit(message: "Message", name: str) -> None:
+    """Make sure that the header does not hide an edit of the message's property `name`."""
+    submitted = _time(message, name) if name == "PidTagClientSubmitTime" else None
+    if submitted and _date_before_import(message, submitted):
+        transport.override(message, "Date")
+    is_subject = name == "PidTagSubject" or name in _SUBJECT_PARTS
+    if is_subject and _subject_before_loss(message, _stored_subject(message)):
+        transport.override(message, "Subject")
+    for role in (_AUTHOR, _SENDER):
+        part = name.removeprefix(role)
+        if part == "Name" or part in _ADDRESS_PARTS:
+            is_author = role == _AUTHOR or author(message)[1] is None
+            field = "From" if is_author else "Sender"
+            _note_person(message, field, _stored_sender(message, role), is_name=part == "Name")
+
+
+def note_recipient_edit(recipient: "Recipient", name: str) -> None:
+    """Make sure that the header does not hide an edit of the recipient's property `name`."""
+    is_name = name == "PidTagDisplayName"
+    if (is_name or name.removeprefix("PidTag") in _ADDRESS_PARTS) and (kind := recipient.kind):
+        _note_person(recipient.parent, kind.title(), _stored_recipient(recipient), is_name=is_name)
+
+
+def _note_person(message: StoredBag, field: str, edited: Person, *, is_name: bool) -> None:
+    # An Internet address needs no note: it is compared with the header whenever that is shown.
+    if (edited.smtp and not is_name) or not (header := transport.Header(message)).field(field):
+        return
+    if not is_name:
+        transport.override(message, field, f"{field} address")
+    elif field not in transport.overrides(message):
+        arrived = header.people(field)
+        own = [each for each in arrived if edited.smtp.lower() in ("", each.smtp.lower())]
+        if all(each.name != edited.name for each in own):
+            transport.override(message, field)
+
+
+def _stored_sender(message: StoredBag, role: str) -> Person:
+    return persons.stored(message, role, message.value(f"{role}Name") or "")
+
+
+def _stored_recipient(recipient: StoredBag) -> Person:
+    name = recipient.value("PidTagDisplayName") or recipient.value("PidTagRecipientDisplayName")
+    return persons.stored(recipient, "PidTag", name or "")
+
+
+def _is_same(represented: Person, sender: Person) -> bool:
+    if represented == sender or not (represented.name or represented.address):
+        return True
+    names = persons.name_words(represented.name), persons.name_words(sender.name)
+    if all(names) and names[0] != names[1]:
+        return False
+    own, other = ({p.smtp.lower(), p.address.lower()} - {""} for p in (represented, sender))
+    if own & other:
+        return True
+    if represented.smtp and sender.smtp:
+        return False
+    are_unrelated = all(p.address and not p.smtp for p in (represented, sender))
+    return not are_unrelated and (all(names) or represented.name == sender.name != "")
+
+
+def _merged(represented: Person, sender: Person) -> Person:
+    if represented == sender:
+        return sender
+    is_better_name = represented.name and not persons.name_words(sender.name)
+    return Person(
+        represented.name if is_better_name else sender.name,
+        sender.smtp or represented.smtp,
+        sender.address or represented.address,
+    )
+
+
+def _other_author_in_header(message: StoredBag, sender: Person) -> Person | None:
+    """Return the `From` of the header if the only person stored is the one who sent it for them."""
+    header = transport.Header(message)
+    if not any(sender) or not header.field("Sender") or transport.overrides(message):
+        return None
+    authors, senders = header.people("From"), header.people("Sender")
+    if authors and senders and _is_named(sender, senders[0]) and not _is_named(sender, authors[0]):
+        return authors[0]
+    return None
+
+
+def _is_named(stored: Person, arrived: Person) -> bool:
+    if stored.smtp:
+        return stored.smtp.lower() == arrived.smtp.lower()
+    return addressing.is_named(stored, arrived)
+
+
+def _completed(message: "Message", stored: Person, field: str, resolve: Resolver | None) -> Person:
+    """Give the author or the sender an Internet address from the best source that has one."""
+    found = addressing.from_book(stored, resolve)
+    if found.smtp:
+        return found
+    overrides = transport.overrides(message)
+    arrived = transport.Header(message).people(field)
+    if arrived and f"{field} address" not in overrides:
+        first = arrived[0]
+        if field in overrides:
+            return found._replace(smtp=first.smtp)
+        if addressing.could_be(found, first):
+            is_better = not found.name or transport.has_lost_letters(found.name, first.name)
+            name = first.name if is_better else found.name
+            return Person(persons.clean_name(name, first.smtp), first.smtp, found.address)
+    smtp = ""
+    if found.address:
+        pairs = addressing.known_pairs(message, map(_stored_recipient, message.recipients))
+        smtp = pairs.get(found.address.lower(), "")
+    smtp = smtp or (addressing.as_creator(message, found) if any(found) else "")
+    return persons.with_address_from_name(found._replace(smtp=smtp))
+
+
+def _with_header(message: StoredBag, kind: str, stored: list[Person]) -> list[Person]:
+    if all(each.smtp for each in stored):
+        return stored
+    field, overrides = kind.title(), transport.overrides(message)
+    if f"{field} address" in overrides:
+        return stored
+    arrived = transport.Header(message).people(field)
+    return addressing.from_header(stored, arrived, field in overrides) if arrived else stored
+
+
+def _time(message: StoredBag, name: str) -> int | None:
+    ticks = message.value(name)
+    return ticks if ticks and ticks <= types.LAST_DATED_TICK else None
+
+
+def _date_before_import(message: StoredBag, submitted: int) -> int | None:
+    """Return the header's date if the stored time of sending is only when the item was made."""
+    made = [ticks for name in _STORE_TIMES if (ticks := _time(message, name))]
+    if made and all(abs(submitted - ticks) > _IMPORT_TICKS for ticks in made):
+        return None
+    header = transport.Header(message)
+    sent = header.date(exact=True)
+    if not sent or submitted - sent < _MINUTE_TICKS:
+        return None
+    # If the mail arrived at the stored time, it is the sender's clock that was wrong.
+    arrival = header.arrival() or (None if made else _time(message, "PidTagMessageDeliveryTime"))
+    if arrival:
+        return sent if submitted - arrival > _CLOCK_ERROR_TICKS else None
+    return sent if made else None
+
+
+def _stored_subject(message: StoredBag) -> str:
+    stored = message.value("PidTagSubject")
+    return "".join(filter(None, map(message.value, _SUBJECT_PARTS))) if stored is None else stored
+
+
+def _subject_before_loss(message: StoredBag, stored: str) -> str | None:
+    if "?" not in stored and "\ufffd" not in stored:
+        tag = message.stored_tag("PidTagSubject")
+        if tag is None or property_type(tag) != types.STRING8:
+            return None
+    original = persons.decoded(transport.Header(message).field("Subject"))
+    return original if transport.has_lost_letters(stored, original) else None

@@ -29,8 +29,8 @@ def shape(part):
 def test_only_the_files_that_apply_are_listed():
     def extra(source):
         names = exports.directory(source, Options()).names()
-        assert names[:2] == ["message.msg", "message.eml"]
-        return names[2:]
+        assert names[:3] == ["message.msg", "message.eml", "message.json"]
+        return names[3:]
 
     assert extra(message()) == extra(message("IPM.TaskRequest")) == []
     assert extra(message("IPM.Appointment")) == []

@@ -11,7 +11,7 @@ from msgfs.view.nodes import lines
 def generate(message: Message, options: Options) -> bytes:
     date = envelope.date(message)
     fields = {
-        "From": str(envelope.sender(message, options.resolve)),
+        "From": str(envelope.author(message, options.resolve)[0]),
         **{
             kind.title(): "; ".join(map(str, envelope.people(message, kind, options.resolve)))
             for kind in ("to", "cc", "bcc")

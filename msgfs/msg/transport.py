@@ -1,0 +1,109 @@
+"""The header that a message arrived with, and the record of which edits override it.
+
+The header can know better than the properties: it has Internet addresses, the date before an
+import, and the letters that an 8-bit subject lost. An edit must win all the same, and the header
+is evidence that must not change. So an edit that the header would hide names the field in a
+property of msgfs's own, `OVERRIDES`.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from msgfs.mapi import types
+from msgfs.mime import address_lists
+from msgfs.msg import persons
+from msgfs.msg.bag import StoredBag
+from msgfs.msg.persons import Person
+
+OVERRIDES = "PS_PUBLIC_STRINGS.msgfs-overridden-headers@PtypMultipleString"
+
+_FIRST_FIELD = re.compile(r"^[0-9A-Za-z][!-9;-~]{0,200}[ \t]*:", re.MULTILINE)
+_EMPTY_LINE = re.compile(r"\n\r{0,2}\n")
+_EXACT_ZONE = re.compile(r"\d:\d\d(?::\d\d)? *(?:[+-]\d{4}|(?:GMT|UTC?|Z|[ECMP][SD]T)\b)", re.I)
+_LONGEST_DATE = 200
+#: Programs whose clock was never set write 1970 or 1980.
+_FIRST_CREDIBLE_YEAR = 1981
+
+
+class Header:
+    """The fields of PidTagTransportMessageHeaders, each looked up only when it is asked for."""
+
+    def __init__(self, message: StoredBag) -> None:
+        text = message.value("PidTagTransportMessageHeaders") or ""
+        self._text = ""
+        if first := _FIRST_FIELD.search(text):  # A banner may precede it, and MIME parts follow.
+            end = _EMPTY_LINE.search(text, first.start())
+            self._text = "\n" + text[first.start() : end.start() if end else None]
+
+    def field(self, name: str) -> str:
+        """Return the first field of this name, unfolded, or an empty string."""
+        return next(self._fields(name), "")
+
+    def people(self, name: str) -> list[Person]:
+        """Return those in an address field who have an Internet address."""
+        return [
+            Person(persons.decoded(display), smtp, smtp)
+            for display, address in address_lists.mailboxes(self.field(name))
+            if (smtp := persons.internet_address(address))
+        ]
+
+    def date(self, *, exact: bool = False) -> int | None:
+        """Return the `Date` in ticks. With `exact`, one whose time zone is in doubt is None."""
+        value = self.field("Date")[:_LONGEST_DATE]
+        return ticks_of(value) if not exact or _EXACT_ZONE.search(value) else None
+
+    def arrival(self) -> int | None:
+        """Return the time at which the last server received the message, in ticks."""
+        stamps = (ticks_of(value.rpartition(";")[2]) for value in self._fields("Received"))
+        return next(filter(None, stamps), None)
+
+    def _fields(self, name: str) -> Iterator[str]:
+        for match in re.finditer(rf"\n{name}[ \t]*:(.*(?:\n[ \t].*)*+)", self._text, re.I):
+            yield match[1].replace("\r", "").replace("\n", "").strip()
+
+
+def ticks_of(value: str) -> int | None:
+    """Return the time in a `Date` field, or None if it holds none that can be believed."""
+    if not value:
+        return None
+    from email.utils import parsedate_to_datetime  # Slow to load, and many messages need none.
+
+    try:
+        moment = parsedate_to_datetime(value[:_LONGEST_DATE])
+    except (ValueError, OverflowError):
+        return None
+    ticks = types.to_ticks(moment)
+    return ticks if moment.year >= _FIRST_CREDIBLE_YEAR and ticks <= types.LAST_DATED_TICK else None
+
+
+def overrides(message: StoredBag) -> list[str]:
+    """Return the fields that edits override; `To address` means that an address was edited."""
+    return message.value(OVERRIDES) or []
+
+
+def override(message: StoredBag, *fields: str) -> None:
+    message.set_value(OVERRIDES, sorted({*overrides(message), *fields}))
+
+
+def has_lost_letters(stored: str, original: str) -> bool:
+    """Return True if `stored` is `original` as a code page that lacks some letters leaves it.
+
+    Such a letter becomes a question mark, loses its accent, or is left out.
+    """
+    kept, whole = _beyond_ascii(stored), _beyond_ascii(original)
+    remaining = iter(whole)
+    if not stored.strip() or len(kept) >= len(whole) or not all(c in remaining for c in kept):
+        return False
+    return _ascii(stored) == _ascii(original) or (
+        _ascii(unicodedata.normalize("NFKD", stored))
+        == _ascii(unicodedata.normalize("NFKD", original))
+    )
+
+
+def _beyond_ascii(text: str) -> str:
+    return re.sub("[\0-\x7f\ufffd]+", "", text)
+
+
+def _ascii(text: str) -> str:
+    return re.sub(r"[^!->@-~]+", "", text)  # Without blanks and question marks.
