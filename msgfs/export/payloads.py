@@ -1,26 +1,21 @@
 """Attachments as files for an export to carry, and the damage that it must not pass over."""
 
-import os
-import re
 from base64 import b64encode
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from msgfs.cfb import writer
-from msgfs.cfb.tree import Storage
 from msgfs.errors import FormatError
 from msgfs.filenames import one_line
 from msgfs.mapi import catalogue
 from msgfs.mapi.tags import property_id
+from msgfs.mime.media_types import UNKNOWN_TYPE as UNKNOWN_TYPE
 from msgfs.mime.media_types import media_type
-from msgfs.msg import bodies
+from msgfs.msg import bodies, extraction
 from msgfs.msg.attachment import DATA, EMBEDDED, OLE_STORAGE, Attachment
 from msgfs.msg.message import Message
 from msgfs.storage.blob import Blob
 from msgfs.storage.spool import spooled
 
-UNKNOWN_TYPE = "application/octet-stream"
-_TOKEN = r"[a-z0-9][a-z0-9!#$&^_.+-]{0,126}"
 _LINES_AT_ONCE = 1 << 14
 
 
@@ -32,26 +27,36 @@ class Payload(NamedTuple):
     data: Blob
 
 
+def files(attachment: Attachment, number: int) -> list[Payload]:
+    """The files that an export carries for an attachment: those inside it, or else itself.
+
+    The wrapping goes along unless the files can stand in for it.
+    """
+    found = extraction.extract(attachment, f"attachment-{number}")
+    payloads, is_complete = [], found.is_complete
+    for file in found.files:
+        try:
+            payloads.append(Payload(file.name, file.media_type, file.data))
+        except FormatError:
+            is_complete = False
+    return payloads if is_complete else [*payloads, of(attachment, number)]
+
+
 def of(attachment: Attachment, number: int) -> Payload:
     """Return an attachment as one file, as it is stored. `number` names one without a name."""
-    name = attachment.name or f"attachment-{number}"
+    name = attachment.name or f"attachment-{number}{extraction.extension(attachment)}"
     if attachment.message:
         data = spooled(attachment.message.as_file().generate())
         return Payload(f"{name.removesuffix('.msg')}.msg", media_type(".msg"), data)
     if storage := attachment.ole_storage:
-        root = Storage("Root Entry", storage.details[:16].ljust(len(storage.details), b"\0"))
-        root.children.update(storage.children)
-        return Payload(f"{name}.ole", UNKNOWN_TYPE, spooled(writer.generate(root)))
-    if not attachment.store.stream(DATA):
-        is_object = attachment.value("PidTagAttachMethod") in (EMBEDDED, OLE_STORAGE)
-        if is_object or attachment.store.has_entry(DATA):
-            raise FormatError(f"the content of the attachment {one_line(name)} is missing")
-        paths = map(attachment.value, ("PidTagAttachLongPathname", "PidTagAttachPathname"))
-        if path := next(filter(None, paths), None):
-            shortcut = f"[InternetShortcut]\r\nURL={one_line(path)}\r\n".encode(errors="replace")
-            return Payload(f"{name}.url", "application/internet-shortcut", shortcut)
+        return Payload(f"{name}.ole", UNKNOWN_TYPE, extraction.compound_file(storage))
+    if link := extraction.link_file(attachment, name):
+        return Payload(link.name, link.media_type, link.data)
+    is_object = attachment.value("PidTagAttachMethod") in (EMBEDDED, OLE_STORAGE)
+    if not attachment.store.stream(DATA) and (is_object or attachment.store.has_entry(DATA)):
+        raise FormatError(f"the content of the attachment {one_line(name)} is missing")
     attachment.check_readable(attachment.data_property)
-    return Payload(name, _media_type(attachment, name), attachment.data)
+    return Payload(name, extraction.media_type_of(attachment, name), attachment.data)
 
 
 def check_bodies(message: Message) -> None:
@@ -68,10 +73,3 @@ def base64_lines(data: Blob, width: int, before: bytes = b"\r\n") -> Iterator[by
     for offset in range(0, len(data), step):
         text = b64encode(data[offset : offset + step])
         yield before + before.join([text[at : at + width] for at in range(0, len(text), width)])
-
-
-def _media_type(attachment: Attachment, name: str) -> str:
-    stated = (attachment.value("PidTagAttachMimeTag") or "").partition(";")[0].strip().lower()
-    if stated != UNKNOWN_TYPE and re.fullmatch(f"{_TOKEN}/{_TOKEN}", stated):
-        return stated
-    return media_type(os.path.splitext(name.strip())[1])

@@ -1,7 +1,8 @@
-"""The MIME type for a file's extension, the same on every machine."""
+"""The MIME type for a file's extension and the other way round, the same on every machine."""
 
 from functools import cache
 
+UNKNOWN_TYPE = "application/octet-stream"
 _OFFICE = "application/vnd.openxmlformats-officedocument."
 #: Common in mail, and missing from the table that Python brings.
 _MORE = {
@@ -19,6 +20,22 @@ _MORE = {
     ".gz": "application/gzip",
     ".7z": "application/x-7z-compressed",
 }
+#: Types that have several extensions, or that mail programs spell in their own way.
+_USUAL_EXTENSIONS = {
+    **dict.fromkeys(("image/jpeg", "image/jpg", "image/pjpeg"), ".jpg"),
+    **dict.fromkeys(("image/bmp", "image/x-bmp", "image/x-ms-bmp"), ".bmp"),
+    **dict.fromkeys(("text/vcard", "text/directory"), ".vcf"),
+    **dict.fromkeys(("text/plain", "text/rfc822-headers", "message/delivery-status"), ".txt"),
+    **dict.fromkeys(("application/xml", "text/xml"), ".xml"),
+    "application/ms-tnef": ".dat",
+    "application/vnd.ms-tnef": ".dat",
+    "application/x-zip-compressed": ".zip",
+    "audio/wav": ".wav",
+    "image/x-png": ".png",
+    "message/rfc822": ".eml",
+    "text/rtf": ".rtf",
+    UNKNOWN_TYPE: "",
+}
 
 
 @cache
@@ -28,5 +45,13 @@ def _table() -> dict[str, str]:
     return mimetypes.MimeTypes().types_map[True] | _MORE
 
 
-def media_type(extension: str) -> str:
-    return _table().get(extension.lower(), "application/octet-stream")
+def media_type(ending: str) -> str:
+    """The MIME type for an extension with its dot."""
+    return _table().get(ending.lower(), UNKNOWN_TYPE)
+
+
+def extension(kind: str) -> str:
+    """The usual extension for a MIME type in lower case, or an empty string if there is none."""
+    if kind in _USUAL_EXTENSIONS:
+        return _USUAL_EXTENSIONS[kind]
+    return next((ending for ending, other in _table().items() if other == kind), "")

@@ -1,0 +1,288 @@
+"""The real files inside attachments that only wrap them.
+
+A wrapping is an OLE object, a `winmail.dat` (TNEF), MacBinary, or a link to a file elsewhere. One
+may hold another, so `extract` goes on until it reaches plain files, and gives them as one list.
+
+Damage costs only the file that it is in, and is reported in `problems`. None of these formats
+compresses a file, so what comes out is ranges of the source, and no larger than the source.
+"""
+
+import os
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from msgfs import limits
+from msgfs.cfb import writer
+from msgfs.cfb.reader import is_compound_file
+from msgfs.cfb.tree import Storage
+from msgfs.errors import FormatError
+from msgfs.filenames import one_line
+from msgfs.lazy import lazy
+from msgfs.mapi.bag import READABLE
+from msgfs.mime import macbinary, media_types, ole_objects, signatures, tnef
+from msgfs.msg import bodies, from_tnef
+from msgfs.msg.attachment import DATA, EMBEDDED, OLE_STORAGE, Attachment
+from msgfs.msg.message import Message
+from msgfs.rtf import compression
+from msgfs.storage.blob import Blob
+from msgfs.storage.spool import spooled
+
+#: Wrappings within wrappings.
+DEPTH = 16
+#: Files that are taken out of one attachment.
+MOST_FILES = 4 * limits.ATTACHMENTS
+_MOST_PROBLEMS = 20
+
+#: The values of PidTagAttachMethod for a file that lies elsewhere (MS-OXCMSG 2.2.2.9).
+_BY_REFERENCE = (2, 3, 4, 7)
+#: PidTagAttachEncoding for MacBinary (MS-OXCMSG 2.2.2.20).
+_MACBINARY_ENCODING = bytes.fromhex("2a864886f714030b01")
+_TNEF_TYPES = ("application/ms-tnef", "application/vnd.ms-tnef")
+_MEDIA_TYPE = re.compile("{0}/{0}".format("[a-z0-9][a-z0-9!#$&^_.+-]{0,126}"))
+
+
+class InnerFile:
+    """A file from inside an attachment. Its name is as stored, so it may hold slashes."""
+
+    def __init__(
+        self, name: str, make: Callable[[], Blob], kind: str = "", message: Message | None = None
+    ) -> None:
+        self.name = name
+        #: The message, if the file is a .msg file that is made from one in TNEF.
+        self.message = message
+        self._make = make
+        self._kind = kind
+
+    @property
+    def media_type(self) -> str:
+        return self._kind or _type_by_name(self.name)
+
+    @lazy
+    def data(self) -> Blob:
+        return self._make()
+
+
+@dataclass
+class Extraction:
+    """What was found inside one attachment. For a plain file, it is nothing."""
+
+    files: list[InnerFile] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    #: Whether the attachment is of use beyond its files, although it is not damaged.
+    keeps_wrapping: bool = False
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the files can stand in for the attachment."""
+        return bool(self.files) and not self.problems and not self.keeps_wrapping
+
+
+def extract(attachment: Attachment, default_name: str = "attachment") -> Extraction:
+    """Take the files out of an attachment. Of a plain file, only the first bytes are read."""
+    return _from_attachment(attachment, attachment.name or default_name, 0)
+
+
+def problems(message: Message) -> list[str]:
+    """A line for each thing that cannot be taken out of the attachments of this message."""
+    lines = []
+    for number, attachment in enumerate(message.attachments):
+        if found := list(dict.fromkeys(extract(attachment).problems)):
+            label = f"attachment {number} ({one_line(attachment.name) or 'no name'})"
+            lines += [f"{label} is not wholly extracted: {text}" for text in found[:_MOST_PROBLEMS]]
+    return lines
+
+
+def extension(attachment: Attachment) -> str:
+    """The extension of a file's MIME type or else its content, with the dot; or an empty string."""
+    if attachment.object_storage:
+        return ""
+    by_type = media_types.extension(_stated_type(attachment))
+    return by_type or signatures.extension(_readable_data(attachment))
+
+
+def media_type_of(attachment: Attachment, name: str) -> str:
+    """The MIME type that the attachment states, or else that of `name`."""
+    return _stated_type(attachment) or _type_by_name(name)
+
+
+def link_file(attachment: Attachment, name: str) -> InnerFile | None:
+    """The shortcut `NAME.url`, if the attachment only says where a file is."""
+    if attachment.size or attachment.object_storage:
+        return None
+    method, store = attachment.value("PidTagAttachMethod"), attachment.store
+    expects_data = method in (EMBEDDED, OLE_STORAGE) or store.has_entry(DATA) or store.stream(DATA)
+    if expects_data and method not in _BY_REFERENCE:
+        return None
+    paths = map(attachment.value, ("PidTagAttachLongPathname", "PidTagAttachPathname"))
+    path = next(filter(None, paths), None)
+    return _shortcut(name, path) if path else None
+
+
+def compound_file(storage: Storage) -> Blob:
+    """A storage as a file of its own, with its CLSID."""
+    root = Storage("Root Entry", storage.details[:16].ljust(len(storage.details), b"\0"))
+    root.children.update(storage.children)
+    return spooled(writer.generate(root))
+
+
+def _from_attachment(attachment: Attachment, name: str, depth: int) -> Extraction:
+    try:
+        if storage := attachment.ole_storage:
+            codepage = attachment.codepage
+            return _from_ole(ole_objects.content(storage, codepage), name, codepage, depth)
+        if link := link_file(attachment, name):
+            return Extraction([link])
+        data = _readable_data(attachment)
+        return _from_file(attachment, data, name, depth) if len(data) else Extraction()
+    except FormatError as error:
+        return Extraction(problems=[str(error)])
+
+
+def _from_file(attachment: Attachment, data: Blob, name: str, depth: int) -> Extraction:
+    """Take apart an attachment's data, as what its properties or its first bytes say it is."""
+    codepage = attachment.codepage
+    if attachment.value("PidTagAttachMethod") == OLE_STORAGE:
+        if is_compound_file(data):
+            content = ole_objects.content(from_tnef.intact_root(data), codepage)
+        else:
+            content = ole_objects.ole1_content(data, codepage)
+        return _from_ole(content, name, codepage, depth)
+    # A label outlives the content when a program replaces only that, so a known kind of file wins.
+    is_macbinary = attachment.value("PidTagAttachEncoding") == _MACBINARY_ENCODING
+    if is_macbinary and not signatures.extension(data):
+        mac_name, fork = macbinary.read(data)
+        name = name if attachment.name else mac_name
+        kind = _stated_type(attachment)
+        kind = "" if kind.endswith(("macbinary", "applefile", "appledouble")) else kind
+        return _with_nested(name, fork, kind, codepage, depth) if len(fork) else Extraction()
+    found = _from_bytes(data, name, codepage, depth)
+    is_tnef = name.lower() == "winmail.dat" or _stated_type(attachment) in _TNEF_TYPES
+    if is_tnef and not (found.files or data[:4] == tnef.SIGNATURE or signatures.extension(data)):
+        found.problems.append("it does not start like TNEF")
+    return found
+
+
+def _from_bytes(data: Blob, name: str, codepage: int, depth: int) -> Extraction:
+    """Take apart a wrapping that is known by its first bytes alone."""
+    start = data[: macbinary.HEADER_SIZE]
+    is_tnef = start.startswith(tnef.SIGNATURE)
+    if not is_tnef and not macbinary.has_checked_header(start):
+        return Extraction()
+    if depth >= DEPTH:
+        return Extraction(problems=[f"files are nested more than {DEPTH} deep"])
+    if is_tnef:
+        return _from_tnef(data, name, codepage, depth)
+    try:
+        mac_name, fork = macbinary.read(data)
+    except FormatError as error:
+        return Extraction(problems=[str(error)])
+    found = _with_nested(mac_name, fork, "", codepage, depth) if len(fork) else Extraction()
+    found.keeps_wrapping = True  # No mail program packed this, so the sender meant both forks.
+    return found
+
+
+def _with_nested(name: str, data: Blob, kind: str, codepage: int, depth: int) -> Extraction:
+    """A file from inside a wrapping, or the files inside that one."""
+    found = Extraction()
+    inner = _from_bytes(data, name, codepage, depth + 1)
+    _add(found, inner, InnerFile(name, lambda: data, kind))
+    return found
+
+
+def _from_ole(
+    content: ole_objects.Content | None, name: str, codepage: int, depth: int
+) -> Extraction:
+    if content is None:
+        return Extraction()
+    if isinstance(content, ole_objects.LinkedFile):
+        return Extraction([_shortcut(content.name or name, content.path)])
+    if isinstance(content, ole_objects.PackagedFile):
+        name = content.name or name + signatures.extension(content.data)
+        return _with_nested(name, content.data, "", codepage, depth)
+    data, name = content.data, _with_extension(name, content.extension)
+    file = InnerFile(name, lambda: compound_file(data) if isinstance(data, Storage) else data)
+    return Extraction([file], keeps_wrapping=content.is_preview)
+
+
+def _from_tnef(data: Blob, name: str, codepage: int, depth: int) -> Extraction:
+    message, damage = from_tnef.read(data, codepage)
+    found, stem = Extraction(problems=damage), os.path.splitext(name)[0]
+    for number, attachment in enumerate(message.attachments, 1):
+        title = attachment.name or f"attachment-{number}{extension(attachment)}"
+        if len(found.files) >= MOST_FILES:
+            found.problems.append(f"it holds more than {MOST_FILES} files")
+            break
+        if attachment.message:
+            found.files.append(_message_file(title, attachment.message))
+        else:
+            inner = _from_attachment(attachment, title, depth + 1)
+            _add(found, inner, _stored_file(attachment, title))
+    if rtf := message.value(bodies.RTF):
+        found.problems += compression.faults(rtf)
+    found.files += _body_files(f"{stem}-body", message.body_forms)
+    if message.message_class.lower() not in ("", "ipm.note"):  # Its properties are what matters.
+        found.files.append(_message_file(stem, message))
+    return found
+
+
+def _add(found: Extraction, inner: Extraction, wrapping: InnerFile | None) -> None:
+    """Add the files inside a file, and the file itself unless they can stand in for it."""
+    found.files += inner.files
+    if wrapping:
+        found.problems += (f"{one_line(wrapping.name)}: {text}" for text in inner.problems)
+    if wrapping and not inner.is_complete:
+        found.files.append(wrapping)
+
+
+def _stored_file(attachment: Attachment, name: str) -> InnerFile | None:
+    if storage := attachment.ole_storage:
+        return InnerFile(f"{name}.ole", partial(compound_file, storage))
+    if attachment.store.stream(DATA):
+        return InnerFile(name, lambda: attachment.data, _stated_type(attachment))
+    return None
+
+
+def _message_file(name: str, message: Message) -> InnerFile:
+    name = _with_extension(name, ".msg")
+    return InnerFile(name, lambda: spooled(message.as_file().generate()), message=message)
+
+
+def _body_files(stem: str, forms: bodies.Bodies) -> list[InnerFile]:
+    """The body of a message in TNEF as text, and in its richer form if it has one."""
+    files = []
+    if forms.has_html or forms.has_rtf or forms.text.strip():
+        files.append(InnerFile(f"{stem}.txt", lambda: forms.text.encode(errors="replace")))
+    if forms.has_html:
+        # The byte-order mark tells a browser the character set, where no meta tag does.
+        files.append(InnerFile(f"{stem}.html", lambda: (forms.html or "").encode("utf-8-sig")))
+    elif forms.has_rtf and not forms.encapsulated:
+        files.append(InnerFile(f"{stem}.rtf", lambda: forms.rtf or b""))
+    return files
+
+
+def _shortcut(name: str, target: str) -> InnerFile:
+    text = f"[InternetShortcut]\r\nURL={one_line(target)}\r\n".encode(errors="replace")
+    return InnerFile(f"{name}.url", lambda: text, "application/internet-shortcut")
+
+
+def _readable_data(attachment: Attachment) -> Blob:
+    """The data, or none if it may not or cannot be read. Other code reports that."""
+    try:
+        return attachment.data if attachment.allows(attachment.data_property, READABLE) else b""
+    except FormatError:
+        return b""
+
+
+def _stated_type(attachment: Attachment) -> str:
+    stated = (attachment.value("PidTagAttachMimeTag") or "").partition(";")[0].strip().lower()
+    return stated if stated != media_types.UNKNOWN_TYPE and _MEDIA_TYPE.fullmatch(stated) else ""
+
+
+def _type_by_name(name: str) -> str:
+    return media_types.media_type(os.path.splitext(name.strip())[1])
+
+
+def _with_extension(name: str, ending: str) -> str:
+    return name if name.lower().endswith(ending) else name + ending
