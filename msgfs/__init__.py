@@ -19,6 +19,7 @@ from msgfs.errors import (
 )
 
 if TYPE_CHECKING:
+    from msgfs.export.from_mail import message_from_mail
     from msgfs.msg.attachment import Attachment
     from msgfs.msg.library import new_message, open_message
     from msgfs.msg.message import Message
@@ -43,18 +44,20 @@ __all__ = [
     "NotPermittedError",
     "Recipient",
     "Record",
+    "message_from_mail",
     "new_message",
     "open_address_book",
     "open_message",
 ]
 
 # Each is imported when it is first used, so that a command loads only the format it needs.
-_HOMES = {
+_MODULES = {
     "AddressBook": "oab.book",
     "Attachment": "msg.attachment",
     "Message": "msg.message",
     "Recipient": "msg.recipient",
     "Record": "oab.record",
+    "message_from_mail": "export.from_mail",
     "new_message": "msg.library",
     "open_address_book": "oab.library",
     "open_message": "msg.library",
@@ -63,6 +66,6 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
+        if name not in _MODULES:
             raise AttributeError(f"module 'msgfs' has no attribute {name!r}")
-        return getattr(import_module(f"msgfs.{_HOMES[name]}"), name)
+        return getattr(import_module(f"msgfs.{_MODULES[name]}"), name)

@@ -1,0 +1,166 @@
+"""Building a message from mail: its header, its body and its attachments, or its signed content."""
+
+import os
+import re
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from urllib.parse import unquote
+
+from msgfs import limits
+from msgfs.errors import FormatError, LimitError
+from msgfs.export import mail_state
+from msgfs.export.from_mail import envelope
+from msgfs.export.from_mail.content import MAIL, SEALED, Body, Content, File, content_id
+from msgfs.export.from_mail.reader import Reader
+from msgfs.export.mail_state import State
+from msgfs.html import pages
+from msgfs.mapi import codepages
+from msgfs.mime import cms
+from msgfs.mime.entities import Entity
+from msgfs.mime.media_types import media_type
+from msgfs.msg.library import new_message
+from msgfs.msg.message import Message
+from msgfs.rtf import compression
+from msgfs.storage.blob import Blob
+from msgfs.storage.snapshot import Snapshot
+
+#: The largest piece of mail that is converted. It is held in memory, a few times over.
+MAIL_SIZE = 1024 * limits.MIB
+#: Mail that is attached deeper than this stays a file.
+_MOST_DEPTH = 50
+_CMS = ("application/pkcs7-mime", "application/x-pkcs7-mime")
+_EXTENSIONS = (
+    *(".txt", ".html", ".eml", ".ics", ".vcf", ".csv", ".rtf", ".pdf", ".zip", ".xml"),
+    *(".png", ".jpg", ".gif", ".webp", ".svg", ".wav", ".mp3", ".mp4"),
+)
+_NATIVE_TEXT, _NATIVE_RTF, _NATIVE_HTML = 1, 2, 3
+_ATT_MHTML_REF = 0x04
+
+
+def message_from_mail(
+    mail: bytes | os.PathLike[str] | str,
+    *,
+    codepage: int | None = None,
+    note: Callable[[str], object] | None = None,
+) -> Message:
+    """A new message, for `save_as`, from Internet mail: its bytes, or the path of an .eml file.
+
+    `codepage` is that of text which names no character set and is not UTF-8. `note` is called
+    with a sentence for each thing that was guessed or moved; without it, each is a warning.
+    """
+    codepages.check(codepage)
+    data = Snapshot(mail).data if isinstance(mail, str | os.PathLike) else bytes(mail)
+    message, notes = build(data, codepage)
+    for text in notes:
+        if note:
+            note(text)
+        else:
+            warnings.warn(text, stacklevel=2)
+    return message
+
+
+def build(
+    data: Blob, codepage: int | None, state: State = State.READ, *, trust_fields: bool = True
+) -> tuple[Message, list[str]]:
+    """The message and its notes. With `trust_fields`, a Status field counts more than `state`."""
+    if len(data) > MAIL_SIZE:
+        raise LimitError(f"mail is converted up to a size of {MAIL_SIZE // limits.MIB} MiB")
+    notes: list[str] = []
+    reader = Reader(data[:], codepage, notes.append)
+    mail = reader.top()
+    message = new_message()
+    _fill(
+        message, mail, reader, mail_state.from_fields(mail.field, state) if trust_fields else state
+    )
+    return message, list(dict.fromkeys(notes))
+
+
+def _fill(message: Message, mail: Entity, reader: Reader, state: State) -> None:
+    envelope.store(message, mail, reader)
+    if mail.field("x-unsent") == "1":
+        state |= State.DRAFT
+    for lost in mail_state.store(message, state):
+        reader.note(f"the mail is marked as {str(lost.name).lower()}, which is not kept")
+    if mail.media_type in SEALED:
+        header = [field for field in mail.fields if field.key.startswith("content-")]
+        _seal(message, "IPM.Note.SMIME.MultipartSigned", mail, reader.exact(mail, header), reader)
+    elif mail.media_type in _CMS and cms.smime_type(data := reader.content(mail)[0]):
+        _seal(message, "IPM.Note.SMIME", mail, data, reader)
+    else:
+        content = Content(mail, reader)
+        _store_body(message, content.body)
+        cited = re.findall(r"(?i)cid:([^\s\"'<>)]+)", content.body.html or "")
+        cited_ids = {unquote(each).lower() for each in cited}
+        for number, file in enumerate(content.files, 1):
+            if file.media_type not in (MAIL, "message/global") or not _embed(message, file, reader):
+                _attach(message, file, number, cited_ids, content.body.html or "")
+
+
+def _seal(message: Message, message_class: str, mail: Entity, data: bytes, reader: Reader) -> None:
+    """Store signed or encrypted content untouched, in the one attachment (MS-OXOSMIME 2.1)."""
+    # The body is only a copy, for programs that do not open the attachment.
+    with suppress(FormatError, LimitError):
+        if mail.media_type == "multipart/signed":
+            _store_body(message, Content(mail, reader).body)
+        elif cms.smime_type(data) == cms.SIGNED:
+            _store_body(message, Content(Entity(cms.signed_content(data)[:]), reader).body)
+    attachment = message.attach("smime.p7m", data)
+    attachment.set_value("PidTagAttachMimeTag", mail.media_type)
+    message.set_value("PidTagMessageClass", message_class)
+
+
+def _store_body(message: Message, body: Body) -> None:
+    text = body.text or pages.to_text(body.html or "")
+    page = pages.declare_utf8(body.html or "").replace("\n", "\r\n").encode()
+    if max(2 * len(text), len(page), len(body.rtf or b"")) > limits.VALUE_SIZE:
+        raise LimitError(f"a body holds at most {limits.VALUE_SIZE // limits.MIB} MiB")
+    message.set_value("PidTagInternetCodepage", codepages.UTF8)
+    if text:
+        message.set_value("PidTagBody", text.replace("\n", "\r\n"))
+    if page:
+        message.set_value("PidTagHtml", page)
+    if body.rtf:
+        message.set_value("PidTagRtfCompressed", compression.compress(body.rtf))
+        message.set_value("PidTagRtfInSync", True)
+    if text or page or body.rtf:
+        native = _NATIVE_RTF if body.rtf else _NATIVE_HTML if page else _NATIVE_TEXT
+        message.set_value("PidTagNativeBody", native)
+
+
+def _embed(message: Message, file: File, outer: Reader) -> bool:
+    """Attach mail as an embedded message; return False if it has to stay a file."""
+    prefix = "" if message.depth else "in attached mail, "
+    reader = Reader(file.data, outer.codepage, lambda text: outer.note(prefix + text))
+    try:
+        if message.depth >= _MOST_DEPTH:
+            raise FormatError(f"it is nested more than {_MOST_DEPTH} deep")
+        mail = reader.top()
+    except FormatError as error:
+        outer.note(f"attached mail is kept as a file: {error}")
+        return False
+    names = re.sub(r"(?i)\.eml$", "", file.name), reader.words(mail.field("subject"))
+    attachment = message.attach(next(filter(str.strip, names), "message"), None)
+    assert attachment.message
+    _fill(attachment.message, mail, reader, State.READ)
+    return True
+
+
+def _attach(message: Message, file: File, number: int, cited_ids: set[str], page: str) -> None:
+    extension = next((each for each in _EXTENSIONS if media_type(each) == file.media_type), "")
+    name = file.name if file.name.strip() else f"attachment-{number}{extension}"
+    attachment = message.attach(name, file.data)
+    attachment.set_value("PidTagAttachMimeTag", file.media_type)
+    if not file.part:
+        return
+    identifier, location = content_id(file.part), file.part.field("content-location")
+    for property_name, value in (
+        ("PidTagAttachContentId", identifier),
+        ("PidTagAttachContentLocation", location),
+        ("PidTagTextAttachmentCharset", file.part.parameter("content-type", "charset")),
+    ):
+        if value:
+            attachment.set_value(property_name, value.replace("\0", ""))
+    if identifier.lower() in cited_ids or (location and location in page):
+        attachment.set_value("PidTagAttachFlags", _ATT_MHTML_REF)
+        attachment.set_value("PidTagAttachmentHidden", True)

@@ -1,0 +1,196 @@
+"""The tree of MIME parts, sorted into what a message has: one body and a list of attachments."""
+
+import html
+import re
+from typing import NamedTuple
+
+from msgfs import limits
+from msgfs.errors import FormatError, LimitError
+from msgfs.export.from_mail.reader import Reader
+from msgfs.html import pages
+from msgfs.mime.entities import Entity
+from msgfs.msg.bodies import with_lf
+
+MAIL = "message/rfc822"
+SEALED = ("multipart/signed", "multipart/encrypted")
+_RTF = ("application/rtf", "text/rtf")
+_MOST_PARTS = 4 * limits.ATTACHMENTS
+#: A short preamble that speaks of MIME is there only for programs that cannot read it.
+_STOCK_PREAMBLE = re.compile(rb"(?is)(?=.{0,400}\Z).*(?:MIME|multi-?part)")
+
+
+class Body(NamedTuple):
+    """The forms that a body has. Text and HTML have LF line ends."""
+
+    text: str | None = None
+    html: str | None = None
+    rtf: bytes | None = None
+
+
+class File(NamedTuple):
+    """A part that becomes an attachment."""
+
+    #: It is empty where the mail gives none.
+    name: str
+    media_type: str
+    data: bytes
+    #: The part whose header describes it, unless it was made of something else.
+    part: Entity | None = None
+
+
+class Content:
+    """The body and the files of one piece of mail. Attached mail is a file here."""
+
+    def __init__(self, mail: Entity, reader: Reader) -> None:
+        self._mail, self._reader = mail, reader
+        self._part_count = 0
+        self.files: list[File] = []
+        self.body = self._visit(mail, "", 0)
+
+    def _visit(self, entity: Entity, parent_type: str, depth: int) -> Body:
+        """Return what the entity adds to the body, and put the rest of it among the files."""
+        kind = entity.media_type.partition(" ")[0]
+        if "/" not in kind:
+            kind = MAIL if parent_type == "multipart/digest" else "text/plain"
+        if kind.startswith("multipart/"):
+            if depth >= limits.NESTING:
+                self._keep(entity, "nested.eml", f"parts are nested more than {depth} deep")
+                return Body()
+            if parts := self._parts(entity):
+                return self._multipart(entity, kind, parts, depth)
+            self._reader.note(f"a {kind[:40]} has no parts, and was read as text")
+            kind = "text/plain"
+        data, is_understood = self._reader.content(entity)
+        if not is_understood:
+            self._keep(entity, "undecoded.eml", "a part is not valid base64")
+        name = self._reader.words(entity.name)
+        is_attached = entity.field("content-disposition").lower().startswith("attachment")
+        if not is_attached and (not name or entity is self._mail):
+            if kind in ("text/plain", "text/html"):
+                return self._text(entity, kind, data)
+            if kind in _RTF and parent_type == "multipart/alternative" and data[:5] == b"{\\rtf":
+                return Body(rtf=data)
+        self.files.append(File(name, kind, data, entity))
+        return Body()
+
+    def _parts(self, entity: Entity) -> list[Entity]:
+        parts: list[Entity] = []
+        if not entity.parameter("content-type", "boundary"):
+            return parts
+        try:
+            for part in entity.parts():
+                self._part_count += 1
+                if self._part_count > _MOST_PARTS:
+                    raise LimitError(f"the mail has more than {_MOST_PARTS} MIME parts")
+                parts.append(part)
+        except FormatError as error:
+            if parts and parts[-1].stop < entity.stop:
+                raise  # More follows, which cannot be read.
+            if parts:
+                self._reader.note(str(error))
+        if parts:
+            self._keep_text_around(entity, parts)
+        return parts
+
+    def _keep_text_around(self, entity: Entity, parts: list[Entity]) -> None:
+        """Keep the preamble and the epilogue, where mailing lists and filters put their notices."""
+        before = entity.data[entity.body_start : parts[0].start].rstrip()
+        after = entity.data[parts[-1].stop : entity.stop].lstrip()
+        preamble, epilogue = before.rpartition(b"\n")[0].strip(), after.partition(b"\n")[2].strip()
+        if _STOCK_PREAMBLE.match(preamble):
+            preamble = b""
+        for name, text in (("preamble.txt", preamble), ("epilogue.txt", epilogue)):
+            if text:
+                self._reader.note(f"text outside the MIME parts is attached as {name}")
+                self.files.append(File(name, "text/plain", b"\r\n".join(text.splitlines())))
+
+    def _multipart(self, entity: Entity, kind: str, parts: list[Entity], depth: int) -> Body:
+        if kind in SEALED and entity is not self._mail:
+            word = kind.removeprefix("multipart/")
+            self._keep(entity, f"{word}.eml", f"only a part of the mail is {word}")
+            parts = parts[:1] if kind == "multipart/signed" else []
+        parts = [self._reader.repaired(part) for part in parts]
+        if kind == "multipart/related":
+            start = entity.parameter("content-type", "start").strip("<> ")
+            parts.sort(key=lambda part: not start or content_id(part) != start)
+        bodies = [self._visit(part, kind, depth + 1) for part in parts]
+        bodies = [body for body in bodies if body != Body()]
+        if len(bodies) < 2:
+            return bodies[0] if bodies else Body()
+        return self._alternatives(bodies) if kind == "multipart/alternative" else self._join(bodies)
+
+    def _text(self, entity: Entity, kind: str, data: bytes) -> Body:
+        is_html = kind == "text/html"
+        what, name = ("the HTML", "body.html") if is_html else ("the text", "body.txt")
+        label = entity.parameter("content-type", "charset")
+        text, is_whole = self._reader.text(data, label, what, is_html=is_html)
+        if not is_whole or "\0" in text:
+            self._reader.note(f"{what} cannot all be shown, so its bytes are attached as {name}")
+            self.files.append(File(name, kind, data, entity))
+        text = with_lf(text.replace("\0", ""))
+        if is_html:
+            return Body(html=text)
+        if entity.parameter("content-type", "format").lower() == "flowed":
+            text = _unflowed(text, entity.parameter("content-type", "delsp").lower() == "yes")
+        return Body(text=text)
+
+    def _alternatives(self, bodies: list[Body]) -> Body:
+        """Of several in one form, the last is the best (RFC 2046 5.1.4)."""
+        best = Body()
+        for body in reversed(bodies):
+            for form, value in body._asdict().items():
+                if not getattr(best, form):
+                    best = best if value is None else best._replace(**{form: value})
+                elif value and value != getattr(best, form):
+                    self._keep_form(form, value)
+        return best
+
+    def _join(self, bodies: list[Body]) -> Body:
+        """One body of several that are shown one below the other, such as a text and a footer."""
+        shown = [body for body in bodies if (body.text or "").strip() or body.html or body.rtf]
+        if len(shown) < 2:
+            return (shown or bodies)[0]
+        for body in shown:
+            if body.rtf:
+                self._keep_form("rtf", body.rtf)
+        texts = [body.text or pages.to_text(body.html or "") for body in shown]
+        text = "".join(each if each.endswith("\n") else f"{each}\n" for each in texts)
+        if not any(body.html for body in shown):
+            return Body(text)
+        pieces = [body.html or f"<pre>{html.escape(body.text or '')}</pre>" for body in shown]
+        # What follows the end of a page is not shown everywhere, so only the last may end it.
+        opened = [re.sub(r"(?i)</(?:body|html)\s*>", "", piece) for piece in pieces[:-1]]
+        return Body(text, "\n".join([*opened, pieces[-1]]))
+
+    def _keep_form(self, form: str, value: str | bytes) -> None:
+        extension, kind = {"text": ("txt", "plain")}.get(form, (form, form))
+        self._reader.note(f"a further body is attached as body.{extension}")
+        data = value.encode() if isinstance(value, str) else value
+        self.files.append(File(f"body.{extension}", f"text/{kind}", data))
+
+    def _keep(self, entity: Entity, name: str, reason: str) -> None:
+        """Attach an entity as it is, with its header."""
+        self._reader.note(f"{reason}; that part is attached as it came, as {name}")
+        data = self._reader.exact(entity, entity.fields)
+        self.files.append(File(name, "application/octet-stream", data))
+
+
+def content_id(part: Entity) -> str:
+    return part.field("content-id").strip("<> ")
+
+
+def _unflowed(text: str, deletes_spaces: bool) -> str:
+    """Join the lines that the sender wrapped (RFC 3676 4)."""
+    paragraphs: list[tuple[int, list[str]]] = []
+    is_flowing = False
+    for line in text.split("\n"):
+        depth = len(line) - len(line.lstrip(">"))
+        words = line[depth:].removeprefix(" ")
+        if not is_flowing or depth != paragraphs[-1][0] or words == "-- ":
+            paragraphs.append((depth, []))
+        is_flowing = words.endswith(" ") and words != "-- "
+        paragraphs[-1][1].append(words[:-1] if is_flowing and deletes_spaces else words)
+    return "\n".join(
+        ">" * depth + " " * bool(depth and any(lines)) + "".join(lines)
+        for depth, lines in paragraphs
+    )

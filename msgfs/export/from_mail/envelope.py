@@ -1,0 +1,165 @@
+"""The properties that the header of mail gives: subject, people, dates, threading and marks."""
+
+import re
+import struct
+from base64 import b64decode
+from contextlib import suppress
+from datetime import datetime
+from email.utils import parsedate_to_datetime
+
+from msgfs import limits
+from msgfs.export.from_mail import address_lists
+from msgfs.export.from_mail.address_lists import Mailbox
+from msgfs.export.from_mail.reader import Reader
+from msgfs.mapi import types
+from msgfs.mime.entities import Entity
+from msgfs.msg import roles
+from msgfs.msg.bag import StoredBag
+from msgfs.msg.bodies import with_lf
+from msgfs.msg.message import Message
+
+#: The properties that take the text of a field as it is.
+_COPIED = {
+    "message-id": "PidTagInternetMessageId",
+    "in-reply-to": "PidTagInReplyToId",
+    "references": "PidTagInternetReferences",
+    "list-help": "PidTagListHelp",
+    "list-subscribe": "PidTagListSubscribe",
+    "list-unsubscribe": "PidTagListUnsubscribe",
+}
+#: PidTagImportance for the words and digits of the fields that state it.
+_IMPORTANCE = {
+    **dict.fromkeys(("low", "non-urgent", "4", "5"), 0),
+    **dict.fromkeys(("normal", "3"), 1),
+    **dict.fromkeys(("high", "urgent", "1", "2"), 2),
+}
+_IMPORTANCE_FIELDS = ("importance", "x-priority", "priority", "x-msmail-priority")
+_SENSITIVITY = {"personal": 1, "private": 2, "company-confidential": 3}
+_SINGLE_FIELDS = ("from", "sender", "subject", "date", "message-id")
+_EXCHANGE = "EX"
+
+
+def store(message: Message, mail: Entity, reader: Reader) -> None:
+    """Set the properties, and keep the whole header, which holds whatever they do not."""
+    for key in _SINGLE_FIELDS:
+        if len({field.value for field in mail.fields if field.key == key}) > 1:
+            reader.note(f"there are several {key.title()} fields; the first was taken")
+    message.subject = reader.words(mail.field("subject"))
+    _store_authors(message, mail, reader)
+    _store_recipients(message, mail, reader)
+    _store_reply_to(message, _people(mail, "reply-to", reader))
+    _store_dates(message, mail, reader)
+    _store_thread(message, mail, reader)
+    _store_marks(message, mail, reader)
+    header = mail.data[mail.start : mail.body_start].decode(errors="replace").replace("\0", " ")
+    lines = with_lf(header.replace("\r\r\n", "\n")).rstrip("\n").replace("\n", "\r\n")
+    if lines:
+        message.set_value("PidTagTransportMessageHeaders", f"{lines}\r\n\r\n")
+
+
+def _people(mail: Entity, key: str, reader: Reader) -> list[Mailbox]:
+    values = (field.value for field in mail.fields if field.key == key)
+    return [person for value in values for person in address_lists.parse(value, reader.words)]
+
+
+def _store_authors(message: Message, mail: Entity, reader: Reader) -> None:
+    authors, senders = (
+        address_lists.parse(mail.field(key), reader.words) for key in ("from", "sender")
+    )
+    if len(authors) > 1:
+        reader.note("a message has one author, so the others in From are in the header only")
+    for role, people in ((roles.REPRESENTED, authors), (roles.SENDER, senders or authors)):
+        if people:
+            name, address = people[0]
+            roles.set_person(message, role, name, _smtp(address))
+            _store_exchange_address(message, role, address)
+
+
+def _store_recipients(message: Message, mail: Entity, reader: Reader) -> None:
+    people = [(kind, each) for kind in ("to", "cc", "bcc") for each in _people(mail, kind, reader)]
+    if len(people) > limits.RECIPIENTS:
+        reader.note(
+            f"a message holds {limits.RECIPIENTS} recipients, "
+            f"so the other {len(people) - limits.RECIPIENTS} are in the header only"
+        )
+    for kind, (name, address) in people[: limits.RECIPIENTS]:
+        recipient = message.add_recipient(_smtp(address), name or address, kind)
+        _store_exchange_address(recipient, roles.RECIPIENT, address)
+
+
+def _smtp(address: str) -> str:
+    return "" if address.upper().startswith("/O=") else address
+
+
+def _store_exchange_address(bag: StoredBag, role: roles.Role, address: str) -> None:
+    if address != _smtp(address):
+        bag.set_value(role.address_type, _EXCHANGE)
+        bag.set_value(role.address, address)
+        bag.set_value(role.search_key, roles.search_key(address, _EXCHANGE))
+
+
+def _store_reply_to(message: Message, people: list[Mailbox]) -> None:
+    """The entries are a FlatEntryList (MS-OXCDATA 2.3.3)."""
+    people = [person for person in people if _smtp(person.address)]
+    if not people:
+        return
+    ids = [roles.one_off_entry_id(*person) for person in people]
+    entries = b"".join(struct.pack("<I", len(each)) + each + bytes(-len(each) % 4) for each in ids)
+    counts = struct.pack("<II", len(ids), len(entries))
+    message.set_value("PidTagReplyRecipientEntries", counts + entries)
+    names = (person.name or person.address for person in people)
+    message.set_value("PidTagReplyRecipientNames", "; ".join(names))
+
+
+def _store_dates(message: Message, mail: Entity, reader: Reader) -> None:
+    written = mail.field("date")
+    sent = _moment(written)
+    if written and not sent:
+        reader.note(f"the date {written[:60]} cannot be read, and is in the header only")
+    elif sent and not sent.tzinfo and "-0000" not in written:
+        reader.note(f"the date {written[:60]} has no known time zone, and was taken as UTC")
+    # The first Received field is the last one added: that of the server that delivered the mail.
+    received = _moment(mail.field("received").rpartition(";")[2])
+    if sent:
+        message.set_value("PidTagClientSubmitTime", types.to_ticks(sent))
+    if delivered := (received if received and received.tzinfo else sent):
+        message.set_value("PidTagMessageDeliveryTime", types.to_ticks(delivered))
+
+
+def _moment(text: str) -> datetime | None:
+    """A date as RFC 5322 or ISO 8601 writes it, if a message can store it."""
+    # Python takes `GMT+0100` for an unknown zone, and `+01:00` for one minute.
+    plain = re.sub(r" (?:GMT|UTC?)?([+-]\d\d):?(\d\d)\b", r" \1\2", text.strip()[:200])
+    for parse in (parsedate_to_datetime, datetime.fromisoformat):
+        with suppress(ValueError, OverflowError, IndexError):
+            moment = parse(plain)
+            if half := re.search(r"(?i):\d\d ([AP])M\b", plain):
+                hour = moment.hour % 12 + 12 * (half[1] in "Pp")
+                moment = parse(plain.replace(half[0], half[0][:3])).replace(hour=hour)
+            if 0 < types.to_ticks(moment) <= types.LAST_DATED_TICK:
+                return moment
+    return None
+
+
+def _store_thread(message: Message, mail: Entity, reader: Reader) -> None:
+    for key, name in _COPIED.items():
+        if value := mail.field(key):
+            message.set_value(name, " ".join(value.split()))
+    topic = reader.words(mail.field("thread-topic")) or message.value("PidTagNormalizedSubject")
+    message.set_value("PidTagConversationTopic", topic or "")
+    with suppress(ValueError):
+        if index := b64decode(mail.field("thread-index")):
+            message.set_value("PidTagConversationIndex", index)
+
+
+def _store_marks(message: Message, mail: Entity, reader: Reader) -> None:
+    words = (re.split(r"[\s(]", mail.field(key).lower())[0] for key in _IMPORTANCE_FIELDS)
+    importance = next((_IMPORTANCE[word] for word in words if word in _IMPORTANCE), 1)
+    message.set_value("PidTagImportance", importance)
+    message.set_value("PidTagSensitivity", _SENSITIVITY.get(mail.field("sensitivity").lower(), 0))
+    if mail.field("disposition-notification-to"):
+        message.set_value("PidTagReadReceiptRequested", True)
+    phrases = re.findall(r'(?:"(?:[^"\\]|\\.)*+"|[^,])+', mail.field("keywords"))
+    keywords = [reader.words(address_lists.unquoted(each.strip())) for each in phrases]
+    if any(keywords):
+        message.set_value("PidNameKeywords", list(filter(None, keywords)))
