@@ -17,7 +17,7 @@ from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import spooled
 from msgfs.view import config, exports, signed
 from msgfs.view.item import MANIFEST, Item, NameMemory, Options
-from msgfs.view.message import bodies, manifest, summary, texts
+from msgfs.view.message import bodies, extracted, manifest, summary, texts
 from msgfs.view.message.attachments import PROPERTIES, AttachmentsDirectory
 from msgfs.view.message.part_names import PartNames
 from msgfs.view.message.recipients import RecipientsDirectory
@@ -161,6 +161,7 @@ _CHILDREN: dict[str, Callable[[MessageDirectory], Node | None]] = {
     "properties": lambda self: self.properties,
     "recipients": lambda self: self.recipients,
     "attachments": lambda self: self.attachments,
+    "extracted": lambda self: extracted.directory(self.message),
     "named-properties": lambda self: texts.named_properties(self.message, self.shared_names),
     "config": lambda self: config.directory(self.message),
     "signed": lambda self: signed.directory(self.message),
