@@ -1,3 +1,5 @@
+"""`python -m msgfs`, which is the `msgfs` command."""
+
 import sys
 
 from msgfs.cli.main import main

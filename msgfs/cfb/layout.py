@@ -30,6 +30,8 @@ LONGEST_NAME = 31
 
 
 class Header(NamedTuple):
+    """The fields at the start of a compound file (MS-CFB 2.2)."""
+
     signature: bytes
     minor_version: int
     major_version: int

@@ -22,10 +22,12 @@ _TYPE_OFFSET = 66
 
 
 class CompoundFile:
+    """A compound file that is open for reading; `root` is its tree of storages and streams."""
+
     def __init__(self, data: Blob) -> None:
         self.header = header = _read_header(data)
-        self._sectors = Sectors(data, read_fat(data, header), header.sector_shift, skipped=1)
-        self._directory_runs = self._sectors.whole_chain(header.first_directory_sector)
+        self.sectors = Sectors(data, read_fat(data, header), header.sector_shift, skipped=1)
+        self._directory_runs = self.sectors.whole_chain(header.first_directory_sector)
         directory = Extents(data, self._directory_runs)
         self.entry_count = len(directory) // ENTRY.size
         if self.entry_count > limits.DIRECTORY_ENTRIES:
@@ -48,7 +50,7 @@ class CompoundFile:
         large = self._directory_runs + self._mini_runs + self._mini_fat_runs
         small: list[Run] = []
         # Any number of entries may name one long chain, so the sum of their sizes is bounded.
-        file_size = len(self._sectors.data)
+        file_size = len(self.sectors.data)
         room = 4 * file_size
         for path, entry in self.root.walk():
             if not isinstance(entry, _StoredStream) or not entry.size:
@@ -70,27 +72,27 @@ class CompoundFile:
 
     @lazy
     def _mini_runs(self) -> list[Run]:
-        return self._sectors.whole_chain(self._first_mini_sector) if self._has_mini_stream else []
+        return self.sectors.whole_chain(self._first_mini_sector) if self._has_mini_stream else []
 
     @lazy
     def _mini_fat_runs(self) -> list[Run]:
         first = self.header.first_mini_fat_sector
-        return self._sectors.whole_chain(first) if self._has_mini_stream else []
+        return self.sectors.whole_chain(first) if self._has_mini_stream else []
 
     @property
     def _has_mini_stream(self) -> bool:
         return bool(ENTRY.unpack_from(self._directory)[-1] or self.header.mini_fat_sectors)
 
     @lazy
-    def _mini_sectors(self) -> Sectors:
-        data = self._sectors.data
+    def mini_sectors(self) -> Sectors:
+        data = self.sectors.data
         stream: Blob = Extents(data, self._mini_runs)
         if len(stream) <= _LOADED_MINI_STREAM:
             stream = stream[:]
         table = layout.to_table(Extents(data, self._mini_fat_runs)[:])
         return Sectors(stream, table, layout.MINI_SHIFT)
 
-    def _children(self, parent: "_StoredStorage") -> dict[str, Stream | Storage]:
+    def children_of(self, parent: "_StoredStorage") -> dict[str, Stream | Storage]:
         children: dict[str, Stream | Storage] = {}
         if parent.depth >= limits.STORAGE_DEPTH:
             self._faults.append(f"storages nested past {limits.STORAGE_DEPTH} levels are not shown")
@@ -124,6 +126,8 @@ class CompoundFile:
 
 
 class _StoredStorage(Storage):
+    """A storage of a file, whose directory entries are read when its children are asked for."""
+
     def __init__(
         self, name: str, details: bytes, file: CompoundFile, first_child: int, depth: int
     ) -> None:
@@ -132,10 +136,12 @@ class _StoredStorage(Storage):
 
     @lazy
     def children(self) -> dict[str, Stream | Storage]:
-        return self._file._children(self)
+        return self._file.children_of(self)
 
 
 class _StoredStream(Stream):
+    """A stream of a file, whose chain of sectors is followed when its data is asked for."""
+
     __slots__ = ("_file", "_runs", "_start", "size")
     size: int
 
@@ -144,12 +150,12 @@ class _StoredStream(Stream):
         self._runs: list[Run] | None = None
 
     @property
-    def _sectors(self) -> Sectors:
-        return self._file._mini_sectors if self.size < MINI_CUTOFF else self._file._sectors
+    def sectors(self) -> Sectors:
+        return self._file.mini_sectors if self.size < MINI_CUTOFF else self._file.sectors
 
     def runs(self) -> list[Run]:
         if self._runs is None:
-            self._runs = self._sectors.runs(self._start, self.size)
+            self._runs = self.sectors.runs(self._start, self.size)
         return self._runs
 
     @property
@@ -159,8 +165,8 @@ class _StoredStream(Stream):
         runs = self.runs()
         if self.size < MINI_CUTOFF and len(runs) == 1:
             offset = runs[0][0]
-            return self._file._mini_sectors.data[offset : offset + self.size]
-        return Extents(self._sectors.data, runs)
+            return self._file.mini_sectors.data[offset : offset + self.size]
+        return Extents(self.sectors.data, runs)
 
 
 def is_compound_file(data: Blob) -> bool:

@@ -9,6 +9,8 @@ from msgfs.storage.blob import Blob
 
 
 class Stream:
+    """A named run of bytes in a compound file, which is what a file is in a filesystem."""
+
     __slots__ = ("_data", "name")
 
     def __init__(self, name: str, data: Blob) -> None:
@@ -26,6 +28,8 @@ class Stream:
 
 
 class Storage:
+    """A named set of streams and storages in a compound file, like a directory."""
+
     def __init__(self, name: str, details: bytes = NO_DETAILS) -> None:
         self.name = name
         #: The CLSID, the state bits and two times, as stored.

@@ -34,6 +34,10 @@ class _Reader(olefile.OleFileIO):  # type: ignore[type-arg]
         self.fat = earlier
         return last
 
+    def small_stream(self, first_sector: int, size: int) -> bytes:
+        """`openstream` would search for the stream by its path."""
+        return bytes(self._open(first_sector, size).getvalue())
+
     def _check_duplicate_stream(self, first_sect: int, minifat: bool = False) -> None:
         if (first_sect, minifat) in self._starts and first_sect < END_OF_CHAIN - 2:
             self._raise_defect(olefile.DEFECT_INCORRECT, "Stream referenced twice")
@@ -74,7 +78,7 @@ def _holds(reader: Any, found: Any, stream: Stream) -> bool:
     if found.size != size or not size:
         return bool(found.size == size)
     if size < MINI_CUTOFF:
-        return bool(reader._open(found.isectStart, size).getvalue() == expected[:])
+        return bool(reader.small_stream(found.isectStart, size) == expected[:])
     # olefile would load the stream whole, so follow its FAT here. We write one run of sectors.
     first, count = found.isectStart, -(-size // reader.sectorsize)
     if reader.fat[first : first + count] != array("I", range(first + 1, first + count)) + _END:

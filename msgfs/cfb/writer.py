@@ -21,6 +21,8 @@ _UNUSED_ENTRY = ENTRY.pack(b"", 0, layout.UNUSED, 0, *[NO_ENTRY] * 3, b"", 0, 0)
 
 @dataclass(slots=True)
 class _Entry:
+    """A directory entry that is being laid out, with its links in the red-black tree."""
+
     node: Stream | Storage
     size: int = 0
     start: int = 0

@@ -20,7 +20,8 @@ _MODULES = (
 def _print_completion(arguments: argparse.Namespace) -> None:
     from msgfs.cli import completion
 
-    print(completion.script(parser(), arguments.shell))
+    actions: list[argparse.Action] = []
+    print(completion.script(parser(actions), actions, arguments.shell), end="")
 
 
 def _print_manual(_: argparse.Namespace) -> None:
@@ -50,7 +51,8 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"msgfs: {one_line(message)}; see `{self.prog} --help`\n")
 
 
-def parser() -> argparse.ArgumentParser:
+def parser(actions: list[argparse.Action] | None = None) -> argparse.ArgumentParser:
+    """Build the parser. The action for each argument of each command is added to `actions`."""
     plain = argparse.RawDescriptionHelpFormatter
     top = _Parser(
         prog="msgfs",
@@ -73,6 +75,7 @@ def parser() -> argparse.ArgumentParser:
             epilog="\n".join(notes),
             formatter_class=plain,
         )
-        for each in command.arguments:
-            own.add_argument(*each.names, **each.settings)
+        added = [own.add_argument(*each.names, **each.settings) for each in command.arguments]
+        if actions is not None:
+            actions += added
     return top

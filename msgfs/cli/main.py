@@ -1,7 +1,6 @@
 """From arguments to a command, and from an error to one line and an exit status."""
 
 import os
-import resource
 import sys
 from collections.abc import Sequence
 
@@ -48,5 +47,9 @@ def _with_command(words: list[str]) -> list[str]:
 
 def _allow_open_files() -> None:
     """Each large source that is in use holds a descriptor."""
+    if os.name != "posix":
+        return
+    import resource
+
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 8192)), hard))

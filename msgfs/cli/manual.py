@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from msgfs import __version__
 from msgfs.cli.arguments import Argument, Command
-from msgfs.cli.options import OPTIONS
+from msgfs.cli.options import DASH_O, OPTIONS
 
 _DESCRIPTION = (
     "Each message or address book in SOURCE appears as a directory. A message has summary.txt, "
@@ -15,7 +15,10 @@ _DESCRIPTION = (
     "The command mount may be left out, which is how mount(8) calls msgfs.",
 )
 _FSTAB = "/srv/mail /mnt/mail fuse.msgfs ro,allow_other,nofail 0 0"
-_STATUS = "0 on success; 1 on failure, or if check or unpack met damage; 2 for wrong arguments."
+_STATUS = (
+    "0 on success; 1 on failure, or if a file was damaged or left undone; 2 for wrong arguments. "
+    "find is like grep: 0 if something matched, 1 if nothing did, 2 after an error."
+)
 
 
 def page(commands: Mapping[str, Command]) -> str:
@@ -27,7 +30,13 @@ def page(commands: Mapping[str, Command]) -> str:
     lines.append(".SH COMMANDS")
     for name, command in commands.items():
         usage = " ".join(("msgfs", name, *map(_usage, command.arguments)))
-        lines += ".TP", f".B {_text(usage)}", _text(command.purpose)
+        lines += ".TP", f".B {_text(usage)}", _text(command.purpose), ".RS"
+        for each in command.arguments:
+            if each is not DASH_O and (purpose := each.settings.get("help")):
+                lines += ".TP", f".B {_text(_usage(each).strip('[]'))}", _text(purpose % {})
+        if command.options:
+            lines += ".TP", r".B \-o", _text(", ".join(command.options))
+        lines.append(".RE")
     lines += ".SH OPTIONS", _text("Besides the usual ones of mount(8), -o takes:")
     for option, purpose in OPTIONS.items():
         lines += ".TP", f".B {option}", _text(purpose)
@@ -41,6 +50,8 @@ def page(commands: Mapping[str, Command]) -> str:
 def _usage(argument: Argument) -> str:
     name, settings = argument.names[0], argument.settings
     value = settings.get("metavar") or "|".join(settings.get("choices", ()))
+    if settings.get("nargs") == "?":
+        return f"[{value}]"
     if name[0] != "-":
         return value + "..." * (settings.get("nargs") == "+")
     text = f"{name} {value}".strip()
@@ -48,4 +59,4 @@ def _usage(argument: Argument) -> str:
 
 
 def _text(text: str) -> str:
-    return text.replace("-", r"\-").replace("~", r"\(ti")
+    return r"\&" + text.replace("\\", r"\e").replace("-", r"\-").replace("~", r"\(ti")

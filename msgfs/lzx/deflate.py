@@ -56,6 +56,8 @@ _CODE = re.compile(
 
 
 class _Tokens(dict[str, int]):
+    """A table from zlib's literals and matches to our tokens, filled as they are met."""
+
     def __missing__(self, code: str) -> int:
         start = 8 if code[0] == "1" else 7
         extra, length = _LENGTH_CODES[code[:start]]

@@ -30,6 +30,8 @@ _SMALLEST_BLOCK = BLOCK_SIZE // 4
 
 
 class _Block(NamedTuple):
+    """One block of a compressed file: its LZX_BLK header, and where its bytes lie."""
+
     start: int  # In the plain file.
     offset: int  # Of the block's data, in the compressed file.
     flags: int
@@ -57,16 +59,16 @@ class CompressedFile:
         head = data[: _LZX_HDR.size]
         if not is_compressed(head):
             raise FormatError("not a compressed address book file")
-        self._data = data
+        self.stored = data
         self._size: int = _LZX_HDR.unpack(head)[2]
         bounds.refuse_bomb(self._size, len(data))
-        self._blocks: list[_Block] = []
-        self._readable = 0
-        self._breakage = self._index()
-        if self._breakage and not self._blocks:
-            raise FormatError(self._breakage)
+        self.blocks: list[_Block] = []
+        self.readable_size = 0
+        self.fault = self._index()
+        if self.fault and not self.blocks:
+            raise FormatError(self.fault)
         #: The plain offsets at which blocks start.
-        self.boundaries: Sequence[int] = [block.start for block in self._blocks]
+        self.boundaries: Sequence[int] = [block.start for block in self.blocks]
         self._cache: dict[int, bytes] = {}
         self._lock = threading.Lock()
 
@@ -77,8 +79,8 @@ class CompressedFile:
         start, stop, _ = span.indices(self._size)
         if start >= stop:
             return b""
-        if stop > self._readable:
-            raise FormatError(self._breakage)
+        if stop > self.readable_size:
+            raise FormatError(self.fault)
         parts = []
         for number in range(
             bisect_right(self.boundaries, start) - 1, bisect_left(self.boundaries, stop)
@@ -90,32 +92,32 @@ class CompressedFile:
     def faults(self) -> list[str]:
         """Decode every block, and say what is wrong with the file."""
         found = []
-        for number in range(len(self._blocks)):
+        for number in range(len(self.blocks)):
             try:
                 self._decode(number)
             except FormatError as error:
                 found.append(str(error))
-        return [*found, self._breakage] if self._breakage else found
+        return [*found, self.fault] if self.fault else found
 
     def _index(self) -> str | None:
         """Follow the block headers; the result says why they ended early."""
         offset = _LZX_HDR.size
         for _ in range(bounds.most_blocks(self._size)):
-            if self._readable == self._size:
+            if self.readable_size == self._size:
                 return None
-            lost = f"the bytes from {self._readable} on are lost"
+            lost = f"the bytes from {self.readable_size} on are lost"
             start = offset + _LZX_BLK.size
-            if start > len(self._data):
+            if start > len(self.stored):
                 return f"the compressed file is cut short: {lost}"
-            block = _Block(self._readable, start, *_LZX_BLK.unpack(self._data[offset:start]))
+            block = _Block(self.readable_size, start, *_LZX_BLK.unpack(self.stored[offset:start]))
             if block.size > min(self._size - block.start, bounds.BLOCK_LIMIT):
                 return f"the block at offset {offset} declares {block.size} bytes: {lost}"
             offset = start + block.stored_size
-            if offset > len(self._data):
+            if offset > len(self.stored):
                 return f"the compressed file is cut short: {lost}"
             if block.size:
-                self._blocks.append(block)
-                self._readable += block.size
+                self.blocks.append(block)
+                self.readable_size += block.size
         raise FormatError(f"the compressed file has too many blocks for its {self._size} bytes")
 
     def _plain(self, number: int) -> bytes:
@@ -135,13 +137,13 @@ class CompressedFile:
     def _decode(self, number: int) -> bytes:
         from msgfs.lzx.mspack import decode
 
-        block = self._blocks[number]
+        block = self.blocks[number]
         try:
             if block.flags not in (_RAW, _LZXD):
                 raise FormatError(f"it has the unknown flags 0x{block.flags:X}")
             if block.stored_size > bounds.BLOCK_LIMIT:
                 raise FormatError(f"it takes more than {bounds.BLOCK_LIMIT // MIB} MiB")
-            stored = self._data[block.offset : block.offset + block.stored_size]
+            stored = self.stored[block.offset : block.offset + block.stored_size]
             if block.flags == _LZXD:
                 return decode(stored, block.size, block.crc)
             if (len(stored), crc(stored)) != (block.size, block.crc):
@@ -174,7 +176,7 @@ def recompress(old: CompressedFile, pieces: Sequence[range | bytes]) -> Iterator
     def blocks() -> Iterator[bytes]:
         for step in plan:
             if isinstance(step, _Block):
-                yield old._data[step.offset - _LZX_BLK.size : step.offset + step.stored_size]
+                yield old.stored[step.offset - _LZX_BLK.size : step.offset + step.stored_size]
             else:
                 yield from map(_encoded, step.blocks(old))
 
@@ -248,12 +250,12 @@ def _parts(
         if not isinstance(piece, range):
             yield piece
             continue
-        if piece.start < 0 or piece.stop > old._readable:
-            raise FormatError(old._breakage or f"{piece} is not within the old file")
+        if piece.start < 0 or piece.stop > old.readable_size:
+            raise FormatError(old.fault or f"{piece} is not within the old file")
         first = bisect_right(old.boundaries, piece.start)
         inner = old.boundaries[first : bisect_left(old.boundaries, piece.stop)]
         for number, edges in enumerate(pairwise([piece.start, *inner, piece.stop]), first - 1):
-            block, span = old._blocks[number], range(*edges)
+            block, span = old.blocks[number], range(*edges)
             yield block if span == block.span else span
 
 

@@ -33,7 +33,9 @@ class _Decompressor(ctypes.Structure):
 
 
 class _Library:
-    """Calls keep the GIL. A block takes about a millisecond but calls back dozens of times, and
+    """The system's libmspack, loaded through ctypes.
+
+    Calls keep the GIL. A block takes about a millisecond but calls back dozens of times, and
     next to a busy thread each callback would wait five to get the GIL again."""
 
     def __init__(self) -> None:

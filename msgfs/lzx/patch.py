@@ -20,6 +20,8 @@ _OAB_HDR_SIZE = 12
 
 
 class PatchHeader(NamedTuple):
+    """The PATCH_HDR of a patch: the sizes and checksums of the files before and after."""
+
     source_size: int
     target_size: int
     source_crc: int
@@ -27,6 +29,8 @@ class PatchHeader(NamedTuple):
 
 
 class _Block(NamedTuple):
+    """One block of a patch: its PATCH_BLK header, and where its bytes lie."""
+
     offset: int
     patch_size: int
     target_size: int

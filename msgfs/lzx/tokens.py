@@ -1,4 +1,4 @@
-"""What the match finders hand to the encoder.
+"""Tokens: the literals and matches that the match finders hand to the LZX encoder.
 
 A token is one integer, so that whole lists of them are counted and translated without a Python
 loop. Below 256 it is a literal byte. Otherwise it is a match, `distance << 24 | length << 8`.

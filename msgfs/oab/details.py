@@ -101,7 +101,7 @@ class FullDetails:
         """`stored_size` is that of the file from which `data` is decompressed."""
         self.data = data
         #: Where the parts end that can be damaged one by one.
-        blocks = [*data.boundaries, data._readable] if isinstance(data, CompressedFile) else []
+        blocks = [*data.boundaries, data.readable_size] if isinstance(data, CompressedFile) else []
         self._edges = [*blocks, len(data)]
         # Every record has a DN of its own, so that none can compress to less than a byte.
         self._most_records = min(tags.MOST_RECORDS, stored_size or len(data))

@@ -1,3 +1,5 @@
+"""`python -m msgfs.samples FOLDER`, which writes all the made-up files."""
+
 import os
 import sys
 

@@ -49,7 +49,7 @@ class Extents:
 
 
 class Written:
-    """An open file as a blob."""
+    """A file that was just written, and is still open, as a blob."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._fd = file.fileno()

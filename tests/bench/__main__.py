@@ -2,10 +2,17 @@
 
 import sys
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
 from tests.bench.inputs import Inputs
-from tests.bench.rows import ROWS, Bench
+from tests.bench.rows import FIRST_ROWS, Bench
+
+#: Each gives the lines of one row: a method of `Bench`, or `rows` of a file row_NAME.py.
+ROWS = {name: getattr(Bench, name) for name in FIRST_ROWS} | {
+    path.stem.removeprefix("row_"): import_module(f"tests.bench.{path.stem}").rows
+    for path in sorted(Path(__file__).parent.glob("row_*.py"))
+}
 
 
 def processor_ticks():
@@ -24,7 +31,7 @@ with tempfile.TemporaryDirectory(dir="/var/tmp") as folder:
     bench = Bench(Inputs(folder))
     for name in chosen:
         before = processor_ticks()
-        for cells in getattr(bench, name)():
+        for cells in ROWS[name](bench):
             print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
         used, steal = (now - then for now, then in zip(processor_ticks(), before, strict=True))
         if (share := steal / (used + steal)) > 0.03:

@@ -3,6 +3,7 @@
 import os
 import random
 import shutil
+import sys
 from functools import cached_property
 from pathlib import Path
 
@@ -14,7 +15,9 @@ from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import Spool
 from tests.support import messages as m
 from tests.support.books import write_book
-from tests.support.mounting import REPOSITORY
+from tests.support.mounting import REPOSITORY, run
+
+FIRST_RELEASE = "fbe7b6ae068fa86263cfca13746ab8a9c98fc84a"
 
 
 class Inputs:
@@ -33,6 +36,15 @@ class Inputs:
             shutil.copyfile(path, folder / f"{number}.msg")
         for number in range(0 if public else 90):
             m.write(folder / f"{number}.msg", made_up(number, 3 if number else 1321))
+        return folder
+
+    @cached_property
+    def release(self):
+        """A folder with the code of the first release, for `python -m msgfs` to run in."""
+        (folder := self.folder / "release").mkdir()
+        run("git", "archive", "-o", folder / "code.tar", FIRST_RELEASE, "msgfs", cwd=REPOSITORY)
+        run("tar", "xf", "code.tar", cwd=folder)
+        run(sys.executable, "-m", "compileall", "-q", "msgfs", cwd=folder)
         return folder
 
     @cached_property

@@ -270,7 +270,7 @@ class Bench:
         )
 
 
-ROWS = (
+FIRST_ROWS = (
     *("texts", "html", "grep", "attachment", "saving"),
     *("book", "listing", "find", "growth", "refusing"),
 )

@@ -5,11 +5,14 @@ import os
 import pty
 import subprocess
 import termios
+import tomllib
+from dataclasses import fields
 
 import pytest
 
 import msgfs as library
 from msgfs.cli.grammar import COMMANDS
+from msgfs.sources.settings import Settings
 from tests.support import messages as m
 from tests.support.mounting import MSGFS, REPOSITORY, TIMEOUT, msgfs, run
 
@@ -76,3 +79,40 @@ def test_a_terminal_gets_a_progress_bar(tmp_path):
     os.close(theirs)
     with open(ours, "rb", buffering=0) as terminal:
         assert b"3/3" in terminal.read(1 << 16)
+
+
+@pytest.mark.parametrize(("typed", "offered"), [("unp", "unpack"), ("mount -o ro,un", "ro,unlock")])
+def test_completion_in_fish(typed, offered):
+    script = f"{msgfs('completion', 'fish').stdout}\ncomplete -C 'msgfs {typed}'"
+    assert offered in run("fish", "--no-config", "-c", script).stdout.split()
+
+
+def test_the_help_and_the_manual_page_list_every_option():
+    page = msgfs("man").stdout.replace("\\-", "-")
+    for name, command in COMMANDS.items():
+        for word in (
+            word for each in command.arguments for word in each.names[:1] if word[0] == "-"
+        ):
+            assert word in page, (name, word)
+    shown = msgfs("mount", "--help").stdout
+    for field in {each.name for each in fields(Settings)} - {"read_only", "kernel"}:
+        assert f"  {field}" in shown and f".B {field}" in page, field
+
+
+@pytest.mark.parametrize(
+    "option", ["-o=\x1b[2J", "--\x1b[2J", "-ocontext=\x1b[2J", "-ouid=\x1b[2J"]
+)
+def test_the_text_of_an_option_cannot_drive_the_terminal(tmp_path, option):
+    (tmp_path / "mnt").mkdir()
+    result = msgfs("mount", m.write(tmp_path / "x.msg"), tmp_path / "mnt", option, check=False)
+    assert result.returncode and "[2J" in result.stderr and "\x1b" not in result.stderr
+
+
+def test_a_backup_is_not_promised_where_none_is_made(tmp_path):
+    result = msgfs("check", m.write(tmp_path / "x.msg"), "-o", "backup=old", check=False)
+    assert result.returncode == 1 and "only to `msgfs mount`" in result.stderr
+
+
+def test_olefile_is_held_to_the_versions_whose_private_names_are_known():
+    needs = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert "<" in next(need for need in needs if need.startswith("olefile"))
