@@ -47,9 +47,9 @@ def _with_command(words: list[str]) -> list[str]:
 
 def _allow_open_files() -> None:
     """Each large source that is in use holds a descriptor."""
-    if os.name != "posix":
+    try:
+        import resource
+    except ImportError:  # Windows
         return
-    import resource
-
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 8192)), hard))

@@ -27,6 +27,7 @@ from msgfs.storage.replace import (
     lost_name,
     rename,
     staged_target,
+    surely_exists,
     sync_folder,
 )
 from msgfs.storage.snapshot import Snapshot
@@ -118,7 +119,7 @@ def _settle_after_failure(head: str, siblings: Sequence[str], parked: dict[str, 
         _settle(head, siblings)
     except OSError as error:
         for path, place in {head: _parked_head(head), **parked}.items():
-            if not os.path.lexists(path) and os.path.lexists(place):
+            if os.path.lexists(place) and not surely_exists(os.path.realpath(path)):
                 raise lost_name(path, place, error) from None
         raise
 
@@ -133,7 +134,7 @@ def _settle_unless_busy(head: str, siblings: Sequence[str]) -> None:
 def _settle(head: str, siblings: Sequence[str]) -> None:
     """Finish a replacement that is committed, and clear away any other."""
     marker = _parked_head(head)
-    if os.path.exists(marker) and not os.path.exists(head):
+    if os.path.exists(marker) and not surely_exists(os.path.realpath(head)):
         _move([(marker, head)])  # The filesystem did half of the commit, and removed the old head.
     if not os.path.exists(marker):
         moves = zip(_parked_siblings(Snapshot(head), siblings, head), siblings, strict=True)

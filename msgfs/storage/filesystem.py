@@ -33,7 +33,7 @@ def must_close_target(path: str) -> bool:
 
     Raises `AccessError`, with the reason, if it cannot be replaced safely in either way.
     """
-    if os.name == "nt":
+    if not hasattr(os, "major"):  # Windows
         return True
     folder = os.path.dirname(os.path.abspath(path))
     device = os.stat(folder).st_dev

@@ -133,7 +133,7 @@ class Staged:
             rename(self.path, self.target)
 
     def _is_last_version(self) -> bool:
-        return self._is_replacement and not _exists_afresh(self.target)
+        return self._is_replacement and not surely_exists(self.target)
 
 
 def replace(source: Snapshot, write: Step, verify: Step | None = None) -> Snapshot:
@@ -205,6 +205,20 @@ def sync_folder(folder: str) -> None:
         os.close(fd)
 
 
+def surely_exists(path: str) -> bool:
+    """Whether a file is there after a rename has failed, when a client's caches may be wrong.
+
+    `stat` may not ask the server at all. Opening does, but still finds a file that libfuse has
+    moved to a hidden name; a listing does not.
+    """
+    folder, name = os.path.split(path)
+    try:
+        os.close(os.open(path, descriptors.FOR_READING))
+        return name.casefold() in map(str.casefold, os.listdir(folder or "."))
+    except OSError:
+        return False
+
+
 def is_own(name: str) -> bool:
     """Whether a name in a source folder is that of a file being written, or left by a crash."""
     return name.startswith(".msgfs-") and _OWN.match(name) is not None
@@ -253,16 +267,10 @@ def _check_free(path: str) -> None:
 
 def _is_dispensable(staged: str) -> bool:
     folder, name = os.path.split(staged)
-    return name.endswith(".part") or name in map(temporary_path, os.listdir(folder or "."))
-
-
-def _exists_afresh(path: str) -> bool:
-    """Only opening a file asks the server; `stat` may answer from a cache."""
-    try:
-        os.close(os.open(path, descriptors.FOR_READING))
-    except OSError:
-        return False
-    return True
+    if name.endswith(".part"):
+        return True
+    targets = (other for other in os.listdir(folder or ".") if temporary_path(other) == name)
+    return any(surely_exists(os.path.join(folder, other)) for other in targets)
 
 
 def _is_at(fd: int, path: str) -> bool:
@@ -277,7 +285,7 @@ def _open_temporary(path: str, target: str, mode: int) -> BinaryIO:
         try:
             fd = os.open(path, os.O_RDWR | os.O_CREAT | os.O_EXCL | descriptors.BINARY, mode)
         except FileExistsError:
-            clear_leftover(path, has_target=_exists_afresh(target))
+            clear_leftover(path, has_target=surely_exists(target))
             time.sleep(0.01 * os.path.lexists(path))
             continue
         except OSError as error:

@@ -5,7 +5,7 @@ import stat
 import threading
 import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from msgfs.errors import ConflictError, FormatError
 from msgfs.storage import descriptors
@@ -100,7 +100,8 @@ class _OpenFile:
             _open_files.add(self)
 
     def __del__(self) -> None:
-        os.close(self.fd)
+        with suppress(OSError):  # The file's server may be gone.
+            os.close(self.fd)
 
     def __len__(self) -> int:
         return self.stat.st_size

@@ -1,9 +1,10 @@
 """The file names of a message's recipients and attachments, which stay the same across edits."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from msgfs import filenames, stable_names
+from msgfs.msg import extraction
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.message import Message
 from msgfs.msg.part import Part
@@ -11,6 +12,8 @@ from msgfs.msg.recipient import Recipient
 from msgfs.view.item import NameMemory
 
 P = TypeVar("P", bound=Part)
+#: The label of an attachment that has neither a name nor an extension.
+_NAMELESS = "."
 
 
 class PartNames:
@@ -46,12 +49,12 @@ class PartNames:
         kind: str,
         path: str,
         parts: Sequence[P],
-        name_others: Callable[[list[str], dict[int, str]], None],
+        name_others: Callable[[Sequence[P], dict[int, str]], None],
     ) -> dict[str, P]:
         if (message, kind) not in self._directories:
             labels, previous = [*map(_label, parts)], self._memory.get(path + kind, {})
             given = stable_names.recall(labels, lambda index: _fingerprint(parts[index]), previous)
-            name_others(labels, given)
+            name_others(parts, given)
             names = [given[index] for index in range(len(parts))]
             if len(parts) > 1 or previous:
                 self._remember(path + kind, parts, labels, names)
@@ -60,6 +63,15 @@ class PartNames:
 
     def _remember(self, path: str, parts: Sequence[P], labels: list[str], names: list[str]) -> None:
         self._memory[path] = stable_names.remember(labels, names, lambda i: _fingerprint(parts[i]))
+
+
+def listed_name(attachments: Mapping[str, Attachment], name: str) -> str:
+    """The name under which an attachment is listed: one without a name also answers to `0`."""
+    if name in attachments or not name.isdecimal():
+        return name
+    starts = f"{name}.", f"{name} ("
+    listed = (other for other in attachments if other.startswith(starts))
+    return next((other for other in listed if _label(attachments[other]) == _NAMELESS), name)
 
 
 def _label(part: Part) -> str:
@@ -79,10 +91,10 @@ def _fingerprint(part: Part) -> int:
     return hash((part.value("PidTagDisplayName"), part.value("PidTagEmailAddress")))
 
 
-def _name_recipients(labels: list[str], given: dict[int, str]) -> None:
+def _name_recipients(recipients: Sequence[Recipient], given: dict[int, str]) -> None:
     """Each that has no name yet gets its position, or the next free number."""
     taken, number = set(given.values()), 0
-    for index in range(len(labels)):
+    for index in range(len(recipients)):
         if index not in given:
             number = max(number, index)
             while str(number) in taken:
@@ -91,11 +103,17 @@ def _name_recipients(labels: list[str], given: dict[int, str]) -> None:
             taken.add(given[index])
 
 
-def _name_attachments(labels: list[str], given: dict[int, str]) -> None:
+def _name_attachments(attachments: Sequence[Attachment], given: dict[int, str]) -> None:
+    """Each that has no name yet gets its own, or else its position and an extension."""
     taken = set(given.values())
     repeats: dict[str, int] = {}
-    for index, label in enumerate(labels):
-        if index not in given:
-            wanted = f"{index}{label}".rstrip(".") if label.startswith(".") else label
-            given[index] = filenames.unique(wanted, taken, repeats)
+    labels = {index: _label(each) for index, each in enumerate(attachments) if index not in given}
+    for index, label in labels.items():
+        wanted = f"{index}{label}".rstrip(".") if label.startswith(".") else label
+        given[index] = filenames.unique(wanted, taken, repeats)
+        taken.add(given[index])
+    # These come last, so that an extension that msgfs found takes no other attachment's name.
+    for index in (index for index, label in labels.items() if label == _NAMELESS):
+        if extension := extraction.extension(attachments[index]):
+            given[index] = filenames.unique(given[index] + extension, taken, repeats)
             taken.add(given[index])
