@@ -61,10 +61,10 @@ def description(message: Message) -> bytes:
 
 def attached(attachments: Iterable[Attachment]) -> Iterator[bytes]:
     for number, attachment in enumerate(attachments, 1):
-        name, kind, data = payloads.of(attachment, number)
-        yield from binary(
-            "ATTACH", data, fmttype=kind, encoding="BASE64", value="BINARY", x_filename=name
-        )
+        for name, kind, data in payloads.files(attachment, number):
+            yield from binary(
+                "ATTACH", data, fmttype=kind, encoding="BASE64", value="BINARY", x_filename=name
+            )
 
 
 def participant(name: str, person: Person, /, **parameters: str) -> bytes:

@@ -1,7 +1,7 @@
 """A message as Internet mail (RFC 5322, 2045), generated piece by piece.
 
     multipart/mixed
-      multipart/alternative         or the signed or encrypted content, as it is
+      multipart/alternative         or the S/MIME content as it is, or multipart/encrypted
         text/plain
         application/rtf             unless it only wraps the text or the HTML
         multipart/related
@@ -22,7 +22,7 @@ from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from msgfs.errors import FormatError
-from msgfs.export import headers, kinds, payloads, smime
+from msgfs.export import headers, kinds, payloads, protection, smime
 from msgfs.mime import cms, fields
 from msgfs.mime.fields import Field
 from msgfs.msg import inspection
@@ -42,6 +42,8 @@ _URL_SAFE = "!#$%&'*+,-./:;=?@[]^_`{|}~"
 
 
 class _Part(NamedTuple):
+    """A MIME part: its header fields, and a body that is made only when it is written."""
+
     fields: list[Field]
     body: Pieces
 
@@ -59,6 +61,8 @@ def generate(message: Message, resolve: Resolver | None = None) -> Iterator[byte
 
 
 class _Writer:
+    """The maker of the parts of one export, which gives each multipart its own boundary."""
+
     def __init__(self, top: Message, resolve: Resolver | None) -> None:
         self._resolve = resolve
         # No encoded body holds "=_", and no signed one, which goes in as it is, its own digest.
@@ -74,12 +78,19 @@ class _Writer:
         numbers = {attachment: number for number, attachment in enumerate(message.attachments, 1)}
         if wrapper := smime.wrapper(message):
             del numbers[wrapper.attachment]
-            body = _protected(wrapper)
+            parts = [_protected(wrapper)]
         else:
+            pgp = protection.pgp_parts(message)
+            encrypted = [self._pgp(pgp, numbers)] if pgp else []
             forms = [*self._bodies(message, numbers), *self._calendar(message, problems)]
-            body = self._multipart("alternative", forms)
-        attached = [self._attachment(each, number) for each, number in numbers.items()]
-        whole = self._multipart("mixed", [body, *attached])
+            parts = [self._multipart("alternative", forms), *encrypted]
+            if pgp and not message.body_text.strip():
+                parts = encrypted  # Mail programs decrypt only what is the whole message.
+        rights_managed = protection.rights_managed(message)
+        for attachment, number in numbers.items():
+            kind = protection.RIGHTS_TYPE if attachment is rights_managed else ""
+            parts += self._attachment(attachment, number, kind)
+        whole = self._multipart("mixed", parts)
         yield fields.block(
             [
                 *headers.of(message, self._resolve),
@@ -90,8 +101,16 @@ class _Writer:
         )
         yield whole.body
 
+    def _pgp(self, pgp: protection.PgpParts, numbers: dict[Attachment, int]) -> _Part:
+        """Put the two parts of PGP/MIME together again, and take them out of `numbers`."""
+        parts = [
+            _file(payloads.of(each, numbers.pop(each))._replace(media_type=kind), "inline", each)
+            for each, kind in zip(pgp, (protection.PGP_TYPE, payloads.UNKNOWN_TYPE), strict=True)
+        ]
+        return self._multipart("encrypted", parts, protocol=protection.PGP_TYPE)
+
     def _bodies(self, message: Message, numbers: dict[Attachment, int]) -> Iterator[_Part]:
-        """Takes the attachments that go with the HTML out of `numbers`."""
+        """Yield each form of the body, and take the HTML's attachments out of `numbers`."""
         payloads.check_bodies(message)
         yield _text("text/plain", message.body_text)
         if (rtf := message.body_rtf) and not message.body_forms.encapsulated:
@@ -99,11 +118,13 @@ class _Writer:
         if page := message.body_html:
             cited = {unquote(each).lower() for each in re.findall(r"(?i)cid:([^\s\"'<>)]+)", page)}
             inline = [each for each in numbers if _is_inline(each, cited)]
-            related = [_file(each, numbers.pop(each), "inline") for each in inline]
-            yield self._multipart("related", [_text("text/html", page), *related], "text/html")
+            related = [
+                part for each in inline for part in _files(each, numbers.pop(each), "inline")
+            ]
+            yield self._multipart("related", [_text("text/html", page), *related], type="text/html")
 
     def _calendar(self, message: Message, problems: list[str]) -> Iterator[_Part]:
-        """What makes mail programs show an invitation. A fault in it is added to `problems`."""
+        """Yield what makes mail programs show an invitation, or add its fault to `problems`."""
         if not kinds.is_event(message):
             return
         from msgfs.export import attendees, event
@@ -119,23 +140,27 @@ class _Writer:
         )
         yield _encoded([kind], data)
 
-    def _attachment(self, attachment: Attachment, number: int) -> _Part:
+    def _attachment(self, attachment: Attachment, number: int, kind: str) -> list[_Part]:
+        """Return the parts for an attachment. A `kind` takes the place of its own media type."""
+        if kind:
+            payload = payloads.of(attachment, number)._replace(media_type=kind)
+            return [_file(payload, "attachment", attachment)]
         if not attachment.message:
-            return _file(attachment, number, "attachment")
+            return _files(attachment, number, "attachment")
         name = re.sub(r"(?i)\.(msg|eml)$", "", attachment.name) or f"attachment-{number}"
         described = [
             fields.structured("Content-Type", "message/rfc822"),
             fields.with_parameters("Content-Disposition", "attachment", filename=f"{name}.eml"),
             _EIGHT_BIT,
         ]
-        return _Part(described, self.message(attachment.message))
+        return [_Part(described, self.message(attachment.message))]
 
-    def _multipart(self, subtype: str, parts: list[_Part], root: str = "") -> _Part:
+    def _multipart(self, subtype: str, parts: list[_Part], **parameters: str) -> _Part:
         if len(parts) == 1:
             return parts[0]
         boundary = next(self._boundaries)
         kind = f"multipart/{subtype}"
-        described = [fields.with_parameters("Content-Type", kind, boundary=boundary, type=root)]
+        described = [fields.with_parameters("Content-Type", kind, boundary=boundary, **parameters)]
         if any(_EIGHT_BIT in part.fields for part in parts):
             described.append(_EIGHT_BIT)
         line = f"--{boundary}".encode()
@@ -170,18 +195,27 @@ def _text(kind: str, text: str) -> _Part:
     return _Part(described, [body, b"=\r\n" if body and not body.endswith(b"\n") else b""])
 
 
-def _file(attachment: Attachment, number: int, disposition: str) -> _Part:
-    name, kind, data = payloads.of(attachment, number)
+def _files(attachment: Attachment, number: int, disposition: str) -> list[_Part]:
+    """Return a part for each file in an attachment. A Content-ID can stand for only one file."""
+    files = payloads.files(attachment, number)
+    if len(files) == 1:
+        return [_file(files[0], disposition, attachment)]
+    return [_file(each, "attachment", None) for each in files]
+
+
+def _file(payload: payloads.Payload, disposition: str, attachment: Attachment | None) -> _Part:
+    name, kind, data = payload
     if kind.startswith(("message/", "multipart/")):
         kind = payloads.UNKNOWN_TYPE  # These may not be base64, which alone keeps their bytes.
-    charset = attachment.value("PidTagTextAttachmentCharset") if kind.startswith("text/") else ""
+    is_text = kind.startswith("text/")
+    charset = attachment.value("PidTagTextAttachmentCharset") if attachment and is_text else ""
     described = [
         fields.with_parameters("Content-Type", kind, charset=charset or "", name=name),
         fields.with_parameters("Content-Disposition", disposition, filename=name),
     ]
-    if content_id := _content_id(attachment):
+    if attachment and (content_id := _content_id(attachment)):
         described.append(fields.structured("Content-ID", f"<{_url(content_id)}>"))
-    if location := attachment.value("PidTagAttachContentLocation"):
+    if attachment and (location := attachment.value("PidTagAttachContentLocation")):
         described.append(fields.structured("Content-Location", _url(location)))
     return _encoded(described, data)
 

@@ -16,7 +16,6 @@ from msgfs.msg.message import Message
 from msgfs.structures.identifiers import GLOBAL_OBJECT_ID
 from msgfs.structures.recurrence import APPOINTMENT_RECURRENCE, AppointmentRecurrencePattern
 
-_ENDS = ("PidLidAppointmentEndWhole", "PidLidCommonEnd", "PidTagEndDate")
 _PROPOSED = ("PidLidAppointmentProposedStartWhole", "PidLidAppointmentProposedEndWhole")
 _BUSY = {0: "FREE", 1: "TENTATIVE", 2: "BUSY", 3: "OOF", 4: "WORKINGELSEWHERE"}
 _CANCELED, _IS_EXCEPTION = 0x04, 0x02
@@ -89,7 +88,7 @@ class _Event:
         start = zones.moment(message, *proposed[:1], *kinds.EVENT_STARTS)
         if start is None:
             raise FormatError("the appointment has no start")
-        end = max(zones.moment(message, *proposed[1:], *_ENDS) or start, start)
+        end = max(zones.moment(message, *proposed[1:], *kinds.EVENT_ENDS) or start, start)
         zone = zones.defined(message, "StartDisplay") or zones.of_series(message)
         end_zone = zones.defined(message, "EndDisplay")
         if not end_zone or (zone and zone.name == end_zone.name):

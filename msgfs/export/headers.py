@@ -11,7 +11,7 @@ from contextlib import suppress
 from email.utils import format_datetime
 
 from msgfs.errors import FormatError
-from msgfs.export import addresses
+from msgfs.export import addresses, protection
 from msgfs.filenames import one_line
 from msgfs.mapi import types
 from msgfs.mime import address_lists, fields
@@ -63,7 +63,7 @@ def of(message: Message, resolve: Resolver | None) -> list[Field]:
 def _editable(
     message: Message, resolve: Resolver | None, arrived: dict[str, str]
 ) -> Iterator[tuple[str, Field | None, bool]]:
-    """A name, the field that the properties give, and whether the one that arrived can stay."""
+    """Yield each name, the field that the message gives, and whether the old one can stay."""
     overridden = transport.overrides(message)
     author, sender = envelope.author(message, resolve)
     authors, senders = [author] if any(author) else [], [sender] if sender else []
@@ -96,6 +96,8 @@ def _others(message: Message, resolve: Resolver | None) -> Iterator[Field]:
             yield fields.structured(name, word)
     if categories := message.value("PidNameKeywords"):
         yield fields.structured("Keywords", ", ".join(map(fields.phrase, categories)))
+    if protection.rights_managed(message):
+        yield fields.structured("Content-Class", protection.RIGHTS_CLASS)
     if (message.value("PidTagMessageFlags") or 0) & _UNSENT:
         yield fields.structured("X-Unsent", "1")
 

@@ -1,6 +1,6 @@
 """A message as one JSON object, for jq and scripts.
 
-Every key is always there; what a message lacks is null, or an empty string or list.
+Every key but a property's `meaning` is always there; what a message lacks is null or empty.
 """
 
 import json
@@ -10,7 +10,7 @@ from typing import Any
 
 from msgfs.errors import AccessError, FormatError
 from msgfs.export import payloads
-from msgfs.mapi import text, times, types
+from msgfs.mapi import meanings, text, times, types
 from msgfs.mapi.bag import Property
 from msgfs.msg import envelope, inspection, naming
 from msgfs.msg.envelope import Person, Resolver
@@ -64,7 +64,11 @@ def _property(message: Message, prop: Property) -> dict[str, Any]:
         value = _value(prop.type, message.read_value(prop))
     except (AccessError, FormatError):
         value = None
-    return {"tag": naming.tag_form(prop.tag), "type": types.type_name(prop.type), "value": value}
+    entry = {"tag": naming.tag_form(prop.tag), "type": types.type_name(prop.type), "value": value}
+    names = meanings.of(prop.name, prop.tag)
+    if names and value is not None and (meaning := names.describe(value)):
+        entry["meaning"] = meaning
+    return entry
 
 
 def _value(code: int, value: Any) -> Any:

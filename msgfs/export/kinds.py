@@ -3,6 +3,7 @@
 from msgfs.msg.message import Message
 
 EVENT_STARTS = ("PidLidAppointmentStartWhole", "PidLidCommonStart", "PidTagStartDate")
+EVENT_ENDS = ("PidLidAppointmentEndWhole", "PidLidCommonEnd", "PidTagEndDate")
 
 
 def is_a(message: Message, *classes: str) -> bool:
@@ -15,7 +16,7 @@ def is_meeting_mail(message: Message) -> bool:
 
 
 def is_event(message: Message) -> bool:
-    """An appointment, or mail about one, that says when it is."""
+    """Return True for an appointment, or mail about one, that says when it is."""
     return (is_a(message, "IPM.Appointment") or is_meeting_mail(message)) and (
         any(name in message for name in EVENT_STARTS)
     )
@@ -34,6 +35,6 @@ def is_contact(message: Message) -> bool:
 
 
 def is_smime(message: Message) -> bool:
-    """Whether the class says that an attachment holds the real content (MS-OXOSMIME)."""
+    """Return True if the class says that an attachment holds the real content (MS-OXOSMIME)."""
     own = message.message_class.lower()
     return own.startswith("ipm.") and (".smime" in own or own.startswith("ipm.note.secure"))

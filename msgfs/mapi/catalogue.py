@@ -19,20 +19,27 @@ Name = tuple[bytes, int | str]
 
 
 class Definition(NamedTuple):
+    """One line of the catalogue: a canonical name and the property that it stands for."""
+
     name: str
     guid: bytes | None  # None for a tagged property.
     id: int | str
     type: int
 
 
+_NAMED_VIEW = "ipm.microsoft.folderdesign.namedview"
 # Names that share an id and a type with others, and where they are the right one.
 _SCOPES = {
     "PidTagOfflineAddressBook": ADDRESS_BOOK,
+    "PidTagNamedView": _NAMED_VIEW,
     "PidTagWlink": "ipm.microsoft.wunderbar.link",
     "PidTagSearchFolder": "ipm.microsoft.wunderbar.sfinfo",
     "PidTagScheduleInfo": "ipm.microsoft.scheduledata",
     "PidTagFreeBusy": "ipm.microsoft.scheduledata",
 }
+_OWN_SCOPE, _ANY_SCOPE, _OTHER_SCOPE = range(3)
+#: Ids that several message classes use, each in its own way.
+_IDS_OF_CLASSES = range(0x6830, 0x6860)
 
 SET_NAMES: dict[bytes, str] = {}
 _by_name: dict[str, Definition] = {}
@@ -50,26 +57,34 @@ def names() -> list[str]:
 
 
 def tag_of(name: str) -> int:
-    """The tag of a tagged property that is known to be in the catalogue."""
+    """Return the tag of a tagged property that is known to be in the catalogue."""
     definition = _by_name[name]
     return make_tag(int(definition.id), definition.type)
 
 
 def tagged_name(tag: int, scope: str = "") -> str | None:
-    """The name of a tagged property in a message of the class `scope`, or in an address book."""
+    """Return the name of a tag in a message of the class `scope`, or in an address book."""
     candidates = _by_tag.get(either_string(tag))
     if not candidates:
         # An address book stores as lists of names what a server offers as tables.
-        others = _by_id.get(property_id(tag)) if scope == ADDRESS_BOOK and tag >> 31 else None
+        others = (
+            _by_id.get(property_id(tag))
+            if scope == ADDRESS_BOOK and property_id(tag) >= 0x8000
+            else None
+        )
         return others[0].name if others else None
-    if len(candidates) == 1:
+    if not is_shared(tag):
         return candidates[0]
-    return min(candidates, key=lambda name: _misfit(name, scope.lower()))
+    scope = scope.lower()
+    best = min(candidates, key=lambda name: _misfit(name, scope))
+    # A named view has its own uses for these ids, and its names mean nothing elsewhere.
+    is_strict = scope.startswith(_NAMED_VIEW) or best.startswith("PidTagNamedView")
+    return None if is_strict and _misfit(best, scope) == _OTHER_SCOPE else best
 
 
 def is_shared(tag: int) -> bool:
-    """Whether the scope can make a difference to the name of a tag in a message."""
-    return len(_by_tag.get(either_string(tag), ())) > 1
+    """Return True if the scope can make a difference to the name of a tag in a message."""
+    return property_id(tag) in _IDS_OF_CLASSES or len(_by_tag.get(either_string(tag), ())) > 1
 
 
 def named(name: Name) -> Definition | None:
@@ -77,7 +92,7 @@ def named(name: Name) -> Definition | None:
 
 
 def folded(name: Name) -> Name:
-    """The form in which names compare: header names have no letter case."""
+    """Return the form in which names compare: header names have no letter case."""
     guid, key = name
     return (guid, key.lower()) if guid == PS_INTERNET_HEADERS and isinstance(key, str) else name
 
@@ -89,8 +104,8 @@ def set_name(guid: bytes) -> str:
 def _misfit(name: str, scope: str) -> int:
     for prefix, home in _SCOPES.items():
         if name.startswith(prefix):
-            return 0 if scope.startswith(home) else 2
-    return 1
+            return _OWN_SCOPE if scope.startswith(home) else _OTHER_SCOPE
+    return _ANY_SCOPE
 
 
 def _load() -> None:

@@ -6,7 +6,7 @@ from msgfs.cfb.tree import Stream
 from msgfs.errors import FormatError
 from msgfs.mapi import types
 from msgfs.mapi.tags import item_type, property_id, property_type
-from msgfs.msg import bodies, naming, values
+from msgfs.msg import bodies, extraction, naming, values
 from msgfs.msg.attachment import DATA, EMBEDDED, Attachment
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
@@ -17,10 +17,12 @@ from msgfs.rtf import compression
 #: Reading these fails only where the compound file is damaged, or a limit is passed.
 _SAFE = {*values.IN_ENTRY, types.STRING, types.STRING8, types.BINARY}
 _SURELY_SMALL = 1 << 20
+#: The values of PidTagAttachMethod for a link to a file elsewhere, which rightly has no data.
+_LINK_METHODS = (2, 3, 4, 7)
 
 
 def problems(message: Message) -> list[str]:
-    """Of this message, its recipients and attachments; for the top one, of the file too."""
+    """Return the damage in a message and its parts; for the top message, in the file too."""
     found = []
     if not message.parent_attachment and message.file.damage:
         found += message.file.damage
@@ -29,11 +31,11 @@ def problems(message: Message) -> list[str]:
         found += (label + text for text in _bag_problems(bag))
     if rtf := message.value(bodies.RTF):
         found += (f"{text}; what can be read of it is shown" for text in compression.faults(rtf))
-    return found
+    return found + extraction.problems(message)
 
 
 def all_problems(message: Message) -> list[str]:
-    """Also those that show only when the RTF is decompressed."""
+    """Return `problems`, and the damage that shows only when the RTF is decompressed."""
     found = problems(message)
     try:
         if rtf := message.value(bodies.RTF):
@@ -45,15 +47,30 @@ def all_problems(message: Message) -> list[str]:
 
 
 def remarks(message: Message) -> list[str]:
+    """Return what is off the specification and loses nothing, but is not Outlook's way."""
     found = [label + text for label, bag in _bags(message) for text in _bag_remarks(bag)]
     header = message.store.header
     for title, offset, parts in (
-        ("recipients", 16, message.recipients),
-        ("attachments", 20, message.attachments),
+        ("recipient", 16, message.recipients),
+        ("attachment", 20, message.attachments),
     ):
         stated = int.from_bytes(header[offset : offset + 4], "little")
         if stated != len(parts):
-            found.append(f"the header counts {stated} {title}, but there are {len(parts)}")
+            found.append(
+                f"the header counts {_count(stated, title)}, but the message has {len(parts)}"
+            )
+    return found
+
+
+def usual_remarks(message: Message) -> list[str]:
+    """Return what is off the specification in the way that Outlook itself writes files."""
+    found = []
+    for label, bag in _bags(message):
+        strings = (tag for tag in bag.store.flags if property_type(tag) in values.TERMINATORS)
+        empty = sum(not stream.size for stream in map(bag.store.stream, strings) if stream)
+        if empty:
+            subject = "1 string has a stream" if empty == 1 else f"{empty} strings have streams"
+            found.append(f"{label}{subject} without any bytes")
     return found
 
 
@@ -99,9 +116,9 @@ def _has_large_value(bag: StoredBag) -> bool:
 
 
 def _bag_remarks(bag: StoredBag) -> Iterator[str]:
-    store, empty = bag.store, 0
+    store = bag.store
     if store.spare:
-        yield f"the property stream has {len(store.spare)} spare bytes"
+        yield f"the property stream has {_count(len(store.spare), 'spare byte')}"
     slots = {tag: slot for tag, _, slot in store.entries}
     for prop in bag.listing().values():
         stream = store.stream(prop.tag)
@@ -111,17 +128,22 @@ def _bag_remarks(bag: StoredBag) -> Iterator[str]:
             continue
         stated = int.from_bytes(slots.get(prop.tag, b"")[:4], "little")
         terminator = len(values.TERMINATORS.get(prop.type, b""))
-        empty += bool(terminator and not stream.size)
         if prop.tag not in slots:
             yield f"{prop.name} has a stream but no entry"
         elif stated not in (stream.size, stream.size + terminator):
-            yield f"the entry of {prop.name} gives {stated} bytes, but it has {stream.size}"
+            size = _count(stated, "byte")
+            yield f"the entry of {prop.name} gives {size}, but it has {stream.size}"
         if terminator and "\ufffd" in (bag.value(naming.tag_form(prop.tag)) or ""):
             yield f"{prop.name} shows U+FFFD, which may stand for bytes that cannot be decoded"
-    if empty:
-        yield f"{empty} strings have streams without any bytes"
     if {types.STRING, types.STRING8} <= {item_type(tag) for tag in store.flags}:
         yield "there are both Unicode and 8-bit strings"
     if isinstance(bag, Attachment) and not bag.object_storage and not store.stream(DATA):
-        is_message = bag.value("PidTagAttachMethod") == EMBEDDED
-        yield "its message is missing" if is_message else "it holds no data, and shows as empty"
+        method = bag.value("PidTagAttachMethod")
+        if method == EMBEDDED:
+            yield "its message is missing"
+        elif method not in _LINK_METHODS:
+            yield "it holds no data, and shows as empty"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -1,11 +1,12 @@
 """A property directory: a text file per property, and XML beside those with a known structure."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
-from msgfs import limits, structures
-from msgfs.errors import FormatError, NotFoundError, NotPermittedError
-from msgfs.mapi import text, types
+from msgfs import limits, structures, typed_text
+from msgfs.errors import FormatError, InvalidValueError, NotFoundError, NotPermittedError
+from msgfs.mapi import meanings, text, types
 from msgfs.mapi.bag import MANDATORY, READABLE, WRITABLE, Property, PropertyBag
 from msgfs.mapi.types import Value
 from msgfs.storage.blob import Blob
@@ -17,6 +18,7 @@ _HOLDS_STRUCTURES = {
     types.MULTIPLE | types.BINARY,
     types.SERVER_ID,
     types.RESTRICTION,
+    types.RULE_ACTION,
 }
 #: Hex takes a little over two characters a byte.
 _LARGEST_FILE = 3 * limits.VALUE_SIZE
@@ -29,12 +31,18 @@ def flag_names(flags: int) -> str:
 
 
 class PropertyFile(File):
+    """One property in its text form. An enumeration or flags may also be saved by name."""
+
     __slots__ = ("_bag", "_content", "_prop")
 
     def __init__(self, bag: PropertyBag, prop: Property) -> None:
         self._bag = bag
         self._prop = prop
         self._content: bytes | None = None
+
+    @property
+    def prop(self) -> Property:
+        return self._prop
 
     @property
     def readable(self) -> bool:
@@ -59,29 +67,55 @@ class PropertyFile(File):
 
     def vet(self, start: bytes) -> None:
         code, unsigned = self._prop.type, self._bag.is_unsigned
-        text.vet(code, start, unsigned=unsigned)
+        try:
+            text.vet(code, start, unsigned=unsigned)
+        except InvalidValueError:
+            typed = typed_text.decode(start, partial=True)
+            if not (names := self._meanings_for(typed)):
+                raise
+            if "\n" in typed.lstrip() or not names.could_become(typed):
+                names.parse(typed)
         # A shell writes a line at a time, and only from `write` does it hear of an error.
         is_hex = code in _HOLDS_STRUCTURES and code not in types.MULTIPLES
         if start.endswith(b"\n") and start.strip() and start.isascii() and not is_hex:
             self._bag.check_value(self._prop, self._parse(start))
 
     def attributes(self) -> Mapping[str, str]:
-        return {
+        attributes = {
             "user.msgfs.tag": f"0x{self._prop.tag:08X}",
             "user.msgfs.type": types.type_name(self._prop.type),
             "user.msgfs.flags": flag_names(self._prop.flags),
         }
+        names = meanings.of(self._prop.name, self._prop.tag)
+        if names and self.readable and self._prop.name in self._bag:
+            with suppress(FormatError):
+                value = self._bag.read_value(self._prop)
+                if isinstance(value, int) and (meaning := names.describe(value)):
+                    attributes["user.msgfs.meaning"] = meaning
+        return attributes
 
     def _render(self, value: Value) -> bytes:
         return text.render(self._prop.type, value)
 
     def _parse(self, content: Blob) -> Value:
         typed = in_memory(content, _LARGEST_FILE)
-        return text.parse(self._prop.type, typed, unsigned=self._bag.is_unsigned)
+        try:
+            return text.parse(self._prop.type, typed, unsigned=self._bag.is_unsigned)
+        except InvalidValueError:
+            if not (names := self._meanings_for(words := typed_text.decode(typed))):
+                raise
+        if "\n" in words.strip():
+            raise InvalidValueError("this property holds one value, on one line", 2)
+        return names.parse(words)
+
+    def _meanings_for(self, typed: str) -> meanings.Meanings | None:
+        """Return the names of this property's values, unless a plain number was typed."""
+        is_number = typed.strip().lstrip("+-").isdigit()
+        return None if is_number else meanings.of(self._prop.name, self._prop.tag)
 
 
 class StructureFile(PropertyFile):
-    """The same value as XML."""
+    """A binary property whose structure is known, as XML."""
 
     __slots__ = ("_codec",)
     costly = True
@@ -101,14 +135,20 @@ class StructureFile(PropertyFile):
 
 
 class PropertyDirectory(Directory):
+    """The properties of a message, a recipient, an attachment or a record, a file for each."""
+
     writable = True
 
     def __init__(self, bag: PropertyBag, first: str = "", *, removable: bool = False) -> None:
-        """`first` leads the listing: a property that nobody removes but on the way to all."""
+        """The property `first` leads the listing, so that `rm -r` meets it before any other."""
         self.removable = removable
         self._bag = bag
         self._first = first
         self._files: dict[str, PropertyFile] = {}
+
+    @property
+    def bag(self) -> PropertyBag:
+        return self._bag
 
     def names(self) -> Sequence[str]:
         listing = self._bag.listing()
@@ -130,7 +170,7 @@ class PropertyDirectory(Directory):
         return file
 
     def files(self) -> Iterator[tuple[Property, File]]:
-        """Each property with its text file."""
+        """Yield each property with its text file."""
         for name, prop in self._bag.listing().items():
             if isinstance(file := self.get(name), File):
                 yield prop, file

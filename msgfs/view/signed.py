@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from msgfs import filenames
 from msgfs.errors import MsgfsError
-from msgfs.export import kinds
+from msgfs.export import kinds, protection
 from msgfs.lazy import lazy
 from msgfs.msg.message import Message
 from msgfs.view.nodes import Directory, Fixed, Generated, Node, Table, lines
@@ -21,12 +21,14 @@ def directory(message: Message) -> Directory | None:
 
 
 def status(message: Message) -> str | None:
-    """For the `Security:` line of summary.txt."""
-    if not kinds.is_smime(message):
-        return None
+    """Return the text of the `Security:` line of summary.txt, or None for plain mail."""
     if wrapper := _wrapper(message):
         return "signed (not verified)" if wrapper.is_signed else "encrypted"
-    return "marked as signed or encrypted, but no such content can be read"
+    if protection.is_encrypted(message):
+        return "encrypted"
+    if kinds.is_smime(message):
+        return "marked as signed or encrypted, but no such content can be read"
+    return None
 
 
 def _wrapper(message: Message) -> "Wrapper | None":
@@ -41,6 +43,8 @@ def _wrapper(message: Message) -> "Wrapper | None":
 
 
 class _Signed(Directory):
+    """The `signed` directory, whose MIME content is parsed when it is first looked into."""
+
     def __init__(self, wrapper: "Wrapper") -> None:
         self._wrapper = wrapper
 

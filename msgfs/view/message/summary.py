@@ -1,25 +1,130 @@
-"""summary.txt: who a message is from and to, when it was sent, and what it is."""
+"""summary.txt: who a message is from and to, when it was sent, and what it is.
 
-from msgfs.mapi import times
-from msgfs.msg import envelope
+The first seven lines are always there. The others follow only where they have something to say.
+"""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from msgfs.export import kinds
+from msgfs.mapi import meanings, times, types
+from msgfs.msg import envelope, persons
 from msgfs.msg.message import Message
 from msgfs.view import signed
 from msgfs.view.item import Options
 from msgfs.view.nodes import lines
 
+_TICKS_PER_SECOND = 10**7
+#: Outlook writes the year 4501 for a time that is not set.
+_NO_DATE_TICKS = types.to_ticks(datetime(4500, 1, 1))
+_TELEPHONES = {
+    "PrimaryTelephone": "primary",
+    "BusinessTelephone": "work",
+    "Business2Telephone": "work",
+    "CompanyMainTelephone": "company",
+    "MobileTelephone": "mobile",
+    "HomeTelephone": "home",
+    "Home2Telephone": "home",
+    "AssistantTelephone": "assistant",
+    "CarTelephone": "car",
+    "PagerTelephone": "pager",
+    "OtherTelephone": "other",
+    "BusinessFax": "work fax",
+    "HomeFax": "home fax",
+    "PrimaryFax": "fax",
+}
+_PLACE = ("Street", "PostOfficeBox", "City", "StateOrProvince", "PostalCode", "Country")
+#: For each kind of postal address, the properties of its parts.
+_PLACES = {
+    "Work": [f"PidLidWorkAddress{part.removesuffix('OrProvince')}" for part in _PLACE],
+    "Home": [f"PidTagHomeAddress{part}" for part in _PLACE],
+    "Other": [f"PidTagOtherAddress{part}" for part in _PLACE],
+}
+_MAILING = [f"PidTag{part}" for part in ("StreetAddress", "PostOfficeBox", "Locality", *_PLACE[3:])]
+
+_Fields = Iterator[tuple[str, str | None]]
+
 
 def generate(message: Message, options: Options) -> bytes:
-    date = envelope.date(message)
-    fields = {
-        "From": str(envelope.author(message, options.resolve)[0]),
-        **{
-            kind.title(): "; ".join(map(str, envelope.people(message, kind, options.resolve)))
-            for kind in ("to", "cc", "bcc")
-        },
-        "Date": "" if date is None else times.format_time(date - date % 10**7),
-        "Subject": message.subject,
-        "Class": message.message_class,
+    author, sender = envelope.author(message, options.resolve)
+    fields = [
+        ("From", str(author)),
+        *(
+            (kind.title(), "; ".join(map(str, envelope.people(message, kind, options.resolve))))
+            for kind in envelope.KINDS
+        ),
+        ("Date", _format_time(envelope.date(message))),
+        ("Subject", envelope.subject(message)),
+        ("Class", own_class := message.message_class),
+    ]
+    more = [("Security", signed.status(message)), ("Sender", str(sender or ""))]
+    if own_class != "IPM.Note":
+        more += _details(message, options)
+    fields += ((name, value) for name, value in more if value and value.strip())
+    return lines(f"{name}: {value}" for name, value in fields)
+
+
+def _details(message: Message, options: Options) -> _Fields:
+    if kinds.is_a(message, "IPM.Appointment") or kinds.is_meeting_mail(message):
+        yield from _meeting(message)
+    elif kinds.is_task(message):
+        yield from _task(message)
+    elif kinds.is_contact(message):
+        yield from _contact(message, options)
+
+
+def _meeting(message: Message) -> _Fields:
+    yield "Start", _time(message, *kinds.EVENT_STARTS)
+    yield "End", _time(message, *kinds.EVENT_ENDS)
+    yield "All day", "yes" if message.value("PidLidAppointmentSubType") else None
+    if message.value("PidLidRecurring"):
+        yield "Repeats", message.value("PidLidRecurrencePattern") or "yes"
+    yield "Location", message.value("PidLidLocation") or message.value("PidLidWhere")
+
+
+def _task(message: Message) -> _Fields:
+    """The dates of a task are days, stored as midnight of UTC."""
+    for title in ("Start", "Due"):
+        yield title, _time(message, f"PidLidTask{title}Date").partition("T")[0]
+    status = message.value("PidLidTaskStatus")
+    if message.value("PidLidTaskComplete"):
+        yield "Status", "Complete"
+    elif status is not None:
+        yield "Status", meanings.describe("PidLidTaskStatus", status) or str(status)
+    if 0 < (done := message.value("PidLidPercentComplete") or 0) < 1:
+        yield "Done", f"{done:.0%}"
+    yield "Owner", message.value("PidLidTaskOwner")
+
+
+def _contact(message: Message, options: Options) -> _Fields:
+    yield "Company", message.value("PidTagCompanyName")
+    for prefix in ("PidLidEmail1", "PidLidEmail2", "PidLidEmail3"):
+        address = message.value(f"{prefix}EmailAddress") or ""
+        if address.startswith("/"):  # An Exchange address, whose Internet form is kept beside it.
+            original = persons.internet_address(message.value(f"{prefix}OriginalDisplayName") or "")
+            address = original or (options.resolve and options.resolve(address)) or address
+        yield "Email", address
+    for name, kind in _TELEPHONES.items():
+        if number := (message.value(f"PidTag{name}Number") or "").strip():
+            yield "Telephone", f"{number} ({kind})"
+    places = {
+        kind.lower(): _place(message, parts) or _place(message, [f"PidLid{kind}Address"])
+        for kind, parts in _PLACES.items()
     }
-    if status := signed.status(message):
-        fields["Security"] = status
-    return lines(f"{name}: {value}" for name, value in fields.items())
+    if not any(places.values()):
+        places = {"postal": _place(message, _MAILING) or _place(message, ["PidTagPostalAddress"])}
+    yield from (("Address", f"{place} ({kind})") for kind, place in places.items() if place)
+
+
+def _place(message: Message, names: list[str]) -> str:
+    parts = (line.strip() for name in names for line in (message.value(name) or "").splitlines())
+    return ", ".join(filter(None, parts))
+
+
+def _time(message: Message, *names: str) -> str:
+    found = (ticks for ticks in map(message.value, names) if ticks and ticks < _NO_DATE_TICKS)
+    return _format_time(next(found, None))
+
+
+def _format_time(ticks: int | None) -> str:
+    return "" if ticks is None else times.format_time(ticks - ticks % _TICKS_PER_SECOND)
