@@ -20,6 +20,8 @@ _GUID = re.compile("[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)
 
 
 class Meaning(NamedTuple):
+    """The property that a file name stands for."""
+
     #: A property id, or a name that the file's table turns into one.
     key: int | Name
     #: None where the name says nothing of the type.
@@ -32,17 +34,22 @@ def tag_form(tag: int) -> str:
 
 @lru_cache(8192)
 def tagged(tag: int, scope: str) -> str:
-    return (catalogue.tagged_name(tag, scope) if property_id(tag) < FIRST_ID else None) or tag_form(
-        tag
-    )
+    """Return the file name of a tagged property in a message of the class `scope`."""
+    known = catalogue.tagged_name(tag, scope) if property_id(tag) < FIRST_ID else None
+    return known or tag_form(tag)
 
 
 @lru_cache(8192)
 def named(name: Name, code: int) -> str | None:
-    """None if it would be too long for a file."""
+    """Return the file name of a named property of the type `code`; None if it is too long."""
     definition = catalogue.named(name)
     if definition and types.either_string(definition.type) == types.either_string(code):
         return definition.name
+    return by_set(name)
+
+
+def by_set(name: Name) -> str | None:
+    """Return a name such as `PSETID_Common.0x8503`, or None if it is too long for a file."""
     guid, key = name
     if isinstance(key, int):
         text = f"0x{key:04X}"
@@ -56,7 +63,7 @@ def named(name: Name, code: int) -> str | None:
 
 @lru_cache(8192)
 def meaning(name: str) -> Meaning | None:
-    """What a canonical name, a tag, or a set with a LID or a string stands for."""
+    """Return what a canonical name, a tag, or a set with a LID or a string stands for."""
     if definition := catalogue.find(name):
         if definition.guid:
             return Meaning((definition.guid, definition.id), definition.type)
