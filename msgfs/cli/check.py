@@ -16,9 +16,8 @@ def run(arguments: Namespace) -> int:
     settings.view_options(chosen)  # A bad address book is reported once, not for every file.
     files = walk.source_files(arguments.sources, books=True)
     total, sound, described = 0, 0, []
-    for verdict in batch.run(
-        arguments, partial(check.check, chosen=chosen), files, arguments.sources
-    ):
+    work = partial(check.check, chosen=chosen, verbose=arguments.verbose or arguments.json)
+    for verdict in batch.run(arguments, work, files, arguments.sources):
         total += 1
         sound += verdict.is_sound
         if arguments.json:
@@ -43,6 +42,7 @@ COMMAND = Command(
     (
         argument("sources", metavar="SOURCE", nargs="+"),
         argument("--json", action="store_true", help="print the findings as JSON"),
+        argument("-v", "--verbose", action="store_true", help="also note what Outlook itself does"),
         batch.SCHEDULER,
         options.DASH_O,
     ),

@@ -24,10 +24,12 @@ class Verdict(NamedTuple):
         return not self.problems and self.failure is None
 
 
-def check(file: SourceFile, chosen: settings.Settings) -> Verdict:
+def check(file: SourceFile, chosen: settings.Settings, verbose: bool) -> Verdict:
+    """With `verbose`, the remarks also name what Outlook itself does."""
     try:
         item = open_item(Snapshot(file.path), settings.view_options(chosen), {})
-        return Verdict(file.shown, item.problems(), item.remarks())
+        usual = item.usual_remarks() if verbose else ()
+        return Verdict(file.shown, item.problems(), [*item.remarks(), *usual])
     except OSError as error:
         return Verdict(file.shown, [], failure=error.strerror or str(error))
     except FormatError as error:

@@ -68,6 +68,10 @@ class Item(ABC):
         """Give a line for each thing that is off the specification but loses nothing."""
         return ()
 
+    def usual_remarks(self) -> Sequence[str]:
+        """Give a line for each way of straying from the specification that Outlook has too."""
+        return ()
+
     def is_quick(self, path: tuple[str, ...]) -> bool:
         """Whether anything about this path, or a child of it, is done in milliseconds."""
         return self.weight < 6 * limits.MIB

@@ -19,7 +19,8 @@ from tests.support.mounting import MSGFS, REPOSITORY, TIMEOUT, msgfs, run
 
 def test_check_tells_damage_from_oddities(tmp_path):
     data = m.write(tmp_path / "sound.msg").read_bytes()
-    assert msgfs("check", tmp_path).stdout.endswith("1 of 1 sound\n")
+    assert msgfs("check", tmp_path).stdout == "1 of 1 sound\n"
+    assert "without any bytes" in msgfs("check", tmp_path, "--verbose").stdout
     (tmp_path / "cut.msg").write_bytes(data[:-600])
     (tmp_path / "text\x1b.msg").write_text("text")
     inner = m.embedded({m.SUBJECT: "In", 0x66FF0048: b"?"})

@@ -100,7 +100,7 @@ def test_what_is_left_of_a_damaged_message_packs_into_an_editable_file(tmp_path,
 @pytest.mark.parametrize(
     ("edit", "said"),
     [
-        ("echo high > properties/PidTagImportance", "PidTagImportance: line 1"),
+        ("echo tall > properties/PidTagImportance", "PidTagImportance: line 1"),
         ("echo x > properties/PidTagSubjekt", "did you mean"),
         ("echo x > notes.txt", "files go into attachments/"),
         ("chmod u+w summary.txt; echo x >> summary.txt", "only shows other files"),

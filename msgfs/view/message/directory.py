@@ -211,6 +211,9 @@ class MessageItem(Item):
         with open(self.snapshots[0].path, "rb") as file:
             return objections(file) + self._everywhere(inspection.remarks)
 
+    def usual_remarks(self) -> Sequence[str]:
+        return self._everywhere(inspection.usual_remarks)
+
     def _everywhere(self, inspect: Callable[[Message], list[str]]) -> list[str]:
         return [
             f"{path[:-1]}: {text}" if path else text
