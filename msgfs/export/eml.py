@@ -67,8 +67,10 @@ class _Writer:
         self._resolve = resolve
         # No encoded body holds "=_", and no signed one, which goes in as it is, its own digest.
         digest = sha256()
-        for bag in top.descendants():
-            if isinstance(bag, Message) and (wrapper := smime.wrapper(bag)):
+        messages = [top]
+        for message in messages:
+            messages += [each.message for each in message.attachments if each.message]
+            if wrapper := smime.wrapper(message):
                 for chunk in chunks(wrapper.attachment.data):
                     digest.update(chunk)
         self._boundaries = (f"=_{digest.hexdigest()[:24]}_{number}_" for number in count(1))
@@ -113,7 +115,7 @@ class _Writer:
         """Yield each form of the body, and take the HTML's attachments out of `numbers`."""
         payloads.check_bodies(message)
         yield _text("text/plain", message.body_text)
-        if (rtf := message.body_rtf) and not message.body_forms.encapsulated:
+        if not message.body_forms.encapsulated and (rtf := message.body_rtf):
             yield _encoded([fields.structured("Content-Type", "application/rtf")], rtf)
         if page := message.body_html:
             cited = {unquote(each).lower() for each in re.findall(r"(?i)cid:([^\s\"'<>)]+)", page)}

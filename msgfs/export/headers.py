@@ -44,10 +44,9 @@ def of(message: Message, resolve: Resolver | None) -> list[Field]:
     arrived = fields.split(message.value("PidTagTransportMessageHeaders") or "")
     first = {field.key: field.value for field in reversed(arrived)}
     stale, added = set(), []
-    for name, field, is_in_agreement in _editable(message, resolve, first):
-        if name.lower() not in first or not is_in_agreement:
-            stale.add(name.lower())
-            added += [field] if field else []
+    for name, field in _replacements(message, resolve, first):
+        stale.add(name.lower())
+        added += [field] if field else []
     added += (field for field in _others(message, resolve) if field.key not in first)
     kept = [
         field._replace(name=f"X-Msgfs-Original-{field.name}") if field.key in stale else field
@@ -60,27 +59,30 @@ def of(message: Message, resolve: Resolver | None) -> list[Field]:
     return kept + added
 
 
-def _editable(
+def _replacements(
     message: Message, resolve: Resolver | None, arrived: dict[str, str]
-) -> Iterator[tuple[str, Field | None, bool]]:
-    """Yield each name, the field that the message gives, and whether the old one can stay."""
+) -> Iterator[tuple[str, Field | None]]:
+    """Yield each field that the header lacks or has otherwise; None for one that must go."""
     overridden = transport.overrides(message)
     author, sender = envelope.author(message, resolve)
     authors, senders = [author] if any(author) else [], [sender] if sender else []
     for name, people in (("From", authors), ("Sender", senders)):
         stays = not people or _names(arrived.get(name.lower(), ""), people[0])
-        yield name, _address_field(name, people), stays and name not in overridden
-    for name in ("To", "Cc", "Bcc"):
-        people = list(filter(any, envelope.people(message, name.lower(), resolve)))
-        stays = not message.recipients or _lists(arrived.get(name.lower(), ""), people)
-        yield name, _address_field(name, people), stays and name not in overridden
+        if not stays or name in overridden:
+            yield name, _address_field(name, people)
+    for kind, recipients in envelope.people_by_kind(message, resolve).items():
+        name, people = kind.title(), list(filter(any, recipients))
+        stays = kind in arrived and (not message.recipients or _lists(arrived[kind], people))
+        if not stays or name in overridden:
+            yield name, _address_field(name, people)
     subject = one_line(envelope.subject(message))
-    if subject or "PidTagSubject" in message:
-        stays = persons.decoded(arrived.get("subject", "")).split() == subject.split()
-        yield "Subject", fields.unstructured("Subject", subject) if subject else None, stays
+    stays = persons.decoded(arrived.get("subject", "")).split() == subject.split()
+    if not stays and (subject or "PidTagSubject" in message):
+        yield "Subject", fields.unstructured("Subject", subject) if subject else None
     if (ticks := envelope.date(message)) and (moment := types.to_datetime(ticks)):
         stays = abs((transport.ticks_of(arrived.get("date", "")) or 0) - ticks) < _MINUTE_TICKS
-        yield "Date", fields.structured("Date", format_datetime(moment)), stays
+        if not stays:
+            yield "Date", fields.structured("Date", format_datetime(moment))
 
 
 def _others(message: Message, resolve: Resolver | None) -> Iterator[Field]:

@@ -28,8 +28,8 @@ def overview(message: Message, resolve: Resolver | None = None) -> dict[str, Any
         "from": _person(author) if any(author) else None,
         "sender": _person(sender) if sender else None,
         **{
-            kind: [_person(each) for each in envelope.people(message, kind, resolve)]
-            for kind in ("to", "cc", "bcc")
+            kind: list(map(_person, people))
+            for kind, people in envelope.people_by_kind(message, resolve).items()
         },
         "date": None if date is None else times.format_time(date - date % _TICKS_PER_SECOND),
         "class": message.message_class,

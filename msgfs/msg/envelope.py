@@ -54,6 +54,17 @@ def people(message: "Message", kind: str, resolve: Resolver | None = None) -> li
     return list(map(persons.with_address_from_name, _with_header(message, kind, listed)))
 
 
+def people_by_kind(message: "Message", resolve: Resolver | None = None) -> dict[str, list[Person]]:
+    """Return `people` of all three kinds at once, which is quicker."""
+    if not message.recipients:
+        return {kind: people(message, kind, resolve) for kind in KINDS}
+    found: dict[str, list[Person]] = {kind: [] for kind in KINDS}
+    for recipient in message.recipients:
+        if kind := recipient.kind:
+            found[kind].append(person(recipient, resolve))
+    return found
+
+
 def person(recipient: "Recipient", resolve: Resolver | None = None) -> Person:
     found = addressing.from_book(_stored_recipient(recipient), resolve)
     if not found.smtp and (smtp := found_addresses(recipient.parent).get(recipient)):

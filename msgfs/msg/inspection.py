@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from msgfs import limits
 from msgfs.cfb.tree import Stream
 from msgfs.errors import FormatError
-from msgfs.mapi import types
+from msgfs.mapi import codepages, types
 from msgfs.mapi.tags import item_type, property_id, property_type
 from msgfs.msg import bodies, extraction, naming, values
 from msgfs.msg.attachment import DATA, EMBEDDED, Attachment
@@ -15,8 +16,7 @@ from msgfs.msg.store import PROPERTY_STREAM
 from msgfs.rtf import compression
 
 #: Reading these fails only where the compound file is damaged, or a limit is passed.
-_SAFE = {*values.IN_ENTRY, types.STRING, types.STRING8, types.BINARY}
-_SURELY_SMALL = 1 << 20
+_SAFE = {*values.IN_ENTRY, types.STRING, types.STRING8, types.BINARY, types.OBJECT}
 #: The values of PidTagAttachMethod for a link to a file elsewhere, which rightly has no data.
 _LINK_METHODS = (2, 3, 4, 7)
 
@@ -87,30 +87,47 @@ def _bag_problems(bag: StoredBag) -> Iterator[str]:
         yield "the property stream is missing; the values that have streams are shown"
     for tag in store.valueless():
         yield f"{naming.tagged(tag, '')} has an entry but no stream, so it is not shown"
-    firsts: dict[int, bytes] = {}
-    for tag, _, slot in store.entries:
-        size = (
-            values.ITEM_SIZES.get(property_type(tag))
-            if property_type(tag) in values.IN_ENTRY
-            else 0
-        )
-        if firsts.setdefault(tag, slot)[:size] != slot[:size]:
-            yield f"{naming.tagged(tag, '')} has two values; the first is shown"
-    is_sound = not bag.file.damage and not _has_large_value(bag)
+    yield from _double_entries(bag)
+    if _is_all_readable(bag):
+        return
     for prop in bag.listing().values():
         if property_id(prop.tag) in bag.file.names.broken:
             yield f"the name of {prop.name} cannot be read, so it is shown by its tag"
-        if not (is_sound and prop.type in _SAFE):
-            try:
-                bag.read_value(prop)
-            except FormatError as error:
-                yield f"{prop.name} cannot be read: {error}"
+        try:
+            bag.read_value(prop)
+        except FormatError as error:
+            yield f"{prop.name} cannot be read: {error}"
+
+
+def _double_entries(bag: StoredBag) -> Iterator[str]:
+    entries = bag.store.entries
+    if len({entry[0] for entry in entries}) == len(entries):
+        return
+    firsts: dict[int, bytes] = {}
+    for tag, _, slot in entries:
+        code = property_type(tag)
+        size = values.ITEM_SIZES[code] if code in values.IN_ENTRY else 0
+        if firsts.setdefault(tag, slot)[:size] != slot[:size]:
+            yield f"{naming.tagged(tag, '')} has two values; the first is shown"
+
+
+def _is_all_readable(bag: StoredBag) -> bool:
+    """Return True for a sound bag, without naming its properties or reading most of them."""
+    if bag.file.damage or bag.file.names.broken or _has_large_value(bag):
+        return False
+    try:
+        for tag in bag.store.flags:
+            if property_type(tag) not in _SAFE:
+                bag.store.read(tag, codepages.DEFAULT)
+    except FormatError:
+        return False
+    return True
 
 
 def _has_large_value(bag: StoredBag) -> bool:
     data = bag.store.stream(DATA)
     return any(
-        isinstance(child, Stream) and child.size > _SURELY_SMALL and child is not data
+        isinstance(child, Stream) and child.size > limits.VALUE_SIZE and child is not data
         for child in bag.storage.children.values()
     )
 

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from msgfs.msg.bag import StoredBag
 
 _INTERNET_ADDRESS = re.compile(r"(?!/|IMCEA[A-Z0-9]+-)(?:[^\s<>@\"]++|\"[^\"]++\")@[^\s<>@\"]++")
+#: What nearly every address looks like, which needs no taking apart.
+_PLAIN_ADDRESS = re.compile(r"(?!IMCEA)[\w.+-]++@[\w.-]++")
 _NAME_AND_ADDRESS = re.compile(r"([^<>]*+)<([^<>]++)>")
 _SCHEME = re.compile(r"\A(?:smtp|mailto):", re.IGNORECASE)
 #: Address types under which an Internet address is taken for one. That of a fax has an @ too.
@@ -33,7 +35,7 @@ def stored(bag: StoredBag, prefix: str, name: str) -> Person:
     """Return the person whose address properties start with `prefix`, such as `PidTagSender`."""
     address = bag.value(f"{prefix}EmailAddress") or ""
     smtp = internet_address(bag.value(f"{prefix}SmtpAddress") or "")
-    if "@" in address and (own := internet_address(address)):
+    if "@" in address and address != smtp and (own := internet_address(address)):
         kind = (bag.value(f"{prefix}AddressType") or "").upper()
         if kind in _MAIL_TYPES:
             name = name or split(address)[0]
@@ -60,7 +62,11 @@ def with_address_from_name(person: Person) -> Person:
 
 def internet_address(text: str) -> str:
     """Return the Internet address that is all of the text, or is in its angle brackets."""
-    address = split(text)[1] if "@" in text else ""
+    if "@" not in text:
+        return ""
+    if _PLAIN_ADDRESS.fullmatch(text):
+        return text
+    address = split(text)[1]
     return address if _INTERNET_ADDRESS.fullmatch(address) else ""
 
 

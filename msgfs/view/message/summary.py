@@ -50,8 +50,8 @@ def generate(message: Message, options: Options) -> bytes:
     fields = [
         ("From", str(author)),
         *(
-            (kind.title(), "; ".join(map(str, envelope.people(message, kind, options.resolve))))
-            for kind in envelope.KINDS
+            (kind.title(), "; ".join(map(str, people)))
+            for kind, people in envelope.people_by_kind(message, options.resolve).items()
         ),
         ("Date", _format_time(envelope.date(message))),
         ("Subject", envelope.subject(message)),
