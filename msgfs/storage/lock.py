@@ -43,10 +43,12 @@ def check_permission(path: str, what: str) -> None:
 def locked(path: str) -> Iterator[None]:
     """Hold the source's lock. A thread may nest these. Replacing the file ends the protection."""
     real = os.path.realpath(path)
-    if _key(real) in _held or not HAS_FLOCK:
+    is_nested = _key(real) in _held
+    if not is_nested:
+        check_writable(real)
+    if is_nested or not HAS_FLOCK:
         yield
         return
-    check_writable(real)
     folder = os.path.dirname(real)
     with ExitStack() as stack:
         if filesystem.must_close_target(real) and _key(folder) not in _held:
