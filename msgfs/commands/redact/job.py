@@ -1,0 +1,135 @@
+"""The work on one file: replace, search the result, drop attachments if asked to, and write."""
+
+import os
+from contextlib import suppress
+from typing import NamedTuple
+
+from msgfs.commands.redact.places import Path, Places
+from msgfs.commands.redact.plan import Job
+from msgfs.commands.redact.replacing.message import redact
+from msgfs.commands.redact.report import Finding, Kind, Report
+from msgfs.commands.redact.searching.search import Search
+from msgfs.commands.redact.terms import Terms
+from msgfs.errors import MsgfsError
+from msgfs.msg import library
+from msgfs.msg.attachment import Attachment
+from msgfs.msg.message import Message
+from msgfs.storage import replace
+from msgfs.storage.blob import Blob
+from msgfs.storage.snapshot import Snapshot
+from msgfs.storage.spool import spooled
+
+
+class Request(NamedTuple):
+    """What the user has asked for, which is the same for every file."""
+
+    terms: Terms
+    drop_attachments: bool = False
+    #: Whether a picture counts like any other file that cannot be read.
+    strict: bool = False
+    dry_run: bool = False
+    codepage: int | None = None
+
+
+class Result(NamedTuple):
+    """A redacted message, as parsed anew from the bytes that were made of it."""
+
+    message: Message
+    replaced: list[str]
+    dropped: list[str]
+    findings: list[Finding]
+
+
+def run(job: Job, request: Request) -> Report:
+    """A fault in one file is in its report, and does not end the run."""
+    if job.report:
+        return job.report
+    try:
+        source = Snapshot(job.path)
+        if job.is_message:
+            return _redact_file(job, source, request)
+        search = Search(request.terms, request.codepage)
+        search.in_name(job.public_name)
+        search.in_file(source.data)
+        return Report(job.shown, job.shown, findings=search.findings)
+    except OSError as error:
+        return Report(job.shown, failure=error.strerror or str(error))
+    except MsgfsError as error:
+        return Report(job.shown, failure=str(error).removeprefix(f"{job.path}: "))
+
+
+def redacted(data: Blob, request: Request) -> Result:
+    """Raise `MsgfsError` unless the data is a message of which every stream can be read."""
+    message = library.from_bytes(data, request.codepage, unlock=True)
+    message.file.check_rewritable()
+    replaced = redact(message, request.terms)
+    message, findings = _searched(message, request)
+    dropped: list[str] = []
+    unwanted = {each.attachment for each in findings if each.is_fault(request.strict)} - {()}
+    if request.drop_attachments and unwanted:
+        dropped = _drop(message, sorted(unwanted))
+        message, findings = _searched(message, request)
+    return Result(message, replaced, dropped, findings)
+
+
+def _redact_file(job: Job, source: Snapshot, request: Request) -> Report:
+    message, replaced, dropped, findings = redacted(source.data, request)
+    file, outside = message.file, Search(request.terms, request.codepage)
+    outside.in_name(job.public_name)
+    if job.target:
+        if not request.dry_run:
+            os.makedirs(os.path.dirname(job.target), exist_ok=True)
+            replace.create(job.target, file.write, file.verify, overwrite=True, sync_name=False)
+    else:
+        if not (replaced or dropped) and _is_in_unused_sectors(source.data, message, request):
+            replaced = ["the unused parts of the file"]
+        if (replaced or dropped) and source.stat.st_nlink > 1:
+            reason = "it has other hard links, which keep the old version"
+            findings.append(Finding(Kind.TRACE, "the file", reason))
+        if (replaced or dropped) and not request.dry_run:
+            replace.replace(source, file.write, file.verify)
+        _search_attributes(job.path, outside)
+    return Report(job.shown, job.shown_target, replaced, dropped, findings + outside.findings)
+
+
+def _searched(message: Message, request: Request) -> tuple[Message, list[Finding]]:
+    """The search starts from bytes, so it sees nothing that the replacing has merely cached."""
+    fresh = library.from_bytes(spooled(message.file.generate()), request.codepage, unlock=True)
+    search = Search(request.terms, request.codepage)
+    search.in_message(fresh)
+    return fresh, search.findings
+
+
+def _drop(top: Message, paths: list[Path]) -> list[str]:
+    places = Places(top)
+    names = [places.name(path) for path in paths]
+    by_storage = {id(each.storage): each for each in top.descendants()}
+    attachments = []
+    for path in paths:
+        storage = top.storage
+        for name in path:
+            storage = storage.storage(name) or storage
+        attachments.append(by_storage.get(id(storage)))
+    for attachment in attachments:
+        if isinstance(attachment, Attachment):
+            message = attachment.parent
+            message.remove_attachment(attachment)
+            if not message.attachments and ".smime" in message.message_class.lower():
+                message.set_value("PidTagMessageClass", "IPM.Note")  # Else Outlook cannot open it.
+    return [name for name, each in zip(names, attachments, strict=True) if each]
+
+
+def _is_in_unused_sectors(source: Blob, result: Message, request: Request) -> bool:
+    """Whether rewriting a message that needs no edit would rid it of something deleted earlier."""
+    if not Search(request.terms, request.codepage).is_in_bytes(source):
+        return False
+    rewritten = spooled(result.file.generate())
+    return len(rewritten) != len(source) or rewritten[:] != source[:]
+
+
+def _search_attributes(path: str, search: Search) -> None:
+    """A file that is replaced keeps its extended attributes, such as where it was got from."""
+    with suppress(OSError, AttributeError):  # Not every system has them.
+        for name in os.listxattr(path):
+            if search.is_in_bytes(os.getxattr(path, name)):
+                search.note(Kind.TRACE, f"the extended attribute {name}", "the text is in it")

@@ -1,0 +1,70 @@
+"""Values that were cut or computed from a text, and give part of it away without matching it."""
+
+import os
+import re
+from collections.abc import Collection
+
+from msgfs.commands.redact.terms import Terms
+from msgfs.msg.attachment import Attachment
+from msgfs.msg.bag import StoredBag
+
+_PREVIEW = "0x3FD9001F"
+_BODIES = {"PidTagBody", "PidTagHtml", "PidTagBodyHtml", "PidTagRtfCompressed"}
+#: The start of the old body without its blanks, and checksums and counts of it.
+_OF_THE_BODY = (
+    *("PidTagRtfSyncBodyTag", "PidTagRtfSyncBodyCrc", "PidTagRtfSyncBodyCount"),
+    *("PidTagRtfSyncPrefixCount", "PidTagRtfSyncTrailingCount", "PidTagBodyCrc"),
+)
+_FILE_NAMES = {"PidTagAttachLongFilename", "PidTagAttachFilename", "PidTagDisplayName"}
+_SHORTEST_REMNANT = 3
+
+
+def clear(bag: StoredBag, changed: Collection[str], terms: Terms) -> list[str]:
+    """Change what follows from the properties in `changed`, and give the names of that."""
+    cleared = []
+    if not _BODIES.isdisjoint(changed):
+        cleared += _dropped(bag, *_OF_THE_BODY)
+        cleared += _set(bag, _PREVIEW, _without_cut_text(bag.value(_PREVIEW) or "", terms))
+    if isinstance(bag, Attachment) and not _FILE_NAMES.isdisjoint(changed):
+        # The icon has the file's name drawn into it.
+        cleared += _dropped(bag, "PidTagAttachRendering")
+        long_name = bag.value("PidTagAttachLongFilename") or bag.value("PidTagDisplayName") or ""
+        for name in ("PidTagAttachFilename", "PidTagAttachPathname"):
+            if _is_shortened(bag.value(name) or "", long_name):
+                cleared += _set(bag, name, _short_name(long_name))
+    return cleared
+
+
+def _dropped(bag: StoredBag, *names: str) -> list[str]:
+    present = [name for name in names if name in bag]
+    bag.drop(*present)
+    return present
+
+
+def _set(bag: StoredBag, name: str, value: str) -> list[str]:
+    if bag.value(name) in (None, value):
+        return []
+    bag.set_value(name, value)
+    return [name]
+
+
+def _without_cut_text(preview: str, terms: Terms) -> str:
+    """A preview is the start of the body, and may end in the middle of a text."""
+    end = len(preview.rstrip(". …\r\n"))
+    for start in range(max(end - max(map(len, terms.spellings)), 0), end - _SHORTEST_REMNANT + 1):
+        if any(
+            each.casefold().startswith(preview[start:end].casefold()) for each in terms.spellings
+        ):
+            return preview[:start] + terms.new + preview[end:]
+    return preview
+
+
+def _is_shortened(name: str, long_name: str) -> bool:
+    is_short = len(os.path.splitext(name)[0]) <= 8 or "~" in name
+    return is_short and name.lower() != long_name.lower()
+
+
+def _short_name(name: str) -> str:
+    """A name of eight and three characters, as MS-DOS has them."""
+    stem, extension = (re.sub("[^0-9A-Za-z_-]", "", part) for part in os.path.splitext(name))
+    return f"{stem[:6]}~1.{extension[:3]}".upper().rstrip(".")

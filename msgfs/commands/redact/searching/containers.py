@@ -1,0 +1,153 @@
+"""Taking apart files that hold others: zip, gzip and its kin, mail, signed data, PNG.
+
+Each function gives what it can get out, and says what it cannot.
+"""
+
+import bz2
+import email
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from msgfs import limits
+from msgfs.commands.redact.report import Kind
+from msgfs.errors import FormatError
+from msgfs.mime import cms, entities, macbinary
+
+TOO_LARGE = f"it is larger than {limits.VALUE_SIZE // limits.MIB} MiB"
+_PNG_TEXT = re.compile(rb"zTXt[^\0]{1,79}\0\0|iTXt[^\0]{1,79}\0\x01\0[^\0]{0,99}\0[^\0]{0,99}\0")
+_ENCRYPTED = 0x1
+
+
+class Member(NamedTuple):
+    """A file within another."""
+
+    name: str
+    data: bytes
+    #: The codec that its container names for it.
+    codec: str | None = None
+    #: If not, it is bookkeeping, of which a search of the bytes is enough.
+    is_content: bool = True
+
+
+class Gap(NamedTuple):
+    """A part of a file that the search cannot see into."""
+
+    reason: str
+    name: str = ""
+    kind: Kind = Kind.UNREAD
+
+
+Contents = Iterator[Member | Gap]
+
+
+def of_zip(data: bytes) -> Contents:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except Exception:  # On damaged input it raises all kinds.
+        yield Gap("it is a damaged zip file")
+        return
+    if data.count(b"PK\x03\x04") > len(archive.infolist()) + _nested_headers(archive):
+        yield Gap("it is a zip file with members that its directory does not list")
+    for entry in archive.infolist():
+        if entry.flag_bits & _ENCRYPTED:
+            yield Gap("it is encrypted", entry.filename)
+            continue
+        try:
+            with archive.open(entry) as member:
+                content = member.read(limits.VALUE_SIZE + 1)
+        except Exception:
+            yield Gap("it is damaged, or packed in a way that is not known", entry.filename)
+        else:
+            yield Member(entry.filename, content)
+
+
+def _nested_headers(archive: zipfile.ZipFile) -> int:
+    """How often the mark that starts a member stands within the data of one."""
+    count = 0
+    for entry in archive.infolist():
+        if archive.fp and entry.header_offset >= 0:
+            archive.fp.seek(entry.header_offset + 4)
+            length = 26 + len(entry.orig_filename) + len(entry.extra) + entry.compress_size
+            count += archive.fp.read(min(length, limits.VALUE_SIZE)).count(b"PK\x03\x04")
+    return count
+
+
+def of_compressed(data: bytes) -> Contents:
+    """gzip, bzip2, xz or zlib. What follows the end may be a further stream."""
+    unpacker = (
+        bz2.BZ2Decompressor()
+        if data.startswith(b"BZh")
+        else lzma.LZMADecompressor()
+        if data.startswith(b"\xfd")
+        else zlib.decompressobj(zlib.MAX_WBITS | 32)
+    )
+    try:
+        content = unpacker.decompress(data, limits.VALUE_SIZE + 1)
+    except (OSError, zlib.error, lzma.LZMAError):
+        yield Gap("its compressed data is damaged")
+        return
+    yield Member("unpacked", content)
+    if not unpacker.eof and len(content) <= limits.VALUE_SIZE:
+        yield Gap("its compressed data is cut short")
+    elif unpacker.unused_data.strip(b"\0"):
+        yield Member("after the compressed data", unpacker.unused_data)
+
+
+def of_mail(data: bytes) -> Contents:
+    is_mailbox = data.startswith(b"From ")
+    mails = re.split(rb"(?m)^(?=From .*\n[!-9;-~]+:)", data)[1:] if is_mailbox else []
+    try:
+        parts = [part for each in mails or [data] for part in email.message_from_bytes(each).walk()]
+        leaves = [part for part in parts if not part.is_multipart()]
+        for number, part in enumerate(leaves, 1):
+            content = part.get_payload(decode=True)
+            name = entities.decoded(str(part.get_filename() or "")) or f"part {number}"
+            codec = entities.codec_for_charset(part.get_content_charset() or "")
+            is_content = not part.get_content_type().endswith("-signature")
+            yield Member(name, content if isinstance(content, bytes) else b"", codec, is_content)
+    except Exception:  # On damaged input it raises all kinds, and it recurses without a limit.
+        yield Gap("it is mail that cannot be taken apart")
+
+
+def of_cms(data: bytes) -> Contents:
+    if cms.smime_type(data) != cms.SIGNED:
+        yield Gap("it is encrypted")
+        return
+    try:
+        yield Member("signed content", cms.signed_content(data)[:])
+    except FormatError as error:
+        if "holds no content" not in str(error):  # A signature that stands beside its content.
+            yield Gap(str(error))
+
+
+def of_macbinary(data: bytes) -> Contents:
+    try:
+        name, fork = macbinary.read(data)
+    except FormatError as error:
+        yield Gap(str(error))
+        return
+    yield Member(name, fork[:])
+    if resources := data[macbinary.HEADER_SIZE + len(fork) :].strip(b"\0"):
+        yield Member("its resource fork", resources)
+
+
+def of_picture(data: bytes) -> Contents:
+    yield Gap("it is a picture or a recording", kind=Kind.PICTURE)
+    for chunk in _PNG_TEXT.finditer(data) if data.startswith(b"\x89PNG") else ():
+        if content := inflated(memoryview(data)[chunk.end() :]):
+            yield Member("a comment", content, "latin-1")
+
+
+def inflated(data: bytes | memoryview) -> bytes | None:
+    """What zlib data at the start gives. None unless it is sound, and within the limit."""
+    unpacker = zlib.decompressobj()
+    try:
+        content = unpacker.decompress(data, limits.VALUE_SIZE)
+    except zlib.error:
+        return None
+    return content if unpacker.eof else None

@@ -1,0 +1,146 @@
+"""All that a text may stand for: without its tags and escapes, and as base64, hex or RTF."""
+
+import base64
+import binascii
+import html
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from urllib.parse import unquote
+
+from msgfs.commands.redact.formats import BLOCK_ELEMENTS
+from msgfs.mime import entities
+
+_TAG = re.compile(r"""</?([A-Za-z][^\s/<>]*+)(?:"[^"<]*+"|[^<>])*+>|<!\[[^<>]*+>|<!--|-->""")
+_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
+_LONG_NUMBER = re.compile(r"(?<=&#)0++(?=[0-9])|(?<=&#[1-9][0-9]{8})[0-9]++")
+_HAS_FOLDS = re.compile(r"^[\w.-]++[:;].*+\n[ \t]", re.MULTILINE)
+_FOLD = re.compile(r"\r?\n[ \t]")
+_NEXT_SECTION = re.compile(r"\"?;\s*+[\w-]++\*[1-9][0-9]?\*?=\"?")
+_SOFT_BREAK = re.compile(r"=[ \t]*+\r?\n")
+_HEX_AFTER = {"=": re.compile("=(?=[0-9A-F]{2})"), "+": re.compile(r"\+(?=[2-7][0-9A-F])")}
+_BACKSLASHED = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|([nrt])|([,;\"'/]))")
+
+_BASE64_RUN = re.compile(r"[A-Za-z0-9+/_-]{8,}+(?:[ \t]*+\r?\n[ \t>]*+[A-Za-z0-9+/_-]++)*+")
+_HEX_RUN = re.compile(r"[0-9A-Fa-f]{8,}+(?:\s++(?:[0-9A-Fa-f]{2}){1,}+[0-9A-Fa-f]?)*+")
+_SPACED_HEX = re.compile(r"[0-9A-Fa-f]{2}(?:[\s:-]{1,3}+[0-9A-Fa-f]{2}\b){4,}+")
+_DATA_URI = re.compile(r"data:[\w.+/=;-]{0,200};base64,((?:[A-Za-z0-9+/\s]|%[0-9A-Fa-f]{2})++)")
+_UUENCODED = re.compile(r"^begin [0-7]{3,4} .*+\n((?:[ -`]{1,90}+\r?\n)++)", re.MULTILINE)
+
+_RTF_TOKEN = re.compile(
+    r"((?:\\'[0-9a-fA-F]{2}|[^\\{}])++)|\\u(-?[0-9]{1,7}) ?(?:\\'..|[^\\{}])?"
+    r"|(\{\\\*|\\(?:par|line|tab|cell|row|sect|page|fldrslt)(?![a-zA-Z]) ?|\\[~\r\n])"
+    r"|\\[a-zA-Z]++(?:-?[0-9]++)? ?|\\([\\{}])|\\.|[{}]",
+    re.DOTALL,
+)
+
+
+def unescaped(text: str, codecs: Sequence[str]) -> Iterator[str]:
+    """The text with each kind of escape undone alone, and with more and more of them undone."""
+    yield text
+    seen = {text}
+    for codec in ("utf-8", "latin-1", *codecs) if codecs else ("utf-8",):
+        percent: Callable[[str], str] = partial(unquote, encoding=codec)
+        outer = entities.decoded, partial(_without_quoted_printable, codec), _unfolded
+        inner = without_tags, _without_references, _without_backslashes, percent, percent, percent
+        last = _without_references, partial(_without_hex_after, "+", codec), _unfolded
+        chains = [
+            (*outer, *inner, *last),
+            (*inner, *last),
+            (*inner[1:], *last),
+            (*outer[2:], percent),
+        ]
+        for chain in (*chains, *((step,) for step in (*outer[1:], *inner[2:4], *last[1:2]))):
+            current = text
+            for step in chain:
+                current = step(current)
+                if current not in seen:
+                    seen.add(current)
+                    yield current
+    if "<!--" in text:
+        yield _without_references(without_tags(_COMMENT.sub("", text)))
+
+
+def without_tags(text: str) -> str:
+    return _TAG.sub(lambda tag: " " if (tag[1] or "").lower() in BLOCK_ELEMENTS else "", text)
+
+
+def declared_files(text: str) -> Iterator[tuple[str, bytes]]:
+    """The files that a text says it holds, each with a title."""
+    if ";base64," in text:
+        for found in _DATA_URI.finditer(text):
+            yield "a data: link", _from_base64("".join(unquote(found[1]).split()))
+    for found in _UUENCODED.finditer(text) if "begin " in text else ():
+        with suppress(binascii.Error):
+            lines = found[1].splitlines()
+            yield "a uuencoded file", b"".join(binascii.a2b_uu(line[:61]) for line in lines)
+
+
+def for_digits(text: str) -> Iterator[str]:
+    """The text, and the same without the escapes that may interrupt a run of base64."""
+    yield text
+    if "%" in text or "=?" in text or "=\r\n" in text:
+        yield unquote(entities.decoded(text).replace("=\r\n", ""))
+
+
+def guessed_bytes(text: str) -> Iterator[bytes]:
+    """What every run of digits would be as hex or base64, wherever in it the data may start."""
+    for run in (*_HEX_RUN.findall(text), *_SPACED_HEX.findall(text)):
+        digits = re.sub(r"[\s:-]", "", run)
+        for rest in (digits, digits[1:]):
+            yield bytes.fromhex(rest[: len(rest) // 2 * 2])
+    for run in _BASE64_RUN.findall(_DATA_URI.sub("", text) if ";base64," in text else text):
+        digits = "".join(run.replace(">", "").split())
+        if len(digits) < 64 or digits.strip("0123456789abcdefABCDEF"):
+            yield from (_from_base64(digits[skipped:]) for skipped in range(4))
+
+
+def all_text_of_rtf(rtf: bytes, codec: str) -> str:
+    """The characters of every group, shown or not, as if all were in one code page."""
+
+    def characters(token: re.Match[str]) -> str:
+        run, number, gap, sign = token.groups()
+        if run:
+            escaped = re.sub("[\r\n]", "", run).replace("%", "%25").replace("\\'", "%")
+            return unquote(escaped, "latin-1").encode("latin-1").decode(codec, "replace")
+        return chr(int(number) % 0x10000) if number else " " if gap else sign or ""
+
+    return _paired(_RTF_TOKEN.sub(characters, rtf.decode("latin-1")))
+
+
+def _from_base64(digits: str) -> bytes:
+    whole = re.sub(r"[^A-Za-z0-9+/_-]", "", digits)
+    return base64.urlsafe_b64decode((whole[:-1] if len(whole) % 4 == 1 else whole) + "==")
+
+
+def _unfolded(text: str) -> str:
+    if "*1" in text:
+        text = _NEXT_SECTION.sub("", text)
+    return _FOLD.sub("", text) if "\n" in text and _HAS_FOLDS.search(text) else text
+
+
+def _without_quoted_printable(codec: str, text: str) -> str:
+    return _without_hex_after("=", codec, _SOFT_BREAK.sub("", text))
+
+
+def _without_hex_after(sign: str, codec: str, text: str) -> str:
+    if not _HEX_AFTER[sign].search(text):
+        return text
+    return unquote(_HEX_AFTER[sign].sub("%", text.replace("%", "%25")), codec)
+
+
+def _without_references(text: str) -> str:
+    return html.unescape(_LONG_NUMBER.sub("", text)) if "&" in text else text
+
+
+def _without_backslashes(text: str) -> str:
+    if "\\" not in text:
+        return text
+    return _paired(
+        _BACKSLASHED.sub(lambda each: chr(int(each[1], 16)) if each[1] else each[3] or " ", text)
+    )
+
+
+def _paired(text: str) -> str:
+    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")

@@ -1,0 +1,320 @@
+"""The search of a message, down through every file within it.
+
+Each stream is opened as what its bytes say it is, and is also searched raw. The content of an
+attachment must be understood, or it is reported as not read. For a property in a layout that is
+not known, the raw search is enough unless the bytes look compressed or encrypted.
+"""
+
+import re
+import zlib
+from contextlib import suppress
+from typing import NamedTuple
+
+from msgfs import limits
+from msgfs.cfb.reader import CompoundFile
+from msgfs.cfb.tree import Storage, Stream
+from msgfs.commands.redact import places
+from msgfs.commands.redact.formats import Format, format_of
+from msgfs.commands.redact.places import Path, Places
+from msgfs.commands.redact.report import Finding, Kind
+from msgfs.commands.redact.searching import containers, pdf
+from msgfs.commands.redact.searching.containers import Contents, Gap
+from msgfs.commands.redact.searching.needles import needles_for
+from msgfs.commands.redact.searching.texts import Texts
+from msgfs.commands.redact.terms import TELLING_LENGTH, Terms
+from msgfs.errors import FormatError
+from msgfs.mapi import codepages, types
+from msgfs.mapi.tags import item_type, property_id
+from msgfs.mime import cms, macbinary, ole_objects
+from msgfs.msg import from_tnef, library
+from msgfs.msg.attachment import DATA
+from msgfs.msg.message import Message
+from msgfs.msg.store import has_properties
+from msgfs.rtf import compression
+from msgfs.storage.blob import CHUNK, Blob
+
+#: Files within files.
+_MOST_DEPTH = 32
+#: The bytes that are unpacked from one message, which bounds the work that a zip bomb makes.
+_MOST_UNPACKED = 4 * limits.VALUE_SIZE
+_RENDERING = 0x37090102
+#: The streams of an OLE object that describe it, and hold none of its content.
+_HOUSEKEEPING = re.compile("\1(?:Ole|CompObj)|\3.*|\5.*", re.IGNORECASE)
+_OPENERS = {
+    Format.ZIP: containers.of_zip,
+    Format.COMPRESSED: containers.of_compressed,
+    Format.MAIL: containers.of_mail,
+    Format.PICTURE: containers.of_picture,
+    Format.PDF: pdf.of_pdf,
+}
+#: The starts of files that are worth opening in the middle of other bytes.
+_INNER_STARTS = (
+    *(b"PK\x03\x04", b"%PDF-1", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", b"\x89PNG\r\n", b"{\\rtf1"),
+    *(b"\xff\xd8\xff\xe0\0\x10JFIF", b"\x1f\x8b\x08\0\0\0\0\0", b"LZFu"),
+)
+_RTF_HEADER = 8
+_SHORTEST_OPAQUE = 512
+
+
+class Spot(NamedTuple):
+    """Where the search is, and what it knows there."""
+
+    place: str
+    codecs: tuple[str, ...]
+    attachment: Path = ()
+    depth: int = 0
+
+    def within(self, name: str, codec: str | None = None) -> "Spot":
+        place = ": ".join(filter(None, (self.place, name)))
+        codecs = tuple(dict.fromkeys((codec, *self.codecs))) if codec else self.codecs
+        return Spot(place, codecs, self.attachment, self.depth + 1)
+
+
+class Search:
+    """Collects in `findings` the places that hold a text, or could not be read."""
+
+    def __init__(self, terms: Terms, codepage: int | None = None) -> None:
+        self._needles = needles_for(terms)
+        self._texts = Texts(self._needles)
+        self._codepage = codepage or codepages.DEFAULT
+        own = codepages.codec(self._codepage) or "cp1252"
+        self._top = Spot("", tuple(dict.fromkeys((own, *terms.codecs))))
+        self._found: dict[tuple[Kind, str], Finding] = {}
+        self._traces = 0
+        self._room = _MOST_UNPACKED
+
+    @property
+    def findings(self) -> list[Finding]:
+        return list(self._found.values())
+
+    def note(self, kind: Kind, place: str, reason: str, attachment: Path = ()) -> None:
+        self._traces += kind is Kind.TRACE
+        finding = Finding(kind, place or "the file", reason, attachment)
+        self._found.setdefault((kind, place), finding)
+
+    def in_message(self, message: Message) -> None:
+        self._message(self._top, message)
+
+    def in_file(self, data: Blob) -> None:
+        self._bytes(self._top, data, is_content=True)
+
+    def in_name(self, name: str) -> None:
+        stem = re.sub(r"\.(?:msg|oft)$", "", name, flags=re.IGNORECASE)
+        if self._texts.holds(stem, self._top.codecs):
+            self.note(Kind.TRACE, "its name", "the text is in it")
+
+    def is_in_bytes(self, data: Blob) -> bool:
+        """Whether a text is in the bytes, or in a file among them, whatever they belong to."""
+        other = Search(self._needles.terms, self._codepage)
+        for start in range(0, len(data), limits.VALUE_SIZE - CHUNK):
+            other._unknown(self._top, data[start : start + limits.VALUE_SIZE], skipped=1)
+        return any(each.kind is Kind.TRACE for each in other.findings)
+
+    def _report(self, spot: Spot, kind: Kind, reason: str) -> None:
+        self.note(kind, spot.place, reason, spot.attachment)
+
+    def _message(self, outer: Spot, message: Message) -> None:
+        names = Places(message)
+        pages = {each.codepage for each in message.descendants() if isinstance(each, Message)}
+        for each in message.descendants():
+            if isinstance(each, Message):
+                pages.add(each.value("PidTagInternetCodepage") or 0)
+        stated = (codec for codec in map(codepages.codec, sorted(pages)) if codec)
+        codecs = tuple(dict.fromkeys((*stated, *outer.codecs)))
+        is_top = outer.depth == 0
+        pending: list[tuple[Path, Storage]] = [((), message.storage)]
+        for path, storage in pending:
+            is_attachment = bool(path) and path[-1].lower().startswith("__attach_")
+            for _, child in sorted(storage.children.items()):
+                its_path = (*path, child.name)
+                tag = (places.value_in(child.name) or (0,))[0]
+                is_content = is_attachment and property_id(tag) == property_id(DATA)
+                is_its_own = is_top and is_attachment and (is_content or tag == _RENDERING)
+                spot = outer._replace(
+                    codecs=codecs, attachment=path if is_its_own else outer.attachment
+                )
+                spot = spot.within(names.name(its_path))
+                if not places.is_standard(child.name) and self._texts.holds(child.name, ()):
+                    self._report(spot, Kind.TRACE, "the text is in the name of a stream")
+                if isinstance(child, Stream):
+                    is_icon = tag == _RENDERING and storage.stream("__substg1.0_37010102")
+                    self._stream(spot, child, item_type(tag), is_content, bool(is_icon))
+                elif is_content and not has_properties(child):
+                    self._document(spot, child)
+                else:
+                    pending.append((its_path, child))
+
+    def _stream(
+        self, spot: Spot, stream: Stream, code: int, is_content: bool, is_icon: bool
+    ) -> None:
+        if not stream.size:
+            return
+        if stream.size > limits.VALUE_SIZE or is_content:
+            self._bytes(spot, stream.data, is_content=True)
+            return
+        data = stream.data[:]
+        if code == types.STRING:
+            self._text(spot, data, [data.decode("utf-16-le", "replace")])
+        elif code == types.STRING8:
+            self._text(spot, data, self._texts.decoded(data, spot.codecs))
+        elif is_icon:
+            self._unknown(spot, data)
+        else:
+            self._bytes(spot, data, is_content=False)
+
+    def _document(self, spot: Spot, root: Storage) -> None:
+        """An OLE object, or a compound file that is no message."""
+        is_package = False
+        with suppress(FormatError):
+            content = ole_objects.content(root, self._codepage)
+            if isinstance(content, ole_objects.PackagedFile):
+                is_package = True
+                self._bytes(spot.within(content.name), content.data, is_content=True)
+        inner = spot.within("")
+        for _, child in root.walk():
+            if self._texts.holds(child.name, ()):
+                self._report(spot, Kind.TRACE, "the text is in the name of a stream")
+            if isinstance(child, Stream):
+                is_read = is_package and child.name.lower() == "\1ole10native"
+                is_content = not (is_read or _HOUSEKEEPING.fullmatch(child.name))
+                self._bytes(inner, child.data, is_content=is_content)
+
+    def _bytes(self, spot: Spot, blob: Blob, *, is_content: bool) -> None:
+        if len(blob) > limits.VALUE_SIZE:
+            self._report(spot, Kind.UNREAD, containers.TOO_LARGE)
+            return
+        data, traces = blob[:], self._traces
+        if not data:
+            return
+        kind = format_of(data)
+        is_understood = self._open(spot, data, kind) or kind is Format.TEXT
+        if self._traces > traces:
+            return
+        if kind in (Format.TEXT, Format.MAIL):
+            texts = self._texts.decoded(data, spot.codecs)
+            self._text(spot, data, texts, open_files=kind is Format.TEXT)
+        elif is_understood and kind is not Format.PICTURE:
+            self._raw(spot, data)
+        else:
+            self._unknown(spot, data, skipped=1)
+        if not is_understood and is_content:
+            self._report(
+                spot, Kind.UNREAD, "its format is not known, so only its bytes were searched"
+            )
+        elif not is_understood and _is_opaque(data):
+            self._report(spot, Kind.UNREAD, "it looks compressed or encrypted")
+
+    def _open(self, spot: Spot, data: bytes, kind: Format) -> bool:
+        """Search what is inside a file, and return True if its format is one that has an inside."""
+        self._room -= len(data) if spot.depth > 1 else 0
+        if spot.depth > _MOST_DEPTH or self._room < 0:
+            self._report(spot, Kind.UNREAD, "files are nested too deep, or unpack to too much")
+        elif kind in _OPENERS:
+            self._contents(spot, _OPENERS[kind](data))
+        elif kind is Format.RTF:
+            self._rtf(spot, data)
+        elif kind in (Format.COMPOUND, Format.TNEF):
+            self._structured(spot, data, kind)
+        elif data[_RTF_HEADER : _RTF_HEADER + 4] in (b"LZFu", b"MELA"):
+            self._compressed_rtf(spot, data)
+        elif cms.smime_type(data):
+            self._contents(spot, containers.of_cms(data))
+        elif macbinary.has_header(data[: macbinary.HEADER_SIZE]):
+            self._contents(spot, containers.of_macbinary(data))
+        elif data[:1] == b"x" and (content := containers.inflated(data)):
+            self._bytes(spot.within("unpacked"), content, is_content=False)
+        else:
+            return False
+        return True
+
+    def _contents(self, spot: Spot, contents: Contents) -> None:
+        for each in contents:
+            if isinstance(each, Gap):
+                self._report(spot.within(each.name), each.kind, each.reason)
+            elif self._room < 0:
+                self._report(spot, Kind.UNREAD, "it unpacks to too much")
+                return
+            else:
+                self._room -= len(each.data) if len(each.data) > limits.VALUE_SIZE else 0
+                if self._texts.holds(each.name, ()):
+                    self._report(spot, Kind.TRACE, "the text is in the name of a file in it")
+                self._bytes(
+                    spot.within(each.name, each.codec), each.data, is_content=each.is_content
+                )
+
+    def _structured(self, spot: Spot, data: bytes, kind: Format) -> None:
+        try:
+            if kind is Format.TNEF:
+                message, damage = from_tnef.read(data, self._codepage)
+                self._message(spot.within(""), message)
+            else:
+                compound = CompoundFile(data)
+                if damage := compound.damage:
+                    pass
+                elif has_properties(compound.root):
+                    self._message(spot.within(""), library.from_bytes(data, unlock=True))
+                else:
+                    self._document(spot, compound.root)
+        except FormatError as error:
+            damage = [str(error)]
+        if damage:
+            self._report(spot, Kind.UNREAD, f"it is damaged: {damage[0]}")
+
+    def _compressed_rtf(self, spot: Spot, stored: bytes) -> None:
+        # With the size that the header states, what follows the document would be cut off.
+        size = min(9 * len(stored), limits.VALUE_SIZE).to_bytes(4, "little")
+        try:
+            self._rtf(spot, compression.decompress(stored[:4] + size + stored[8:]))
+        except FormatError as error:
+            self._report(spot, Kind.UNREAD, str(error))
+
+    def _rtf(self, spot: Spot, rtf: bytes) -> None:
+        if re.search(rb"\\objdata\b", rtf):
+            self._report(spot, Kind.UNREAD, "it holds an embedded object")
+        if re.search(rb"\\pict\b", rtf):
+            self._report(spot, Kind.PICTURE, "it holds a picture")
+        self._text(spot, rtf, self._texts.of_rtf(rtf, spot.codecs))
+
+    def _text(self, spot: Spot, data: bytes, texts: list[str], *, open_files: bool = True) -> None:
+        if reason := self._texts.trace_in(texts, spot.codecs):
+            self._report(spot, Kind.TRACE, reason)
+        elif self._needles.are_in_bytes(data, spot.codecs):
+            self._report(spot, Kind.TRACE, "the text is in its markup, or in its raw bytes")
+        if spot.depth > _MOST_DEPTH:
+            self._report(spot, Kind.UNREAD, "encodings are nested too deep")
+            return
+        if open_files:
+            self._contents(spot, self._texts.files_in(texts))
+        for guess in self._texts.guesses(texts):
+            self._unknown(spot.within(""), guess, is_guess=True, open_files=open_files)
+
+    def _unknown(
+        self,
+        spot: Spot,
+        data: bytes,
+        skipped: int = 0,
+        *,
+        is_guess: bool = False,
+        open_files: bool = True,
+    ) -> None:
+        """Bytes in no known layout, which may have text or whole files somewhere in them."""
+        for mark in _INNER_STARTS if open_files else ():
+            start = data.find(mark, skipped)
+            start -= _RTF_HEADER if mark == b"LZFu" and start >= _RTF_HEADER else 0
+            if start >= 0:
+                self._open(spot.within(""), data[start:], format_of(data[start:]))
+        self._raw(spot, data, is_guess=is_guess)
+        if strings := self._texts.strings(data):
+            self._text(spot.within(""), b"", [strings], open_files=False)
+
+    def _raw(self, spot: Spot, data: bytes, *, is_guess: bool = False) -> None:
+        if self._needles.are_in_bytes(data, spot.codecs, is_guess=is_guess):
+            where = "in base64 or hex" if is_guess else "in its bytes"
+            is_short = min(map(len, self._needles.terms.spellings)) < TELLING_LENGTH
+            doubt = ", where a text of a few letters may be by chance" if is_short else ""
+            self._report(spot, Kind.TRACE, f"the text is {where}{doubt}")
+
+
+def _is_opaque(data: bytes) -> bool:
+    sample = data[:CHUNK]
+    return len(sample) >= _SHORTEST_OPAQUE and len(zlib.compress(sample, 1)) > 0.98 * len(sample)

@@ -1,0 +1,90 @@
+"""The search of text: getting strings out of bytes, and looking through all their decodings."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from msgfs.commands.redact.formats import wide_codec
+from msgfs.commands.redact.searching import decodings
+from msgfs.commands.redact.searching.containers import Contents, Gap, Member
+from msgfs.commands.redact.searching.needles import Needles
+from msgfs.html import pages
+from msgfs.mapi import codepages
+from msgfs.rtf import reader
+
+_ESCAPES = re.compile(r"[%=&<\\+*\n]")
+_NARROW_STRING = re.compile(rb"[\t\r\n -~]{8,}+")
+_WIDE_STRING = re.compile(rb"(?:[\t\r\n -~\xa0-\xff]\0){6,}+")
+_UTF7 = re.compile(rb"\+[A-Za-z0-9+/]{3,}+-")
+#: The lines that start data in a form that is not decoded here.
+_ARMOUR = re.compile(r"-----BEGIN PGP MESSAGE-----|must be converted with BinHex|=ybegin |^%!PS")
+#: Shorter runs of base64 are searched together. A longer one may be a file.
+_LONG_RUN = 128
+
+
+class Texts:
+    """Looks for the texts of one run in strings."""
+
+    def __init__(self, needles: Needles) -> None:
+        self._needles = needles
+
+    def holds(self, text: str, codecs: Sequence[str]) -> bool:
+        if not _ESCAPES.search(text):
+            return self._needles.are_in(text)
+        # The code page of escaped bytes makes no difference to a text that is all ASCII.
+        codecs = () if self._needles.are_ascii else (*codecs, "cp1252")
+        return any(map(self._needles.are_in, decodings.unescaped(text, codecs)))
+
+    def trace_in(self, texts: Sequence[str], codecs: Sequence[str]) -> str | None:
+        """Say how a text is in these readings of one value, if it is."""
+        if not any(self.holds(text, codecs) for text in texts):
+            return None
+        is_markup = "</" in texts[0] and not self.holds(pages.to_text(texts[0]), codecs)
+        return "the text is in its markup or formatting" if is_markup else "the text is in it"
+
+    def decoded(self, data: bytes, codecs: Sequence[str]) -> list[str]:
+        """The text in each encoding that it may have."""
+        if codec := wide_codec(data):
+            return [data.decode(codec, "replace")]
+        if data.isascii() and b"\x1b" not in data:
+            tried = ["ascii", *(codec for codec in codecs if codec in ("hz", "cp037"))]
+        else:
+            tried = [*filter(None, ["utf-8", pages.declared_codec(data[: 1 << 16]), *codecs])]
+            if codepages.is_utf8(data) and not data.isascii():
+                del tried[1:]
+        if _UTF7.search(data):
+            tried.append("utf-7")
+        return list(dict.fromkeys(data.decode(codec, "replace") for codec in tried))
+
+    def of_rtf(self, rtf: bytes, codecs: Sequence[str]) -> list[str]:
+        """What a reader of the document gets, and all the characters that are in it."""
+        shown = reader.to_html(rtf) if reader.encapsulated(rtf) == "html" else reader.to_text(rtf)
+        codecs = ["latin-1"] if self._needles.are_ascii else ["utf-8", *codecs]
+        texts = [shown, *(decodings.all_text_of_rtf(rtf, codec) for codec in codecs)]
+        return list(dict.fromkeys(texts))
+
+    def strings(self, data: bytes) -> str:
+        """The printable runs in binary data, as strings(1) gives them."""
+        narrow = b"\0".join(_NARROW_STRING.findall(data)).decode()
+        wide = b"\0\0".join(_WIDE_STRING.findall(data)).decode("utf-16-le")
+        return "\0".join(filter(None, (narrow, wide)))
+
+    def files_in(self, texts: Sequence[str]) -> Contents:
+        if any(_ARMOUR.search(text) for text in texts):
+            yield Gap("it holds encrypted data, or data in an encoding that is not known")
+        files = (file for text in texts for file in decodings.declared_files(text))
+        yield from (Member(name, data) for name, data in dict.fromkeys(files))
+
+    def guesses(self, texts: Sequence[str]) -> Iterator[bytes]:
+        """What the runs of digits in the texts would be as base64 or hex."""
+        short = set()
+        long: set[bytes] = set()
+        sources = dict.fromkeys(each for text in texts for each in decodings.for_digits(text))
+        for text in sources:
+            for data in decodings.guessed_bytes(text):
+                if len(data) < _LONG_RUN:
+                    short.add(data)
+                elif data not in long:
+                    long.add(data)
+                    yield data
+        if short:
+            yield b"\xff\xff".join(sorted(short))

@@ -1,0 +1,92 @@
+"""The texts to redact and their replacement, checked, with the other spellings of each text."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from msgfs.errors import InvalidValueError
+from msgfs.mapi import codepages
+
+#: Characters that show as nothing, and so may stand unseen within a word.
+INVISIBLE = "\xad\u034f\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+#: What editors put in place of a typed apostrophe or hyphen, and the Turkish forms of i.
+LOOKALIKES = {"’": "'", "‘": "'", "ʼ": "'", "‐": "-", "‑": "-", "–": "-", "ı": "i", "İ": "i"}
+#: Fewer letters than this turn up by chance in base64 and in compressed data.
+TELLING_LENGTH = 5
+
+#: The first of these that holds none of the texts is the default replacement.
+_REPLACEMENTS = ("REDACTED", "XXXXX", "_____", "00000")
+_PAGES = (
+    *(1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 932, 936, 949, 950, 54936),
+    *(28592, 28595, 28597, 28605, 20866, 21866, 51932, 50220, 850, 852, 866, 10000),
+)
+_SHORTEST_IN_ANY_PAGE = 4
+
+
+class Terms(NamedTuple):
+    """What to look for, and what to put in its place."""
+
+    #: The texts as given, and as mail programs garble or encode them.
+    spellings: tuple[str, ...]
+    new: str
+    #: The Python codecs in which a text has bytes of its own, for data that names no code page.
+    codecs: tuple[str, ...]
+
+
+def checked(texts: Sequence[str], new: str | None = None) -> Terms:
+    """Raise `InvalidValueError` for a text that is too short, or a replacement that holds one."""
+    texts = [_checked_text(text) for text in texts]
+    if not texts:
+        raise InvalidValueError("name the text to redact with --text or --text-from")
+    if new is None:
+        new = next((each for each in _REPLACEMENTS if not _held(texts, each * 2)), "")
+    elif any(unicodedata.category(each) in ("Cc", "Cs", "Zl", "Zp") for each in new):
+        raise InvalidValueError("the replacement must be one line of UTF-8, without controls")
+    elif held := _held(texts, new):
+        raise InvalidValueError(f"the replacement {new!r} holds the text {held!r}; give another")
+    spellings = dict.fromkeys(spelling for text in texts for spelling in _spellings(text))
+    return Terms(tuple(spellings), new, _codecs(texts))
+
+
+def _checked_text(text: str) -> str:
+    if any(unicodedata.category(each) == "Cs" for each in text) or "\0" in text:
+        raise InvalidValueError(f"the text {text!a} is not UTF-8")
+    visible = "".join(each for each in text if each not in INVISIBLE)
+    text = unicodedata.normalize("NFC", " ".join(visible.split()))
+    if len(text) < 2:
+        raise InvalidValueError(
+            f"the text {text!r} is too short: it would be found all over; give two letters or more"
+        )
+    return text
+
+
+def _held(texts: Sequence[str], new: str) -> str | None:
+    def comparable(text: str) -> str:
+        return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+    return next((text for text in texts if comparable(text) in comparable(new)), None)
+
+
+def _spellings(text: str) -> Iterator[str]:
+    yield text
+    if text.isascii():
+        return
+    # UTF-8 that was taken for Western text, as is usual in the transport headers.
+    for form in (text, text.lower(), text.upper(), text.title()):
+        yield form.encode().decode("latin-1")
+        yield codepages.decode(form.encode(), codepages.DEFAULT)
+    if domain := re.search(r"[\w-]+(\.[\w-]+)+$", text):
+        with suppress(UnicodeError):
+            yield text[: domain.start()] + domain[0].encode("idna").decode()
+
+
+def _codecs(texts: Sequence[str]) -> tuple[str, ...]:
+    by_bytes: dict[bytes, str] = {}
+    for text in (text for text in texts if not text.isascii()):
+        for page in _PAGES:
+            data = codepages.encode(text, page) or b""
+            if len(data) >= _SHORTEST_IN_ANY_PAGE:
+                by_bytes.setdefault(data, codepages.codec(page) or "cp1252")
+    return tuple(dict.fromkeys(by_bytes.values()))
