@@ -48,6 +48,12 @@ def render(html: str) -> str:
     return page.text()
 
 
+def target_after(label: str, target: str) -> str:
+    """What follows the text of a link: its target in angle brackets, unless the text shows it."""
+    address = _TARGET.fullmatch(target)
+    return f" <{target}>" if label and address and address[1].rstrip("/") not in label else ""
+
+
 def _attribute(attributes: str, name: str) -> str:
     start, end = markup.attributes(attributes, 0, len(attributes)).get(name, (0, 0))
     # Not `unescape`: in an address, "&copy=1" is a parameter.
@@ -181,7 +187,5 @@ class _Page:
         if self._link is None:
             return
         (target, first), self._link = self._link, None
-        label = "".join(self._parts[first:]).strip()
-        address = _TARGET.fullmatch(target)
-        if label and address and address[1].rstrip("/") not in label:
-            self._parts.append(f" <{target}>")
+        if suffix := target_after("".join(self._parts[first:]).strip(), target):
+            self._parts.append(suffix)

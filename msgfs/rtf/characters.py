@@ -75,12 +75,23 @@ _PRIVATE = 0xF000
 _PIECE = 1 << 18
 
 
-def decode(runs: bytes, page: int, fallback_length: int, prefer_utf8: bool) -> Iterator[str]:
-    r"""Yield the text of runs in pieces, with CRLF line ends and with surrogates not yet paired.
+def decode(runs: bytes, page: int, fallback_length: int, prefer_utf8: bool) -> str:
+    r"""Return the text of runs, with CRLF line ends and with surrogates not yet paired.
 
     `fallback_length` is the N of `\ucN`: how many characters after each `\uN` repeat it for
     readers that know no Unicode. With `prefer_utf8`, `page` is only for bytes that are not UTF-8.
     """
+    if page not in _GLYPHS and b"\\" not in runs:
+        return _decode_bytes(runs, page, prefer_utf8)
+    return "".join(_pieces(runs, page, fallback_length, prefer_utf8))
+
+
+def fallback_length(number: int) -> int:
+    r"""The N of `\ucN`, within reason."""
+    return min(max(number, 0), 8)
+
+
+def _pieces(runs: bytes, page: int, fallback_length: int, prefer_utf8: bool) -> Iterator[str]:
     start = 0
     while start < len(runs):
         # No character is half read where a control word starts.

@@ -127,9 +127,9 @@ def _layout(control: int, count: int = 8) -> struct.Struct:
 def _expand(stored: bytes, wanted: int) -> bytes:
     # The output doubles as the ring: a whole turn of zeros, the dictionary, then the RTF.
     out = bytearray(_RING) + _DICTIONARY
-    first = written = len(out)
-    position, end, enough = _HEADER.size, len(stored), first + wanted
-    while position < end and written < enough:
+    first = len(out)
+    position, end, enough, whole_turn = _HEADER.size, len(stored), first + wanted, -_RING
+    while position < end and len(out) < enough:
         layout = _layout(stored[position])
         if position + layout.size > end:
             shorter = (_layout(stored[position], count) for count in range(7, -1, -1))
@@ -138,22 +138,18 @@ def _expand(stored: bytes, wanted: int) -> bytes:
         for token in layout.unpack_from(stored, position):
             if type(token) is bytes:
                 out += token
-                written += len(token)
                 continue
-            distance = (written - (token >> 4)) % _RING
-            length = (token & 15) + 2
-            start = written - distance
-            if distance >= length:
-                out += out[start : start + length]
-            elif distance:
-                out += (out[start:] * length)[:length]
-            else:
-                end = position
-                break
-            written += length
+            # The position in the ring, as an index from the end of the output: -4096 to -1.
+            start = ((token >> 4) - len(out)) | whole_turn
+            stop = start + ((token & 15) + 2)
+            if start == whole_turn:
+                return bytes(out[first:])
+            if stop < 0:
+                out += out[start:stop]
+            else:  # It reaches into the bytes that it adds, and so repeats them.
+                out += (out[start:] * (stop - start))[: stop - start]
         position += layout.size
-    del out[:first]
-    return bytes(out)
+    return bytes(out[first:])
 
 
 def _tokens(data: bytes) -> Iterator[bytes]:

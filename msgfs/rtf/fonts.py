@@ -3,6 +3,7 @@
 import re
 
 from msgfs.mapi import codepages
+from msgfs.rtf import syntax
 from msgfs.rtf.characters import SYMBOL, WINGDINGS
 
 #: Code pages by `\fcharsetN`. A font with any other follows the document.
@@ -36,6 +37,8 @@ _CHARSETS = {
     255: 850,
 }
 _SYMBOL_CHARSET = 2
+#: The bytes in which the words that come before the font table are looked for.
+_HEADER_SIZE = 1024
 _ANSI_PAGE = re.compile(rb"\\ansicpg(\d{1,9})")
 _CHARACTER_SET = re.compile(rb"\\(mac|pca|pc)(?![a-z])")
 _CHARACTER_SETS = {b"mac": 10000, b"pc": 437, b"pca": 850}
@@ -46,27 +49,36 @@ _PAGE = re.compile(rb"\\cpg(\d{1,9})")
 _SYMBOL_NAME = re.compile(rb"(Symbol|Wingdings) ?[;{}]")
 
 
-def document_page(header: bytes) -> int:
-    """The code page of text whose font names none."""
+class Fonts:
+    """The code pages of one document."""
+
+    def __init__(self, rtf: bytes, *, with_symbols: bool) -> None:
+        """With `with_symbols`, Symbol and Wingdings give their glyphs in place of letters."""
+        header = rtf[:_HEADER_SIZE]
+        #: The code page of text whose font names none.
+        self.document_page = _document_page(header)
+        #: Writers that declare UTF-8 go on giving their fonts a character set.
+        self.prefers_utf8 = self.document_page == codepages.UTF8
+        self._with_symbols = with_symbols
+        parts = _FONT.split(syntax.table(rtf, b"\\fonttbl"))
+        self._entries = dict(zip(map(int, parts[1::2]), parts[2::2], strict=True))
+        self._pages: dict[int, int] = {}
+        found = _DEFAULT_FONT.search(header)
+        self.default_page = self.page(int(found[1]) if found else -1)
+
+    def page(self, font: int) -> int:
+        """The code page of text in the font with this number."""
+        if font not in self._pages:
+            page = _code_page(self._entries.get(font, b""), self._with_symbols)
+            self._pages[font] = page or self.document_page
+        return self._pages[font]
+
+
+def _document_page(header: bytes) -> int:
     if page := _named_page(_ANSI_PAGE, header):
         return page
     found = _CHARACTER_SET.search(header)
     return _CHARACTER_SETS[found[1]] if found else codepages.DEFAULT
-
-
-def default_font(header: bytes) -> int:
-    found = _DEFAULT_FONT.search(header)
-    return int(found[1]) if found else -1
-
-
-def code_pages(table: bytes, with_symbols: bool) -> dict[int, int]:
-    """The code page of each font in the font table that has one, by its number."""
-    parts = _FONT.split(table)
-    return {
-        int(number): page
-        for number, entry in zip(parts[1::2], parts[2::2], strict=True)
-        if (page := _code_page(entry, with_symbols))
-    }
 
 
 def _code_page(entry: bytes, with_symbols: bool) -> int | None:
@@ -81,6 +93,6 @@ def _code_page(entry: bytes, with_symbols: bool) -> int | None:
 
 
 def _named_page(word: re.Pattern[bytes], source: bytes) -> int | None:
-    """RTF is written in ASCII, so a page such as UTF-16 cannot be meant."""
+    """The page that a word names. RTF is written in ASCII, so UTF-16 cannot be meant."""
     page = int(found[1]) if (found := word.search(source)) else 0
     return page if codepages.codec(page) and codepages.decode(b"+a-", page) == "+a-" else None
