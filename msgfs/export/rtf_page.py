@@ -38,7 +38,7 @@ class Page(NamedTuple):
 def page(message: Message) -> Page | None:
     """Return None unless the body is native RTF, and the message has no HTML of its own."""
     forms = message.body_forms
-    if forms.has_html or not forms.rtf or forms.encapsulated:
+    if forms.has_html or forms.encapsulated or not forms.rtf:
         return None
     embedder = _Embedder(message)
     return Page(as_html.render(forms.rtf, embedder.html), embedder.pictures, embedder.shown)

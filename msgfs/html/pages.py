@@ -10,7 +10,7 @@ from itertools import islice
 
 from msgfs import typed_text
 from msgfs.html import layout, markup
-from msgfs.mapi import codepages
+from msgfs.mapi import codepages, detection
 
 _US_ASCII = 20127
 _IN_CONTENT = re.compile(r"""charset\s*=\s*["']?([^\s"';]+)""", re.ASCII | re.IGNORECASE)
@@ -31,6 +31,25 @@ def decode(stored: bytes, codepage: int | None, fallback: int) -> str:
             return text
         readings.append(text)
     return readings[0]
+
+
+def decode_8bit(stored: bytes, codepage: int | None, string_page: int) -> str | None:
+    """Decode HTML in an 8-bit string by its meta tag, if it is plainly not in `string_page`.
+
+    A store converts such a string to `string_page`, which leaves the tag stale. But it cannot have
+    converted another script, for that would have left only question marks.
+    """
+    declared = None if stored.isascii() else declared_codec(stored)
+    if declared == "utf-8":
+        is_believed = codepages.is_utf8(stored)
+    else:
+        script = codepages.for_internet(codepage or 0)
+        is_foreign = script not in (None, codepages.DEFAULT, string_page)
+        is_believed = is_foreign and declared == codepages.codec(codepage or 0)
+    if not declared or not is_believed or b"\0" in stored.rstrip(b"\0"):
+        return None
+    text, fits = _read(stored, declared)
+    return text.removeprefix("\ufeff") if fits else None
 
 
 def declare_utf8(html: str) -> str:
@@ -68,10 +87,17 @@ def _candidates(stored: bytes, codepage: int | None, fallback: int) -> list[str]
     if codepage == _US_ASCII or (given and given.startswith("utf-16") and not is_wide):
         given = None
     declared = declared_codec(stored)
-    # Text in another character set is hardly ever valid UTF-8 by chance.
-    if declared == "utf-8" and not stored.isascii() and codepages.is_utf8(stored):
-        return [declared]
+    if _is_utf8(stored, declared, codepages.for_internet(codepage or 0) or fallback):
+        return ["utf-8"]
     return [*filter(None, (given, declared)), codepages.codec(fallback) or "cp1252"]
+
+
+def _is_utf8(stored: bytes, declared: str | None, page: int) -> bool:
+    if stored.isascii():
+        return False
+    if declared == "utf-8":
+        return codepages.is_utf8(stored)
+    return detection.utf8_text(stored, page) is not None
 
 
 def _read(stored: bytes, codec: str) -> tuple[str, bool]:

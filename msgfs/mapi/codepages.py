@@ -175,7 +175,11 @@ def pair_surrogates(text: str) -> str:
 
 
 def is_utf8(data: bytes) -> bool:
-    return data.decode("utf-8", "ignore").encode() == data
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _as_windows_does(error: UnicodeError) -> tuple[str | bytes, int]:

@@ -3,15 +3,20 @@
 The form that is saved becomes the body. The others are rebuilt from it or removed.
 """
 
-from typing import Any
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 from msgfs.errors import FormatError
 from msgfs.lazy import lazy
 from msgfs.mapi import codepages
 from msgfs.mapi.bag import READABLE, WRITABLE
-from msgfs.mapi.types import Value
+from msgfs.mapi.tags import property_type
+from msgfs.mapi.types import STRING8, Value
 from msgfs.msg.bag import StoredBag
 from msgfs.rtf import compression
+
+if TYPE_CHECKING:
+    from msgfs.msg.message import Message
 
 TEXT, RTF = "PidTagBody", "PidTagRtfCompressed"
 BINARY_HTML, STRING_HTML = "PidTagHtml", "PidTagBodyHtml"
@@ -24,7 +29,8 @@ _DERIVED_FROM_TEXT = (
 )
 #: PidTagNativeBody and PidTagMessageEditorFormat for each form.
 _FORMATS = {"text": (1, 1), "rtf": (2, 3), "html": (3, 2)}
-_RTF_START = 1024
+#: RTF says what it encapsulates before its first inner group: mostly within the smaller size.
+_RTF_HEADER_SIZES = (64, 1024)
 
 
 class Bodies:
@@ -33,7 +39,7 @@ class Bodies:
     An edit of the message discards this object. Reading a damaged form raises `FormatError`.
     """
 
-    def __init__(self, message: StoredBag) -> None:
+    def __init__(self, message: "Message") -> None:
         self._message = message
 
     @lazy
@@ -56,7 +62,7 @@ class Bodies:
             from msgfs.rtf import reader
 
             text = reader.to_text(self.rtf)
-        return with_lf(text or "")
+        return with_lf(text or self._report())
 
     @lazy
     def has_html(self) -> bool:
@@ -71,19 +77,25 @@ class Bodies:
         from msgfs.rtf import reader
 
         message = self._message
+        internet_page = message.value("PidTagInternetCodepage")
         if stored := self._stored(BINARY_HTML):
-            page = pages.decode(stored, message.value("PidTagInternetCodepage"), message.codepage)
+            page = pages.decode(stored, internet_page, message.codepage)
+        elif page := self._stored(STRING_HTML):
+            tag = message.stored_tag(STRING_HTML) or 0
+            if property_type(tag) == STRING8 and not message.file.codepage:
+                stored = message.store.raw(tag)
+                page = pages.decode_8bit(stored, internet_page, message.codepage) or page
         else:
-            page = self._stored(STRING_HTML) or reader.to_html(self.rtf or b"")
+            page = reader.to_html(self.rtf or b"")
         return pages.declare_utf8(page)
 
-    @property
+    @lazy
     def has_rtf(self) -> bool:
         return self._has(RTF)
 
     @lazy
     def rtf(self) -> bytes | None:
-        return compression.decompress(self._stored(RTF)) if self.has_rtf else None
+        return compression.decompress(self._compressed_rtf) if self.has_rtf else None
 
     @lazy
     def encapsulated(self) -> str | None:
@@ -92,10 +104,24 @@ class Bodies:
             return None
         from msgfs.rtf import reader
 
-        try:
-            return reader.encapsulated(compression.decompress(self._stored(RTF), _RTF_START))
-        except FormatError:
-            return None
+        with suppress(FormatError):
+            for size in _RTF_HEADER_SIZES:
+                start = compression.decompress(self._compressed_rtf, size)
+                if (source := reader.encapsulated(start)) or start.count(b"{\\") > 1:
+                    return source
+        return None
+
+    @lazy
+    def _compressed_rtf(self) -> Any:
+        return self._stored(RTF)
+
+    def _report(self) -> str:
+        """The text that a delivery report or a read receipt has in place of a stored body."""
+        if not self._message.message_class.lstrip().lower().startswith("report."):
+            return ""
+        from msgfs.msg import reports  # Few messages need it, and it is slow to import.
+
+        return reports.body(self._message)
 
     def _has(self, name: str) -> bool:
         tag = self._message.stored_tag(name)

@@ -10,7 +10,7 @@ from typing import Any
 from uuid import UUID
 
 from msgfs.errors import FormatError, InvalidValueError
-from msgfs.mapi import codepages, types
+from msgfs.mapi import codepages, detection, types
 from msgfs.mapi.types import Scalar
 
 _FORMATS = {**types.NUMBER_FORMATS, types.BOOLEAN: "<H"}
@@ -25,13 +25,18 @@ TERMINATORS = {types.STRING: b"\0\0", types.STRING8: b"\0"}
 
 
 def decode(code: int, data: bytes, codepage: int) -> Scalar:
-    """Decode one value of the type `code`. Decoding a string never fails."""
+    """Decode one value of the type `code`. Decoding a string never fails.
+
+    An 8-bit string that is plainly UTF-8 or UTF-16 is read as that. `encode` always uses the code
+    page, and `pack` relies on it.
+    """
     if code == types.STRING:
         if len(data) % 2 and not data[-1]:
             data = data[:-1]
         return data.decode("utf-16-le", "replace").rstrip("\0")
     if code == types.STRING8:
-        return codepages.decode(data, codepage).rstrip("\0")
+        text = detection.unicode_text(data, codepage)
+        return (codepages.decode(data, codepage) if text is None else text).rstrip("\0")
     if form := _NUMBERS.get(code):
         number: Any = form.unpack_from(data)[0]
         if code == types.BOOLEAN:
@@ -58,6 +63,12 @@ def encode(code: int, value: Any, codepage: int) -> bytes:
     if data is None:
         raise InvalidValueError(f"code page {codepage} cannot hold this text")
     return data
+
+
+def fits_8bit(text: str, codepage: int) -> bool:
+    """Whether an 8-bit string in this code page would be read back as the same text."""
+    data = codepages.encode(text, codepage)
+    return data is not None and detection.unicode_text(data, codepage) in (None, text)
 
 
 def split(item_code: int, data: bytes) -> list[bytes]:

@@ -9,6 +9,7 @@ import codecs
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import repeat
 
 from msgfs.mapi import codepages
 
@@ -39,18 +40,20 @@ _WORDS = {
 }
 _SIGNS = {b"~": "\xa0", b"_": "\u2011", b"-": ""}
 _NAMED = _WORDS | _SIGNS
-_BREAKS = b"par|line|row|nestrow|sect|page|column"
-_TABS = b"tab|cell|nestcell"
+#: The words that end a line or a cell, and what they stand for as escapes of Python's.
+_SEPARATORS = {
+    **dict.fromkeys((b"par", b"line", b"row", b"nestrow", b"sect", b"page", b"column"), rb"\r\n"),
+    **dict.fromkeys((b"tab", b"cell", b"nestcell"), rb"\t"),
+}
+#: A backslash at the end of a line is another spelling of \par.
+_ESCAPES = {**_SEPARATORS, b"\r": rb"\r\n", b"\n": rb"\r\n"}
 
 #: A pattern for the control words that belong in a run.
-WORDS = b"|".join((_BREAKS, _TABS, b"u", *_WORDS))
-#: What follows the name of a control word: its parameter and its delimiter.
-_WORD_END = rb"(?![a-zA-Z])(?:-?\d+)? ?"
-
-_LAST_CELL = re.compile(rb"\\(?:nest)?cell ?[\0\r\n]*(?=\\(?:nest)?row)")
-_BREAK = re.compile(rb"\\(?:(?:%b)%b|\r\n?|\n)" % (_BREAKS, _WORD_END))
-_TAB = re.compile(rb"\\(?:%b)%b" % (_TABS, _WORD_END))
-_NOT_A_BYTE = re.compile(rb"\\(?!'[0-9a-fA-F]{2})(?:[a-zA-Z]+%b|.|\Z)" % _WORD_END, re.DOTALL)
+WORDS = b"|".join((*_SEPARATORS, b"u", *_WORDS))
+#: Any control but `\'xx`: its name, and after a word its parameter and its delimiter.
+_CONTROL = re.compile(
+    rb"\\(?!'[0-9a-fA-F]{2})([a-zA-Z]+|.|\Z)(?:(?<=[a-zA-Z])(?:-?\d+)? ?)?", re.DOTALL
+)
 
 # What Symbol shows for the bytes from 0x20, and from 0xA0.
 _SYMBOL_LOW = (
@@ -95,7 +98,7 @@ def _pieces(runs: bytes, page: int, fallback_length: int, prefer_utf8: bool) -> 
     start = 0
     while start < len(runs):
         # No character is half read where a control word starts.
-        word = _NOT_A_BYTE.search(runs, start + _PIECE)
+        word = _CONTROL.search(runs, start + _PIECE)
         end = word.start() if word else len(runs)
         parts = _unicode_pattern(fallback_length).split(runs[start:end])
         text = [_decode_bytes(parts[0], page, prefer_utf8)]
@@ -126,8 +129,9 @@ def _character(number: int) -> str:
 
 def _decode_bytes(runs: bytes, page: int, prefer_utf8: bool) -> str:
     if b"\\" in runs:
-        runs = _TAB.sub(rb"\\'09", _BREAK.sub(rb"\\'0d\\'0a", _LAST_CELL.sub(b"\0", runs)))
-        escaped = _NOT_A_BYTE.sub(b"", runs).translate(None, b"\r\n").replace(b"\\'", b"\\x")
+        parts = _CONTROL.split(runs)
+        parts[1::2] = map(_ESCAPES.get, parts[1::2], repeat(b""))
+        escaped = b"".join(parts).translate(None, b"\r\n").replace(b"\\'", b"\\x")
         data = codecs.decode(escaped, "unicode-escape").encode("latin-1").replace(b"\0", b"")
     else:
         data = runs.translate(None, b"\0\r\n")

@@ -28,7 +28,7 @@ _TOKEN = re.compile(
       | \\uc(?![a-zA-Z]) (-?\d{1,9}|) \d*\ ?
       | \\(?!(?:%(words)b)(?![a-zA-Z])) [a-zA-Z]+(?:-?\d+)?\ ?
       | \\\* ){0,999}
-    (?: \{ [\r\n]* (?: \\\*\s*\\htmltag\d*\ ? (?: (?P<tag>%(run)b) \} | (?P<markup>) )
+    (?: \{ [\r\n]* (?: \\\*\s*\\htmltag\d*\ ? (?: (?P<tag>[^{}]*+) \} | (?P<markup>) )
                      | \\(?: \*\s*\\(?!(?:%(entered)b)(?![a-zA-Z])) | (?:%(skipped)b)(?![a-zA-Z]) )
                        (?P<skipped>)
                      | \\upr[\r\n\ ]*\{ (?P<ansi>)
@@ -102,6 +102,8 @@ def _walk(rtf: bytes, fonts: Fonts, with_markup: bool) -> Iterator[tuple[bytearr
             page = fonts.default_page if font == b"plain" else fonts.page(int(font[1:] or 0))
         if uc is not None:
             fallback_length = characters.fallback_length(int(uc or 1))
+        if kind == "tag" and b"\\uc" in token[kind]:  # Only such a tag needs a state of its own.
+            position, kind = token.start(kind), "markup"
         if kind == "text" or kind == "tag":
             if kind == "tag" or in_markup:
                 shown, run_page = with_markup, fonts.document_page

@@ -21,6 +21,8 @@ SKIPPED = (
 ENTERED = rb"ud|shpinst|nesttableprops|footnote"
 
 _BINARY = re.compile(rb"\\(?:\\|bin(\d{1,10}) ?)")
+_ESCAPED = re.compile(rb"\\[\\{}]")
+_IN_HEX = {rb"\\": rb"\'5c", rb"\{": rb"\'7b", rb"\}": rb"\'7d"}
 
 
 def run_pattern(words: bytes) -> bytes:
@@ -41,8 +43,7 @@ def simplify(rtf: bytes) -> bytes:
     """
     if b"\\bin" in rtf:
         rtf = _binary_in_hex(rtf)
-    rtf = rtf.replace(characters.BOUNDARY, b"").replace(b"\\\\", b"\\'5c")
-    return rtf.replace(b"\\{", b"\\'7b").replace(b"\\}", b"\\'7d")
+    return _ESCAPED.sub(lambda found: _IN_HEX[found[0]], rtf.replace(characters.BOUNDARY, b""))
 
 
 def group_end(rtf: bytes, position: int) -> int:

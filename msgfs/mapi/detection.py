@@ -1,0 +1,62 @@
+"""Telling when 8-bit text is really UTF-8 or UTF-16, whatever code page its message names.
+
+Programs that write .msg files put both into 8-bit properties. A short text in a real code page can
+be valid UTF-8 by chance, as `Gruß…` is in 1252 and `谢谢` in 936, so validity alone is not enough.
+"""
+
+import codecs
+import re
+
+from msgfs.mapi import codepages
+
+#: Pages in which the bytes of ordinary letters follow each other as they do in UTF-8.
+_DENSE_PAGES = frozenset((874, 932, 936, 949, 950, 1361, 20932, 20936, 51932, 51936, 51949, 54936))
+#: What chance hardly gives in a page of one byte: a Latin letter, a sign, or two letters in a row.
+_UNLIKELY = re.compile("[\xa0-\u017f\u2000-\u27ff\U0001f000-\U0001faff]|[^\0-\x7f]{2}")
+_UNLIKELY_IF_DENSE = re.compile("[^\0-\u07ff]{2}")
+#: So many characters beyond ASCII, with ASCII between them, are no chance in any page.
+_MANY = re.compile("(?:[^\0-\x7f]++[\0-\x7f]++){4}")
+_SAMPLE_SIZE = 4096
+
+
+def unicode_text(data: bytes, page: int) -> str | None:
+    """The text if the bytes are plainly UTF-8 or UTF-16, or None if `page` is to be believed."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return _strictly(_in_units(data), "utf-16")
+    if b"\0" in data and b"\0" in data.rstrip(b"\0"):
+        return _utf16(_in_units(data))
+    return None if data.isascii() else utf8_text(data, page)
+
+
+def utf8_text(data: bytes, page: int) -> str | None:
+    """The text if the bytes are UTF-8, and not just by chance."""
+    text = _strictly(data, "utf-8-sig")
+    if text is None or data.startswith(codecs.BOM_UTF8) or _MANY.search(text):
+        return text
+    pattern = _UNLIKELY_IF_DENSE if page in _DENSE_PAGES else _UNLIKELY
+    return text if pattern.search(text) or "\ufffd" in codepages.decode(data, page) else None
+
+
+def _utf16(data: bytes) -> str | None:
+    """Text in UTF-16 has a line end, or an alphabet whose upper bytes would be controls."""
+    sample = data[:_SAMPLE_SIZE].rstrip(b"\0")
+    for codec, upper in (("utf-16-le", sample[1::2]), ("utf-16-be", sample[::2])):
+        text = _strictly(data, codec)
+        if text is None or "\0" in text.rstrip("\0") or len(sample) < 3:
+            continue
+        controls = len(upper) - len(upper.translate(None, bytes(range(9))))
+        if 2 * controls > len(upper) or "\r\n" in text:
+            return text
+    return None
+
+
+def _in_units(data: bytes) -> bytes:
+    """Drop the one NUL with which an 8-bit string may have been ended."""
+    return data.removesuffix(b"\0") if len(data) % 2 else data
+
+
+def _strictly(data: bytes, codec: str) -> str | None:
+    try:
+        return data.decode(codec)
+    except UnicodeDecodeError:
+        return None
