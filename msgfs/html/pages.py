@@ -14,7 +14,8 @@ from msgfs.mapi import codepages, detection
 
 _US_ASCII = 20127
 _IN_CONTENT = re.compile(r"""charset\s*=\s*["']?([^\s"';]+)""", re.ASCII | re.IGNORECASE)
-_LABEL = re.compile(r"""\s*([^\s/?"']+)""", re.ASCII)
+#: Some generators leave backslashes before the quotes, and those count as part of the label.
+_LABEL = re.compile(r"""\s*(\\"[^\s/?"']*"|[^\s/?"']+)""", re.ASCII)
 #: Declarations that are tried before the search for a known character set is given up.
 _TRIED = 8
 
@@ -66,7 +67,7 @@ def declare_utf8(html: str) -> str:
 def declared_codec(content: bytes) -> str | None:
     """The Python codec of the first character set that the HTML declares and Python has."""
     html = content.decode("latin-1")
-    labels = (html[start:end].lower() for start, end in islice(_labels(html), _TRIED))
+    labels = (html[start:end].strip('\\"') for start, end in islice(_labels(html), _TRIED))
     return next(filter(None, map(codepages.codec_for_label, labels)), None)
 
 

@@ -56,29 +56,38 @@ class Fonts:
         """With `with_symbols`, Symbol and Wingdings give their glyphs in place of letters."""
         header = rtf[:_HEADER_SIZE]
         #: The code page of text whose font names none.
-        self.document_page = _document_page(header)
+        self.document_page = document_page(header)
         #: Writers that declare UTF-8 go on giving their fonts a character set.
         self.prefers_utf8 = self.document_page == codepages.UTF8
-        self._with_symbols = with_symbols
-        parts = _FONT.split(syntax.table(rtf, b"\\fonttbl"))
-        self._entries = dict(zip(map(int, parts[1::2]), parts[2::2], strict=True))
-        self._pages: dict[int, int] = {}
-        found = _DEFAULT_FONT.search(header)
-        self.default_page = self.page(int(found[1]) if found else -1)
+        self._pages = code_pages(syntax.table(rtf, b"\\fonttbl"), with_symbols)
+        self.default_page = self.page(default_font(header))
 
     def page(self, font: int) -> int:
         """The code page of text in the font with this number."""
-        if font not in self._pages:
-            page = _code_page(self._entries.get(font, b""), self._with_symbols)
-            self._pages[font] = page or self.document_page
-        return self._pages[font]
+        return self._pages.get(font, self.document_page)
 
 
-def _document_page(header: bytes) -> int:
+def document_page(header: bytes) -> int:
+    """The code page that the start of a document names, or else the default."""
     if page := _named_page(_ANSI_PAGE, header):
         return page
     found = _CHARACTER_SET.search(header)
     return _CHARACTER_SETS[found[1]] if found else codepages.DEFAULT
+
+
+def default_font(header: bytes) -> int:
+    found = _DEFAULT_FONT.search(header)
+    return int(found[1]) if found else -1
+
+
+def code_pages(table: bytes, with_symbols: bool) -> dict[int, int]:
+    """The code page of each font in the font table that has one, by its number."""
+    parts = _FONT.split(table)
+    return {
+        int(number): page
+        for number, entry in zip(parts[1::2], parts[2::2], strict=True)
+        if (page := _code_page(entry, with_symbols))
+    }
 
 
 def _code_page(entry: bytes, with_symbols: bool) -> int | None:
