@@ -36,17 +36,27 @@ class SourceFile(NamedTuple):
 
 
 def source_files(sources: Iterable[str], *, books: bool = False) -> Iterator[SourceFile]:
-    """Give each source that is no folder, and the messages below each that is.
+    """Give each source that is no folder, and the messages below each that is."""
+    for source in sources:
+        yield from (entry for entry in entries([source]) if is_wanted(entry, source, books=books))
 
-    A file that is named like a message is given whatever it holds, and so is a folder that
+
+def is_wanted(entry: SourceFile, source: str, *, books: bool = False) -> bool:
+    """Tell whether a command on the messages of `source` has to open this entry.
+
+    A file that is named like a message counts whatever it holds, and so does a folder that
     cannot be listed: opening them tells the user what is wrong.
     """
-    for source in sources:
-        for entry in entries([source]):
-            if entry.kind is Kind.UNLISTABLE or (
-                entry.kind is Kind.FILE and (entry.shown == source or _is_item(entry.path, books))
-            ):
-                yield entry
+    return entry.kind is Kind.UNLISTABLE or (
+        entry.kind is Kind.FILE and (entry.shown == source or _is_item(entry.path, books))
+    )
+
+
+def is_link_to_messages(entry: SourceFile) -> bool:
+    """Tell whether the walk passes over messages here, by not following a symlink."""
+    return entry.kind is Kind.OTHER and (
+        os.path.isdir(entry.path) or (_is_item(entry.path, False) and os.path.islink(entry.path))
+    )
 
 
 def entries(sources: Iterable[str]) -> Iterator[SourceFile]:
