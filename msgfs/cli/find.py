@@ -23,7 +23,7 @@ _FOUND, _NOT_FOUND, _TROUBLE = 0, 1, 2
 def run(arguments: Namespace) -> int:
     from dataclasses import fields
 
-    from msgfs.commands.find.query import Query, conditions
+    from msgfs.commands.find.query import Query, conditions, required_words
     from msgfs.commands.find.search import Search, search_file
 
     if arguments.null + arguments.table + arguments.json > 1:
@@ -31,7 +31,8 @@ def run(arguments: Namespace) -> int:
     chosen = settings.parse(arguments.options, for_mount=False)
     query = Query(**{field.name: getattr(arguments, field.name) for field in fields(Query)})
     with_overview = arguments.table or arguments.json
-    search = Search(conditions(query, settings.view_options(chosen)), chosen, with_overview)
+    tests = conditions(query, settings.view_options(chosen))
+    search = Search(tests, required_words(query), chosen, with_overview)
     files = _files(arguments.sources)
     has_match = has_fault = False
     for outcome in batch.run(arguments, partial(search_file, search), files, arguments.sources):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from msgfs.cfb.reader import is_compound_file
 from msgfs.commands.find.file_texts import AttachedFile, open_mail, texts_of
+from msgfs.commands.find.screen import StoredText
 from msgfs.errors import AccessError, FormatError
 from msgfs.export import kinds, payloads
 from msgfs.lazy import lazy
@@ -27,6 +28,8 @@ class FileState:
 
     size: int
     options: Options
+    #: What the screen found, where it could be used.
+    stored: StoredText | None = None
     #: What is damaged or may not be read, so that a match may have been missed.
     faults: list[str] = field(default_factory=list)
     #: Whether a condition needed content that is encrypted.
@@ -79,12 +82,17 @@ class Candidate:
             yield candidate
             pending += candidate.contents.messages
 
-    def texts(self, *, in_attachments: bool) -> Iterator[str]:
-        """Give the texts that `--text` looks at, but not those of inner messages."""
-        yield self.message.subject
+    def texts(self, words: tuple[str, ...] = (), *, in_attachments: bool) -> Iterator[str]:
+        """Give the texts that `--text` looks at, but not those of inner messages.
+
+        Those that the screen shows to lack one of the `words` may be left out.
+        """
         yield self.body
-        yield from map(str, self.authors)
-        yield from map(str, self.addressees)
+        stored = None if self._file_depth else self.state.stored
+        if not (stored and stored.lacks(words)):
+            yield self.message.subject
+            yield from map(str, self.authors)
+            yield from map(str, self.addressees)
         yield from self.contents.texts
         for file in self.contents.files if in_attachments else ():
             with self.state.noting():
@@ -109,13 +117,13 @@ class Candidate:
     @lazy
     def body(self) -> str:
         message = self.message
-        with self.state.noting():
-            payloads.check_bodies(message)
-        with self.state.noting():
-            text = message.body_text
-            if bodies.TEXT not in message and (rtf := message.value(bodies.RTF)):
+        if bodies.TEXT not in message:
+            with self.state.noting():
+                payloads.check_bodies(message)
+            if rtf := message.value(bodies.RTF):
                 self.state.faults += compression.faults(rtf)
-            return text
+        with self.state.noting():
+            return message.body_text
         return ""
 
     def _add_attachment(self, found: Contents, attachment: Attachment, number: int) -> None:

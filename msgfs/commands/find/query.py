@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from msgfs.commands.find import patterns, periods
+from msgfs.commands.find import patterns, periods, screen
 from msgfs.commands.find.candidate import Candidate, Condition
 from msgfs.commands.find.patterns import Pattern
 from msgfs.errors import InvalidValueError
@@ -55,8 +55,21 @@ def conditions(query: Query, options: Options) -> list[Condition]:
         *(partial(_is_from, words(each)) for each in query.authors),
         *(partial(_is_to, words(each)) for each in query.addressees),
         *(partial(_has_attachment, glob(each)) for each in query.attachments),
-        *(partial(_has_text, words(each), query.in_attachments) for each in query.texts),
+        *(
+            partial(_has_text, words(each), _stored_words(query, [each]), query.in_attachments)
+            for each in query.texts
+        ),
     ]
+
+
+def required_words(query: Query) -> tuple[str, ...]:
+    """Give words that every matching file stores, unless its text is not all in its strings."""
+    texts = () if query.in_attachments else query.texts
+    return _stored_words(query, [*texts, *query.subjects, *query.authors, *query.addressees])
+
+
+def _stored_words(query: Query, texts: Sequence[str]) -> tuple[str, ...]:
+    return () if query.regex else screen.words_of(" ".join(texts))
 
 
 def _is_larger(size: int, candidate: Candidate) -> bool:
@@ -113,11 +126,13 @@ def _has_attachment(pattern: Pattern, candidate: Candidate) -> bool:
     return any(pattern.is_in(name.strip()) for name in names)
 
 
-def _has_text(pattern: Pattern, in_attachments: bool, candidate: Candidate) -> bool:
+def _has_text(
+    pattern: Pattern, words: tuple[str, ...], in_attachments: bool, candidate: Candidate
+) -> bool:
     return any(
         pattern.is_in(found)
         for each in candidate.with_inner()
-        for found in each.texts(in_attachments=in_attachments)
+        for found in each.texts(words, in_attachments=in_attachments)
     )
 
 

@@ -125,10 +125,10 @@ def _content(tag: int, level: int, wanted: Any, candidate: Candidate, bag: Store
     wanted, position = _loosened(wanted, level), level & _POSITION_MASK
     for value in _values(tag, candidate, bag):
         found = _loosened(value, level)
-        if not isinstance(wanted, str | bytes) or type(found) is not type(wanted):
+        if type(found) not in (str, bytes) or type(found) is not type(wanted):
             continue
         if position == _SUBSTRING:
-            is_match = found.find(wanted) >= 0
+            is_match = wanted in found
         else:
             is_match = (found[: len(wanted)] if position == _PREFIX else found) == wanted
         if is_match:

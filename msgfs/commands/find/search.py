@@ -4,6 +4,8 @@ import os
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from msgfs.cfb.survey import survey
+from msgfs.commands.find import screen
 from msgfs.commands.find.candidate import Candidate, Condition, FileState
 from msgfs.commands.walk import Kind, SourceFile
 from msgfs.errors import MsgfsError
@@ -16,6 +18,8 @@ class Search(NamedTuple):
     """All that a worker needs to know of a search."""
 
     conditions: Sequence[Condition]
+    #: The words by which the screen may rule a file out.
+    words: tuple[str, ...]
     chosen: settings.Settings
     with_overview: bool
 
@@ -51,8 +55,14 @@ def search_file(search: Search, file: SourceFile) -> Outcome:
 def _search(search: Search, file: SourceFile) -> Outcome:
     options = settings.view_options(search.chosen)
     snapshot = Snapshot(file.path)
+    tree = survey(snapshot.data)
+    stored = None
+    if tree and search.words and not options.resolve:  # A book adds addresses of its own.
+        stored = screen.stored_text(tree, options.codepage)
+        if stored and stored.is_complete and stored.lacks(search.words):
+            return Outcome(file.shown)
     message = library.from_snapshot(snapshot, options.codepage, options.unlock)
-    state = FileState(len(snapshot.data), options, list(message.file.damage))
+    state = FileState(len(snapshot.data), options, stored, [] if tree else [*message.file.damage])
     is_match = any(
         all(condition(candidate) for condition in search.conditions)
         for candidate in Candidate(message, state).with_inner()
