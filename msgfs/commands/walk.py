@@ -48,14 +48,14 @@ def is_wanted(entry: SourceFile, source: str, *, books: bool = False) -> bool:
     cannot be listed: opening them tells the user what is wrong.
     """
     return entry.kind is Kind.UNLISTABLE or (
-        entry.kind is Kind.FILE and (entry.shown == source or _is_item(entry.path, books))
+        entry.kind is Kind.FILE and (entry.shown == source or is_item(entry.path, books=books))
     )
 
 
 def is_link_to_messages(entry: SourceFile) -> bool:
     """Tell whether the walk passes over messages here, by not following a symlink."""
     return entry.kind is Kind.OTHER and (
-        os.path.isdir(entry.path) or (_is_item(entry.path, False) and os.path.islink(entry.path))
+        os.path.isdir(entry.path) or (is_item(entry.path) and os.path.islink(entry.path))
     )
 
 
@@ -102,7 +102,8 @@ def _children(folder: SourceFile) -> Iterator[SourceFile]:
     )
 
 
-def _is_item(path: str, books: bool) -> bool:
+def is_item(path: str, *, books: bool = False) -> bool:
+    """Tell whether a file is named like a message or, with `books`, is an address book."""
     suffix = path[-4:].lower()
     return suffix in _MESSAGE_SUFFIXES or (books and suffix in _BOOK_SUFFIXES and _is_book(path))
 
