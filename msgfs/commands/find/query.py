@@ -9,8 +9,8 @@ from msgfs.commands.find import patterns, periods, screen
 from msgfs.commands.find.candidate import Candidate, Condition
 from msgfs.commands.find.patterns import Pattern
 from msgfs.errors import InvalidValueError
-from msgfs.mapi import text, types
-from msgfs.mapi.tags import item_type
+from msgfs.mapi import meanings, text, types
+from msgfs.mapi.tags import item_type, make_tag
 from msgfs.msg import envelope, library, naming
 from msgfs.msg.envelope import Person
 from msgfs.msg.message import Message
@@ -145,8 +145,9 @@ def _property_condition(test: str, query: Query) -> Condition:
     if meaning is None:
         raise naming.unknown(name)
     if meaning.type is not None and meaning.type not in types.STRINGS:
+        number = meaning.key if isinstance(meaning.key, int) else 0
         try:
-            _typed_test(item_type(meaning.type), value)
+            _typed_test(name, make_tag(number, meaning.type), value)
         except InvalidValueError as error:
             raise InvalidValueError(f"--property {name}: {error.reason}") from None
     pattern = (patterns.regex if query.regex else patterns.whole)(value, keep_case=query.keep_case)
@@ -164,7 +165,7 @@ def _has_property(name: str, wanted: str, pattern: Pattern, candidate: Candidate
             value: Any = bag.read_value(prop)
             try:
                 is_text = prop.type in types.STRINGS
-                test = pattern.is_in if is_text else _typed_test(item_type(prop.tag), wanted)
+                test = pattern.is_in if is_text else _typed_test(prop.name, prop.tag, wanted)
             except InvalidValueError:
                 continue  # The name does not tell the type, and the value is not of this one.
             if any(map(test, value if prop.type in types.MULTIPLES else [value])):
@@ -172,11 +173,16 @@ def _has_property(name: str, wanted: str, pattern: Pattern, candidate: Candidate
     return False
 
 
-def _typed_test(code: int, wanted: str) -> Callable[[Any], bool]:
+def _typed_test(name: str, tag: int, wanted: str) -> Callable[[Any], bool]:
     """A time matches within the day, minute or second that was typed."""
-    if code == types.TIME:
+    if item_type(tag) == types.TIME:
         return periods.parse(wanted).__contains__
-    value = text.parse_scalar(code, wanted)
+    try:
+        value = text.parse_scalar(item_type(tag), wanted)
+    except InvalidValueError:
+        if (named_values := meanings.of(name, tag)) is None:
+            raise
+        value = named_values.parse(wanted)
     return lambda found: bool(found == value)
 
 

@@ -65,10 +65,10 @@ class _NamedProperties(Directory):
     @lazy
     def _table(self) -> Table:
         names = self._message.file.names.names
-        sets: dict[str, list[str]] = {}
+        sets: dict[str, dict[str, catalogue.Name]] = {}
         for prop in self._own:
-            guid, _ = names[property_id(prop.tag)]
-            sets.setdefault(catalogue.set_name(guid), []).append(prop.name)
+            name = names[property_id(prop.tag)]
+            sets.setdefault(catalogue.set_name(name[0]), {})[prop.name] = name
         folders = {title: partial(_links, sets[title]) for title in sorted(sets)}
         return Table({"map.tsv": partial(Generated, self._map), **folders})
 
@@ -81,8 +81,15 @@ class _NamedProperties(Directory):
         return "".join(rows).encode()
 
 
-def _links(names: list[str]) -> Table:
-    return Table({name: partial(Link, f"../../properties/{name}") for name in names})
+def _links(files: dict[str, catalogue.Name]) -> Table:
+    """A link also answers to its set and LID, which is its name until the catalogue knows it."""
+    targets = {
+        naming.by_set(name) or file: file for file, name in files.items() if file[:3] == "Pid"
+    }
+    unlisted = targets.keys() - files.keys()
+    targets = {file: file for file in files} | {name: targets[name] for name in unlisted}
+    links = {name: partial(Link, f"../../properties/{file}") for name, file in targets.items()}
+    return Table(links, unlisted)
 
 
 @lru_cache(1024)
