@@ -119,7 +119,7 @@ def find(capsys, monkeypatch):
         ("--text|annual report", "budget"),
         ("--text|annual|--text|2024", "budget"),
         ("--text|annual|--text|café", ""),
-        ("--text|dee <dee@", ""),
+        ("--text|dee <dee@", "budget"),
         ("--text|dee@example", "budget"),
         ("--text|STRASSE izmir", "lunch"),
         (f"--text|{unicodedata.normalize('NFD', 'CAFÉ')}", "lunch"),
@@ -324,6 +324,7 @@ SUBJECT8, HAS_DATE = 0x0037001E, words(8, 0, SENT, 0)
         (words(9, 0x0E12000D, 0, 0) + content(0, 0x3001001E), ("dee",), "budget"),
         (words(9, 0x0E13000D, 0, 0) + content(0, 0x3707001E), ("c",), "files"),
     ],
+    ids=lambda value: f"type{value[0]}" if isinstance(value, bytes) else None,
 )
 def test_a_view_lets_through_what_its_restriction_says(
     find, archive, tmp_path, restriction, strings, expected

@@ -36,7 +36,8 @@ class Shown:
         self.summary = {name: text.strip() for name, _, text in (x.partition(":") for x in lines)}
         bodies = folder / "body.txt", folder / "signed/body.txt"
         texts = [path.read_text() for path in bodies if path.exists()]
-        self.text = "\n".join([*texts, self.field("Subject", "From", "Sender", "To", "Cc", "Bcc")])
+        texts += [self.summary.get(name, "") for name in ("Subject", "From", "Sender", "To", "Cc", "Bcc")]
+        self.text = "\n".join(texts)
         importance = folder / "properties/PidTagImportance"
         self.importance = importance.read_text().split()[0] if importance.exists() else None
         places = ("attachments", "signed/attachments", "extracted")
