@@ -1,5 +1,7 @@
 """`msgfs find` on the public test files, against slow and plain ways of getting the same answer."""
 
+import email
+import email.policy
 import fnmatch
 import os
 import re
@@ -36,13 +38,20 @@ class Shown:
         self.summary = {name: text.strip() for name, _, text in (x.partition(":") for x in lines)}
         bodies = folder / "body.txt", folder / "signed/body.txt"
         texts = [path.read_text() for path in bodies if path.exists()]
-        texts += [self.summary.get(name, "") for name in ("Subject", "From", "Sender", "To", "Cc", "Bcc")]
-        self.text = "\n".join(texts)
+        texts += [
+            self.summary.get(name, "") for name in ("Subject", "From", "Sender", "To", "Cc", "Bcc")
+        ]
         importance = folder / "properties/PidTagImportance"
         self.importance = importance.read_text().split()[0] if importance.exists() else None
         places = ("attachments", "signed/attachments", "extracted")
         files = [path for place in places for path in folder.glob(f"{place}/*")]
         self.names = [path.name for path in files]
+        for path in (path for path in files if path.suffix == ".eml"):
+            mail = email.message_from_bytes(path.read_bytes(), policy=email.policy.default)
+            texts += [mail.get(name, "") for name in ("Subject", "From", "To", "Cc")]
+            texts.append(mail.get_body(("plain", "html")).get_content())
+            self.names += filter(None, (part.get_filename() for part in mail.walk()))
+        self.text = "\n".join(texts)
         self.inner = [Shown(path, size) for path in files if (path / "summary.txt").exists()]
 
     def field(self, *names):
