@@ -24,15 +24,25 @@ LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.
 class Cluster:
     def __init__(self, folder):
         self._folder = folder
+        self.client = None
         self.processes = []
         self.workers = []
 
     def start_scheduler(self):
         file = self._folder / "scheduler.json"
+        file.unlink(missing_ok=True)
         self._start("scheduler", "--port", "0", "--scheduler-file", file)
         wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"), 60)
         self.address = json.loads(file.read_text())["address"]
         self.client = Client(self.address, set_as_default=False)
+
+    def stop(self):
+        if self.client:
+            self.client.close()
+        for process in self.processes:
+            process.kill()
+            process.wait()
+        self.client, self.processes, self.workers = None, [], []
 
     def fill(self):
         """Have two workers."""
@@ -67,16 +77,17 @@ class Cluster:
 
 
 @pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
+def shared_cluster(tmp_path_factory):
     cluster = Cluster(tmp_path_factory.mktemp("cluster"))
-    try:
-        cluster.start_scheduler()
-        with cluster.client:
-            yield cluster
-    finally:
-        for process in cluster.processes:
-            process.kill()
-            process.wait()
+    yield cluster
+    cluster.stop()
+
+
+@pytest.fixture
+def cluster(shared_cluster):
+    if not shared_cluster.processes:
+        shared_cluster.start_scheduler()
+    return shared_cluster
 
 
 @pytest.fixture(scope="module")
@@ -199,15 +210,13 @@ def test_dask_is_named_where_it_is_missing(archive, call, monkeypatch):
 
 
 def test_losing_the_scheduler_is_an_error(cluster, archive, call, monkeypatch):
-    """This one comes last, since it ends the cluster."""
     cluster.fill()
     monkeypatch.setattr(clusters, "CONNECT_SECONDS", 1)
     submit, submitted = clusters.Cluster.submit, count(1)
 
     def submit_and_kill(self, jobs):
         if next(submitted) == 12:
-            cluster.client.close()
-            cluster.processes[0].kill()
+            cluster.stop()
         return submit(self, jobs)
 
     monkeypatch.setattr(clusters.Cluster, "submit", submit_and_kill)
