@@ -28,6 +28,8 @@ from msgfs.view.properties import PropertyDirectory
 _EXPORT = ".export"
 #: What a person reads, and all that `-o brief` lists.
 _BRIEF = {"summary.txt", "body.txt", "attachments", "extracted", "config", "signed", "errors.txt"}
+#: Only these have to be made for a listing, since a message may lack them.
+_OPTIONAL = {*bodies.FILES, "extracted", "config", "signed", "errors.txt"}
 #: The memory for each stream or storage, measured on messages that have been read all through.
 _BYTES_PER_ENTRY = 2000
 
@@ -54,7 +56,11 @@ class MessageDirectory(Directory):
         self._made: dict[str, Node | None] = {}
 
     def names(self) -> Sequence[str]:
-        return [name for name in _CHILDREN if self._is_listed(name) and self.get(name)]
+        return [
+            name
+            for name in _CHILDREN
+            if self._is_listed(name) and (name not in _OPTIONAL or self.get(name))
+        ]
 
     def get(self, name: str) -> Node | None:
         if name not in self._made and name in _CHILDREN:
