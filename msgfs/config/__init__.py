@@ -1,23 +1,18 @@
 """The documents of MS-OXOCFG, as XML that people edit, and the rules that an edit has to keep.
 
 Every message that is listed is asked for `documents`, so this module imports none of them until a
-message turns out to hold configuration.
+message turns out to hold configuration. Read `kinds` first, and then `document`.
 """
 
 from typing import TYPE_CHECKING
 
 from msgfs.mapi.catalogue import tag_of
+from msgfs.msg import hidden
 
 if TYPE_CHECKING:
     from msgfs.config.document import Document
     from msgfs.msg.message import Message
 
-SETTINGS_CLASS = "ipm.configuration."
-VIEW_CLASS = "ipm.microsoft.folderdesign.namedview"
-SHORTCUT_CLASS = "ipm.microsoft.wunderbar.link"
-ACTION_CLASS = "ipm.conversationaction"
-
-_CLASSES = (SETTINGS_CLASS, VIEW_CLASS, SHORTCUT_CLASS, ACTION_CLASS)
 _TAGS = tuple(
     tag_of(f"PidTag{name}")
     for name in (
@@ -30,10 +25,10 @@ _TAGS = tuple(
 
 
 def documents(message: "Message") -> "dict[str, Document]":
-    """By file name, those that the message holds or can be given. None for ordinary mail."""
+    """By file name, the documents that the message holds or can be given; none in plain mail."""
     message_class = message.message_class.lower()
     flags_of = message.store.flags_of
-    if not message_class.startswith(_CLASSES) and all(flags_of(tag) is None for tag in _TAGS):
+    if not message_class.startswith(hidden.CLASSES) and all(flags_of(tag) is None for tag in _TAGS):
         return {}
     from msgfs.config import kinds
 

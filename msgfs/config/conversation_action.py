@@ -1,5 +1,6 @@
 """What is done to new mail of a conversation: ignore, move, categorise (MS-OXOCFG 2.2.6)."""
 
+from datetime import UTC, datetime
 from typing import Any
 
 from msgfs.config import categories, schema
@@ -40,6 +41,8 @@ _MEMBERS = {
 
 
 class ConversationAction(Group):
+    """conversation-action.xml: the standing order for one conversation."""
+
     _tag = "ConversationAction"
     _members = _MEMBERS
 
@@ -64,7 +67,14 @@ class ConversationAction(Group):
             if fault := schema.first_new(_category_faults(old["Categories"], stored), faults):
                 raise fault.element.refuse(fault.reason)
             edits["Categories"] = new["Categories"] or None
+        if edits.keys() - {"LastAppliedTime"} and not _is_later(new, old):
+            edits["LastAppliedTime"] = types.to_ticks(datetime.now(UTC))  # MS-OXOCFG 2.2.6.1
         return super()._store(edits, root)
+
+
+def _is_later(new: dict[str, Any], old: dict[str, Any]) -> bool:
+    """Whether a later time was typed. An earlier one is left over from before another save."""
+    return (new["LastAppliedTime"] or 0) > (old["LastAppliedTime"] or 0)
 
 
 def _check_move(values: dict[str, Any], root: Element) -> None:
@@ -76,12 +86,12 @@ def _check_move(values: dict[str, Any], root: Element) -> None:
 
 
 def _category_faults(names: list[str] | None, elements: list[Element]) -> list[schema.Fault]:
-    faults, seen = [], set()
+    faults: list[schema.Fault] = []
+    seen = set()
     for name, element in zip(names or (), elements, strict=True):
-        if not categories.NAME.fits(name):
-            reason = f"{schema.quoted(name)} is not {categories.NAME.description}"
-            faults.append(schema.Fault(element, reason))
-        elif name.lower() in seen:
-            faults.append(schema.Fault(element, f"{schema.quoted(name.lower())} is given twice"))
-        seen.add(name.lower())
+        faults += categories.name_faults(element, name)
+        key = name.strip().lower()
+        if key in seen:
+            faults.append(schema.Fault(element, f"{schema.quoted(key)} is given twice"))
+        seen.add(key)
     return faults

@@ -2,10 +2,14 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 
-from msgfs.config import schema
+from msgfs.config import roaming, schema
 from msgfs.config.schema import Fault, Form, Rule, pattern, quoted
+from msgfs.errors import InvalidValueError
+from msgfs.msg.message import Message
+from msgfs.xml import xmltext
 from msgfs.xml.xmltext import Element
 
 _TYPES = {
@@ -37,14 +41,16 @@ def _entry_faults(settings: Mapping[str, Form], entry: Element) -> Iterator[Faul
             continue
         code, _, text = typed.partition("-")
         if code not in _TYPES:
-            # The value is not named, so that one of a type that was stored can be edited.
             known = "3 (boolean), 9 (integer) or 18 (string)"
-            yield Fault(entry, f"the type of {name} is {quoted(code)}, and not {known}")
+            yield Fault(
+                entry, f"the type of {name} is {quoted(code)}, and not {known}", (name, "type")
+            )
         elif not _TYPES[code].fits(text):
-            yield Fault(entry, f"{name}={quoted(typed)} is not {_TYPES[code].description}")
+            reason = f"{name}={quoted(typed)} is not {_TYPES[code].description}"
+            yield schema.bad_value(entry, f"{name} of type {code}", text, reason)
     key, value = (entry.attributes.get(name, "") for name in "kv")
     if key in settings and not settings[key].fits(value):
-        yield Fault(entry, f"{key[3:]} takes {settings[key].description}, not {quoted(value)}")
+        yield Fault(entry, f"{key[3:]} takes {settings[key].description}, not {quoted(value)}", key)
 
 
 def _namespace_faults(root: Element) -> Iterator[Fault]:
@@ -68,4 +74,27 @@ def _dictionary(settings: Mapping[str, Form]) -> Rule:
 
 
 DICTIONARY = _dictionary(_RESERVED)
-CALENDAR_OPTIONS = _dictionary(_RESERVED | _CALENDAR_OPTIONS)
+_CALENDAR_DICTIONARY = _dictionary(_RESERVED | _CALENDAR_OPTIONS)
+
+
+class CalendarOptions(roaming.Roaming):
+    """The dictionary of IPM.Configuration.Calendar (MS-OXOCFG 2.2.3.1.1)."""
+
+    def __init__(self, message: Message) -> None:
+        super().__init__(message, roaming.DICTIONARY, _CALENDAR_DICTIONARY)
+
+    def _check(self, root: Element, stored: bytes) -> None:
+        super()._check(root, stored)
+        was_resource = False
+        with suppress(InvalidValueError):
+            was_resource = _is_resource(xmltext.parse(stored, literal=True))
+        if was_resource and not _is_resource(root) and not self._message.is_unlocked:
+            raise root.refuse(
+                "AutomateProcessing is 2 in the calendar of a room or other resource, "
+                "and only the server may change that; `unlock` lifts this"
+            )
+
+
+def _is_resource(root: Element) -> bool:
+    settings = ((each.attributes.get("k"), each.attributes.get("v")) for each in root.walk())
+    return ("18-AutomateProcessing", "9-2") in settings

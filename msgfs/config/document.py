@@ -7,6 +7,7 @@ from typing import Any
 from msgfs.errors import NotPermittedError
 from msgfs.mapi.bag import MANDATORY, READABLE, WRITABLE, Property, checked
 from msgfs.mapi.types import Value
+from msgfs.msg import hidden
 from msgfs.msg.message import Message
 
 #: New values by property name; None removes the property.
@@ -14,8 +15,10 @@ Changes = Mapping[str, Value | None]
 
 
 class Document(ABC):
+    """One file of `config/`, which shows some properties of a message as XML."""
+
     def __init__(self, message: Message, *names: str) -> None:
-        """`names` are those of its properties, the one that makes it exist first."""
+        """`names` lists its properties. The document exists if the first of them does."""
         self._message = message
         self._names = names
 
@@ -43,7 +46,10 @@ class Document(ABC):
     def save(self, content: bytes) -> None:
         """Either all of the edit is made, or an error is raised and none of it."""
         self.check_writable()
-        self._apply(self._changes(content))
+        is_new = self._is_blank()
+        self._apply(changes := self._changes(content))
+        if is_new and changes:
+            hidden.mark_associated(self._message)
 
     def remove(self) -> None:
         self._apply(dict.fromkeys(self._names))
@@ -57,7 +63,11 @@ class Document(ABC):
 
     @abstractmethod
     def _changes(self, content: bytes) -> Changes:
-        """What saving comes to, without a property that keeps its value."""
+        """The changes that saving the content would make, without values that stay the same."""
+
+    def _is_blank(self) -> bool:
+        """Whether the message does not hold this document yet."""
+        return self._names[0] not in self._message
 
     def _properties(self) -> Iterator[Property]:
         return filter(None, map(self._message.find_property, self._names))

@@ -21,6 +21,8 @@ _ANY_ENTRY_ID = Structure(EMBEDDED)
 
 
 class Member(NamedTuple):
+    """One element of a `Group`: the property that it shows, and how."""
+
     property: str
     kind: Kind[Any]
     #: Whether it has to stay once it is there.
@@ -28,12 +30,14 @@ class Member(NamedTuple):
 
 
 class _String(Text):
+    """Text that a string property can hold."""
+
     def take(self, element: Element, context: Context) -> str:
         return str(checked(types.STRING, str(super().take(element, context)), unsigned=False))
 
 
 class _EntryId(Hex):
-    """Decoded. The hex of a property's file can be pasted in as well."""
+    """An EntryID, shown decoded. The hex of a property's file can be pasted in as well."""
 
     def show(self, value: bytes, element: Element, context: Context) -> None:
         element.children.append(_ANY_ENTRY_ID.to_element(value, context.codepage))
@@ -69,7 +73,7 @@ ENTRY_ID = _EntryId()
 
 
 class Group(Decoded):
-    """It exists for as long as the message is of its class."""
+    """A document with an element for each property. A message of its class always has it."""
 
     _tag: ClassVar[str]
     #: By the tag of the element, in the order of the document.
@@ -93,8 +97,11 @@ class Group(Decoded):
     def remove(self) -> None:
         raise NotPermittedError("this only shows properties of the message; remove those")
 
+    def _is_blank(self) -> bool:
+        return all("Subject" in prop.name for prop in self._properties())
+
     def _values(self) -> dict[str, Any]:
-        """By tag; None for an element that is left out."""
+        """The value of each element by its tag, or None if the element is left out."""
         return {tag: self._message.value(member.property) for tag, member in self._members.items()}
 
     def _store(self, edits: dict[str, Any], root: Element) -> Changes:

@@ -1,35 +1,59 @@
-"""Which documents go with which message."""
+"""Which documents go with which class of message."""
 
-from msgfs import config
-from msgfs.config import categories, dictionary, roaming, working_hours
+from msgfs.config import dictionary, roaming
+from msgfs.config.autocomplete import Autocomplete
+from msgfs.config.categories import CategoryList
 from msgfs.config.conversation_action import ConversationAction
 from msgfs.config.document import Document
 from msgfs.config.folder_flags import FolderFlags
+from msgfs.config.roaming import Roaming
 from msgfs.config.shortcut import Shortcut
-from msgfs.config.views.document import ViewDefinition
+from msgfs.config.views.document import BINARY, ViewDefinition
+from msgfs.config.views.stored_xml import NewView, StoredView
+from msgfs.config.working_hours import WORKING_HOURS
+from msgfs.msg import hidden
 from msgfs.msg.message import Message
-
-_STREAMS = {
-    "ipm.configuration.workhours": ("working-hours.xml", working_hours.WORKING_HOURS),
-    "ipm.configuration.categorylist": ("categories.xml", categories.CATEGORIES),
-}
 
 
 def documents(message: Message, message_class: str) -> dict[str, Document]:
-    """`message_class` is in lower case."""
+    """The documents of a message by file name. `message_class` is in lower case."""
     found: dict[str, Document] = {}
     holds_settings = roaming.DICTIONARY in message or roaming.STREAM in message
-    if holds_settings or message_class.startswith(config.SETTINGS_CLASS):
-        is_calendar = message_class == "ipm.configuration.calendar"
-        entries = dictionary.CALENDAR_OPTIONS if is_calendar else dictionary.DICTIONARY
-        found["dictionary.xml"] = roaming.Roaming(message, roaming.DICTIONARY, entries)
-        name, rule = _STREAMS.get(message_class, ("stream.xml", None))
-        found[name] = roaming.Roaming(message, roaming.STREAM, rule)
-    if message_class.startswith(config.VIEW_CLASS) or "PidTagViewDescriptorBinary" in message:
+    if holds_settings or message_class.startswith(hidden.SETTINGS):
+        found |= _settings(message, message_class.removeprefix(hidden.SETTINGS))
+    if message_class.startswith(hidden.VIEW):
+        found |= _views(message)
+    elif BINARY in message:
         found["view.xml"] = ViewDefinition(message)
-    if message_class.startswith(config.SHORTCUT_CLASS):
+    if message_class.startswith(hidden.SHORTCUT):
         found["shortcut.xml"] = Shortcut(message)
-    if message_class.startswith(config.ACTION_CLASS):
+    if message_class.startswith(hidden.CONVERSATION_ACTION):
         found["conversation-action.xml"] = ConversationAction(message)
     found["folder-flags.xml"] = FolderFlags(message)
     return found
+
+
+def _settings(message: Message, name: str) -> dict[str, Document]:
+    """The documents of a message of the class IPM.Configuration.`name`."""
+    found: dict[str, Document] = {}
+    if name == "calendar":
+        found["dictionary.xml"] = dictionary.CalendarOptions(message)
+    else:
+        found["dictionary.xml"] = Roaming(message, roaming.DICTIONARY, dictionary.DICTIONARY)
+    if name == "categorylist":
+        found["categories.xml"] = CategoryList(message)
+    elif name == "workhours":
+        found["working-hours.xml"] = Roaming(message, roaming.STREAM, WORKING_HOURS)
+    else:
+        found["stream.xml"] = Roaming(message, roaming.STREAM, None)
+    if name == "autocomplete":
+        found["autocomplete.xml"] = Autocomplete(message)
+    return found
+
+
+def _views(message: Message) -> dict[str, Document]:
+    """A named view is the descriptor of MS-OXOCFG, or Outlook's XML text, or both."""
+    descriptor, text = ViewDefinition(message), StoredView(message)
+    if descriptor.exists:
+        return {"view.xml": descriptor, "outlook-view.xml": text}
+    return {"view.xml": text if text.exists else NewView(message)}

@@ -1,134 +1,30 @@
-"""Dictionaries and XML streams (MS-OXOCFG 2.2.3): XML that is shown as stored, saved as typed."""
+"""The streams of a settings message (MS-OXOCFG 2.2.3), and the property that lists them."""
 
-import re
-from contextlib import suppress
-
-from msgfs.config import schema
-from msgfs.config.document import Changes, Document
-from msgfs.errors import InvalidValueError
+from msgfs.config.document import Changes
+from msgfs.config.stored_xml import StoredXml
 from msgfs.msg.message import Message
-from msgfs.xml import xmltext
 
 DICTIONARY, STREAM = "PidTagRoamingDictionary", "PidTagRoamingXmlStream"
+BINARY = "PidTagRoamingBinary"
 
 _DATATYPES = "PidTagRoamingDatatypes"
-_BITS = {DICTIONARY: 4, STREAM: 2}
-
-_ENCODING = re.compile(r"""(<\?xml\s[^>]*?encoding\s*=\s*["'])([^"']*)""")
-# In well-formed XML, quotes mean something in a start tag and nowhere else.
-_MARKUP = re.compile(
-    r"""<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|(<(?:[^"'>]++|"[^"]*+"|'[^']*+')*+>)""", re.DOTALL
-)
-_QUOTED = re.compile("\"[^\"]*\"|'[^']*'")
-_ESCAPES = str.maketrans({">": "&gt;", '"': "&quot;", "'": "&apos;"})
+_BITS = {DICTIONARY: 4, STREAM: 2, BINARY: 1}
 
 
-class Roaming(Document):
-    def __init__(self, message: Message, name: str, rule: schema.Rule | None) -> None:
-        super().__init__(message, name)
-        self._name = name
-        self._rule = rule
-
-    def vet(self, start: bytes) -> None:
-        stored = self._stored()
-        if stored.startswith(start):
-            return
-        try:
-            root = xmltext.vet(start, literal=True)
-        except InvalidValueError as error:
-            _tolerate(error, stored)
-        else:
-            if root:
-                self._check(root, stored)
-
-    def _show(self) -> bytes:
-        return _unpadded(self._value(self._name))
-
-    def _changes(self, content: bytes) -> Changes:
-        stored = self._stored()
-        if self._message.value(self._name) is not None and _same_text(content, stored):
-            return {}
-        if not content.strip():
-            raise InvalidValueError("the document is empty; to have none, remove the file", 1)
-        try:
-            root = xmltext.parse(content, literal=True)
-        except InvalidValueError as error:
-            _tolerate(error, stored)
-            with suppress(InvalidValueError):
-                content = _as_utf8(xmltext.decode(content))
-        else:
-            self._check(root, stored)
-            content = _as_utf8(_escaped(xmltext.decode(content), stored))
-        padding = (self._message.value(self._name) or b"")[len(stored) :]
-        return {self._name: content + padding}
+class Roaming(StoredXml):
+    """A dictionary or an XML stream, whose presence PidTagRoamingDatatypes records."""
 
     def _apply(self, changes: Changes) -> None:
-        had_content = bool(self._stored())
+        was_empty = not self._stored()
         super()._apply(changes)
-        if changes:
-            bit, mask = _BITS[self._name], self._message.value(_DATATYPES) or 0
-            if changes[self._name] is None:
-                self._message.set_if_present(_DATATYPES, mask & ~bit)
-            elif not had_content:
-                self._message.set_value(_DATATYPES, mask | bit)
-
-    def _stored(self) -> bytes:
-        """Nothing if the property is absent or damaged: either way, saving starts afresh."""
-        return _unpadded(self._message.value(self._name) or b"")
-
-    def _check(self, root: xmltext.Element, stored: bytes) -> None:
-        if faults := schema.faults(root, self._rule):
-            old = []
-            with suppress(InvalidValueError):
-                old = schema.faults(xmltext.parse(stored, literal=True), self._rule)
-            if fault := schema.first_new(old, faults):
-                raise fault.element.refuse(fault.reason)
+        update_datatypes(self._message, changes, was_empty)
 
 
-def _unpadded(value: bytes) -> bytes:
-    """Without NULs after the end, which make text tools take a file for binary."""
-    bare = value.rstrip(b"\0")
-    return value if b"\0" in bare else bare
-
-
-def _same_text(content: bytes, stored: bytes) -> bool:
-    """Editors add a final newline unasked, and some a byte-order mark."""
-    with suppress(InvalidValueError):
-        content, stored = (_as_utf8(xmltext.decode(each)) for each in (content, stored))
-    return content.rstrip() == stored.rstrip()
-
-
-def _tolerate(error: InvalidValueError, stored: bytes) -> None:
-    """Raise `error` unless the stored document is ill-formed in the same way."""
-    try:
-        xmltext.parse(stored, literal=True)
-    except InvalidValueError as old:
-        reasons = {re.sub(r"line \d+", "", each.reason) for each in (old, error)}
-        if stored.strip() and len(reasons) == 1:
-            return
-    raise error
-
-
-def _as_utf8(text: str) -> bytes:
-    """Other parsers allow nothing before the declaration, and believe what it says."""
-    body = text.lstrip(schema.BLANKS)
-    if body.startswith("<?xml"):
-        declared = _ENCODING.match(text := body)
-        if declared and declared[2].lower() != "utf-8":
-            text = f"{declared[1]}utf-8{text[declared.end() :]}"
-    return text.encode(errors="replace")
-
-
-def _escaped(text: str, stored: bytes) -> str:
-    """Escape in new attribute values what MS-OXOCFG 2.2.1 wants escaped and XML does not."""
-    kept: set[str] = set()
-    with suppress(InvalidValueError):
-        xmltext.parse(stored, literal=True)
-        for tag in _MARKUP.findall(xmltext.decode(stored)):
-            kept.update(_QUOTED.findall(tag))
-
-    def in_value(match: re.Match[str]) -> str:
-        value = match[0]
-        return value if value in kept else value[0] + value[1:-1].translate(_ESCAPES) + value[0]
-
-    return _MARKUP.sub(lambda match: _QUOTED.sub(in_value, match[1] or "") or match[0], text)
+def update_datatypes(message: Message, changes: Changes, was_empty: bool) -> None:
+    """Set the bit of a stream that the changes have made, and clear that of one they removed."""
+    for name, value in changes.items():
+        mask = message.value(_DATATYPES) or 0
+        if value is None:
+            message.set_if_present(_DATATYPES, mask & ~_BITS[name])
+        elif was_empty:
+            message.set_value(_DATATYPES, mask | _BITS[name])

@@ -1,13 +1,13 @@
 """Rules for the XML that other programs store, and the faults of a document against them.
 
-Real documents stray from the printed schemas, so a fault is a value rather than an exception: an
-edit is refused only for a fault that the stored document does not have. What a rule does not name
-is no fault (MS-OXOCFG 2.2.3.2).
+Real documents stray from the printed schemas, so a fault is a value rather than an exception: a
+rule that the stored document does not keep binds no edit of it. What a rule does not name is no
+fault (MS-OXOCFG 2.2.3.2).
 """
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
@@ -20,9 +20,14 @@ MOST_FAULTS = 50_000
 
 
 class Fault(NamedTuple):
+    """A place where a document breaks a rule."""
+
     element: Element
     #: Says nothing of lines, so that it stays the same when the fault is moved.
     reason: str
+    #: Names the rule, if breaking it once lifts it for all elements of the same name. Without
+    #: that, as for a name that is used twice, a stored fault excuses only itself.
+    rule: Hashable = None
 
 
 class Form(NamedTuple):
@@ -34,7 +39,7 @@ class Form(NamedTuple):
 
 @dataclass(frozen=True)
 class Rule:
-    """An element. Its children come in the order of their rules."""
+    """What one kind of element has to hold. Its children come in the order of their rules."""
 
     name: str
     children: "tuple[Rule, ...]" = ()
@@ -69,6 +74,11 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else f"{text[:60]}...")
 
 
+def bad_value(element: Element, subject: str, value: str, reason: str) -> Fault:
+    """A fault in the value of `subject`. A stored number out of range excuses only numbers."""
+    return Fault(element, reason, (subject, bool(re.fullmatch(r"\s*[+-]?\d+\s*", value))))
+
+
 def namespace(root: Element, expected: str) -> Iterator[Fault]:
     if root.attributes.get("xmlns", "").lower() != expected.lower():
         yield Fault(root, f'its namespace must be given as xmlns="{expected}"')
@@ -88,20 +98,23 @@ def repeats(
 
 
 def faults(root: Element, rule: Rule | None) -> list[Fault]:
-    """Without a rule, those against the limits that all documents share (MS-OXOCFG 2.2.1)."""
+    """The faults against the rule, if there is one, and against MS-OXOCFG 2.2.1."""
     found = list(_prefixes(root))
     if rule:
         if root.name != rule.name:
             found.append(Fault(root, f"the root element must be <{rule.name}>"))
-        found += islice(_element_faults(root, rule), MOST_FAULTS + 1)
+        found += islice(element_faults(root, rule), MOST_FAULTS + 1)
     if len(found) > MOST_FAULTS:
-        element, reason = found[0]
-        raise element.refuse(f"{reason}; there are more than {MOST_FAULTS:,} faults in all")
+        raise found[0].element.refuse(
+            f"{found[0].reason}; there are more than {MOST_FAULTS:,} faults in all"
+        )
     return found
 
 
 def first_new(old: list[Fault], new: list[Fault]) -> Fault | None:
-    """A fault that `new` has more often than `old`, in an element that was edited if possible."""
+    """A fault of `new` that `old` does not excuse, in an element that was edited if possible."""
+    lifted = {(fault.element.name, fault.rule) for fault in old if fault.rule}
+    new = [fault for fault in new if (fault.element.name, fault.rule) not in lifted]
     surplus = Counter(map(_kind, new)) - Counter(map(_kind, old))
     untouched = Counter(map(_place, old))
     for fault in new:
@@ -134,20 +147,23 @@ def _prefixes(root: Element) -> Iterator[Fault]:
                 yield Fault(place, f"a namespace prefix such as {quoted(prefix)} is not allowed")
 
 
-def _element_faults(element: Element, rule: Rule) -> Iterator[Fault]:
+def element_faults(element: Element, rule: Rule) -> Iterator[Fault]:
+    """The faults of one element and of all that it holds."""
     for name, form in {**rule.attributes, **rule.optional_attributes}.items():
         value = element.attributes.get(name)
         if value is None:
             if name in rule.attributes:
-                yield Fault(element, f"the attribute {name} is missing")
+                yield Fault(element, f"the attribute {name} is missing", (name, "missing"))
         elif not form.fits(value):
-            yield Fault(element, f"{name}={quoted(value)} is not {form.description}")
+            yield bad_value(
+                element, name, value, f"{name}={quoted(value)} is not {form.description}"
+            )
     text = element.text.strip(BLANKS)
     if rule.text is None:
         if text:
-            yield Fault(element, f"the text {quoted(text)} is out of place")
+            yield Fault(element, f"the text {quoted(text)} is out of place", "text")
     elif not rule.text.fits(text):
-        yield Fault(element, f"{quoted(text)} is not {rule.text.description}")
+        yield bad_value(element, "text", text, f"{quoted(text)} is not {rule.text.description}")
     if rule.children:
         yield from _child_faults(element, rule.children)
     if rule.further:
@@ -162,12 +178,12 @@ def _child_faults(element: Element, rules: tuple[Rule, ...]) -> Iterator[Fault]:
         if position is None:
             continue
         if position in seen and not rules[position].repeats:
-            yield Fault(child, f"<{element.name}> holds only one of these")
+            yield Fault(child, f"<{element.name}> holds only one of these", "once")
         elif position < max(seen, default=0):
             order = ", ".join(positions)
-            yield Fault(child, f"it is out of order; the order is {order}")
+            yield Fault(child, f"it is out of order; the order is {order}", "order")
         seen.add(position)
-        yield from _element_faults(child, rules[position])
+        yield from element_faults(child, rules[position])
     for position, rule in enumerate(rules):
         if position not in seen and not rule.optional:
-            yield Fault(element, f"<{rule.name}> is missing")
+            yield Fault(element, f"<{rule.name}> is missing", (rule.name, "missing"))

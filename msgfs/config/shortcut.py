@@ -1,12 +1,19 @@
 """A navigation shortcut, or the header of a group of them (MS-OXOCFG 2.2.7)."""
 
+from typing import Any
+
 from msgfs.config.decoded import Bytes
 from msgfs.config.document import Changes
 from msgfs.config.groups import ENTRY_ID, STRING, Group, Member, Signed
 from msgfs.errors import InvalidValueError
 from msgfs.structures.language import Enumeration, Flags, Hex, Number
+from msgfs.xml.xmltext import Element
 
 _NAME, _SUBJECT = "PidTagNormalizedSubject", "PidTagSubject"
+_HEADER, _ONE_OFF_NAME = 4, 0x2000
+#: The elements that a group's header needs, and those that any other shortcut does (3.1.4.9).
+_OF_A_HEADER = ("HeaderId",)
+_OF_A_LINK = ("Folder", "RecordKey", "Store", "GroupId", "GroupName")
 _FOLDER_TYPES = {
     name: bytes([first]) + bytes.fromhex("78060000000000c000000000000046")
     for name, first in {
@@ -21,6 +28,8 @@ _FOLDER_TYPES = {
 
 
 class _FolderType(Bytes):
+    """The GUID for a kind of folder, shown by name."""
+
     def format(self, value: bytes) -> str:
         return next((name for name, id in _FOLDER_TYPES.items() if id == value), value.hex())
 
@@ -34,6 +43,8 @@ class _FolderType(Bytes):
 
 
 class _Ordinal(Hex):
+    """The bytes by which shortcuts are sorted. They must leave room before and after them."""
+
     def parse(self, text: str) -> bytes:
         value = super().parse(text)
         if value[-1:] in (b"", b"\0", b"\xff"):
@@ -42,7 +53,7 @@ class _Ordinal(Hex):
 
 
 _ID = Bytes(16)
-_TYPE = Enumeration(4, NormalFolder=0, SearchFolder=1, SharedFolder=2, Header=4)
+_TYPE = Enumeration(4, NormalFolder=0, SearchFolder=1, SharedFolder=2, Header=_HEADER)
 _FLAGS = Flags(
     4,
     PublicFolder=0x1,
@@ -55,7 +66,7 @@ _FLAGS = Flags(
     PersonFolder=0x400,
     ICalendar=0x800,
     Overlay=0x1000,
-    OneOffName=0x2000,
+    OneOffName=_ONE_OFF_NAME,
 )
 _SECTION = Enumeration(4, Mail=1, Calendar=3, Contacts=4, Tasks=5, Notes=6, Journal=7)
 _GROUP_TYPE = Enumeration(
@@ -90,8 +101,29 @@ _MEMBERS = {
 
 
 class Shortcut(Group):
+    """shortcut.xml: one line of Outlook's navigation pane."""
+
     _tag = "Shortcut"
     _members = _MEMBERS
+
+    def _values(self) -> dict[str, Any]:
+        values = super()._values()
+        # Not every exporter writes the normalized subject, which a store computes.
+        name = self._message.value(_SUBJECT) if values["Name"] is None else values["Name"]
+        return values | {"Name": name}
+
+    def _store(self, edits: dict[str, Any], root: Element) -> Changes:
+        old = self._values()
+        new, is_new = old | edits, self._is_blank()
+        excused = [] if is_new else _missing(old)
+        for tag in _missing(new) if edits else ():
+            if tag not in excused:
+                raise root.refuse(f"<{tag}> is missing")
+        was_named = not is_new and old["Name"] is not None
+        if "Name" in edits and was_named and not (new["Flags"] or 0) & _ONE_OFF_NAME:
+            # Without the flag, Outlook shows the name of the folder again.
+            edits["Flags"] = (new["Flags"] or 0) | _ONE_OFF_NAME
+        return super()._store(edits, root)
 
     def _permit(self, changes: Changes) -> None:
         # Outlook flags the name as read-only because it follows from the subject.
@@ -106,3 +138,10 @@ class Shortcut(Group):
             self._message.set_value(_NAME, name)
             self._message.set_if_present(_SUBJECT, name)
             self._message.set_if_present("PidTagSubjectPrefix", "")
+
+
+def _missing(values: dict[str, Any]) -> list[str]:
+    """The tags of the elements that this type of shortcut needs, and lacks."""
+    needed = [tag for tag, member in _MEMBERS.items() if member.needed]
+    needed += _OF_A_HEADER if values["Type"] == _HEADER else _OF_A_LINK
+    return [tag for tag in needed if values[tag] is None]

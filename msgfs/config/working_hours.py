@@ -30,7 +30,7 @@ def _is_change_date(text: str) -> bool:
 def _day_faults(days: Element) -> Iterator[Fault]:
     for word in re.findall(f"[^{schema.BLANKS}]+", days.text):
         if word not in _WEEKDAYS:
-            yield Fault(days, f"{quoted(word)} is not one of {' '.join(_WEEKDAYS)}")
+            yield Fault(days, f"{quoted(word)} is not one of {' '.join(_WEEKDAYS)}", "days")
 
 
 _TIME = schema.pattern(

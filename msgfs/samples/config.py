@@ -7,7 +7,8 @@ from msgfs import config
 from msgfs.msg.library import new_message
 from msgfs.msg.message import Message
 
-_ASSOCIATED = 0x40
+#: What Outlook's own hidden messages have: read, unsent and associated.
+_MESSAGE_FLAGS = 0x49
 
 _OPTIONS = """\
     <?xml version="1.0"?>
@@ -63,6 +64,49 @@ _CATEGORIES = """\
                 lastTimeUsed="2024-01-20T08:00:00.000"
                 guid="{00000000-0000-4000-8000-000000000002}"/>
     </categories>
+"""
+# Exchange writes the list on one line, and leaves out attributes that MS-OXOCFG requires.
+_ON_ONE_LINE = (
+    '<?xml version="1.0" encoding="utf-8"?>'
+    '<categories lastSavedTime="2024-02-01T09:30:00.000Z" xmlns="CategoryList.xsd">'
+    '<category name="Travel" color="7" keyboardShortcut="1" lastTimeUsed="2024-01-15T12:00:00.000Z"'
+    ' guid="{00000000-0000-4000-8000-000000000001}" />'
+    '<category name="Café" color="4" keyboardShortcut="0" lastTimeUsed="2024-01-20T08:00:00.000Z"'
+    ' guid="{00000000-0000-4000-8000-000000000002}" />'
+    "</categories>"
+)
+_AUTOCOMPLETE = """\
+    <Autocomplete>
+      <Entry address="ada@example.com" name="Ada Example" weight="24576"/>
+      <Entry address="ben@old.example" name="Ben Sample" weight="16384"/>
+      <Entry address="cy@example.com" name="Cy Test" type="EX" target="/o=Example/cn=cy"/>
+    </Autocomplete>
+"""
+_OUTLOOK_VIEW = """\
+    <?xml version="1.0"?>
+    <view type="table">
+      <viewname>Newest first</viewname>
+      <column>
+        <heading>From</heading>
+        <prop>urn:schemas:httpmail:fromname</prop>
+        <type>string</type>
+        <width>120</width>
+      </column>
+      <column>
+        <heading>Received</heading>
+        <prop>urn:schemas:httpmail:datereceived</prop>
+        <type>datetime</type>
+        <width>80</width>
+      </column>
+      <orderby>
+        <order>
+          <heading>Received</heading>
+          <prop>urn:schemas:httpmail:datereceived</prop>
+          <type>datetime</type>
+          <sort>desc</sort>
+        </order>
+      </orderby>
+    </view>
 """
 _STREAM = """\
     <?xml version="1.0"?>
@@ -126,6 +170,8 @@ _SHORTCUT = """\
       <GroupId>0102030405060708090a0b0c0d0e0f10</GroupId>
       <GroupName>Shared calendars</GroupName>
       <Folder>00000000 1112131415161718191a1b1c1d1e1f20 22810000</Folder>
+      <RecordKey>22810000</RecordKey>
+      <Store>00000000 3132333435363738393a3b3c3d3e3f40</Store>
       <SaveStamp>1</SaveStamp>
     </Shortcut>
 """
@@ -146,8 +192,11 @@ SAMPLES = {
     "calendar-options": ("IPM.Configuration.Calendar", "dictionary.xml", _OPTIONS),
     "working-hours": ("IPM.Configuration.WorkHours", "working-hours.xml", _HOURS),
     "categories": ("IPM.Configuration.CategoryList", "categories.xml", _CATEGORIES),
+    "exchange-categories": ("IPM.Configuration.CategoryList", "categories.xml", _ON_ONE_LINE),
+    "autocomplete": ("IPM.Configuration.Autocomplete", "autocomplete.xml", _AUTOCOMPLETE),
     "feeds": ("IPM.Configuration.ExampleFeeds", "stream.xml", _STREAM),
     "view": ("IPM.Microsoft.FolderDesign.NamedView", "view.xml", _VIEW),
+    "outlook-view": ("IPM.Microsoft.FolderDesign.NamedView", "view.xml", _OUTLOOK_VIEW),
     "folder-flags": ("IPM.Configuration.ExampleFolder", "folder-flags.xml", _FLAGS),
     "shortcut": ("IPM.Microsoft.WunderBar.Link", "shortcut.xml", _SHORTCUT),
     "conversation-action": ("IPM.ConversationAction", "conversation-action.xml", _ACTION),
@@ -158,8 +207,12 @@ def build(name: str) -> Message:
     message_class, document, text = SAMPLES[name]
     message = new_message()
     message["PidTagMessageClass"] = message_class
-    message["PidTagMessageFlags"] = _ASSOCIATED
+    message["PidTagMessageFlags"] = _MESSAGE_FLAGS
     config.documents(message)[document].save(dedent(text).encode())
+    if name == "outlook-view":
+        message["PidTagViewDescriptorName"] = "Newest first"
+        message["PidTagViewDescriptorVersion"] = 8
+        message["0x68350102"] = b"made up, in place of Outlook's binary form"
     return message
 
 

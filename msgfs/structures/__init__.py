@@ -18,6 +18,7 @@ _HOLDERS = {
         "PidLidAppointmentUnsendableRecipients",
         "PidLidForwardNotificationRecipients",
     ),
+    "autocomplete.AUTOCOMPLETE": ("PidTagRoamingBinary",),
     "entry_ids.ENTRY_ID": (
         *("PidTagAbDefaultDir", "PidTagAbDefaultPab", "PidTagDefCreateDl"),
         *("PidTagDefCreateMailuser", "PidTagTemplateid", "PidLidSpamOriginalFolder"),

@@ -267,12 +267,16 @@ ENTRY_IDS = Values("EntryIds", EMBEDDED)
 SERVER_ID = Structure(ANY_SERVER_ID)
 
 
-def one_off(display_name: str, address_type: str, address: str) -> bytes:
+def one_off_record(display_name: str, address_type: str, address: str) -> OneOffEntryId:
     """The EntryID of a recipient who is in no address book, and gets MIME."""
-    record = OneOffEntryId(
+    return OneOffEntryId(
         options=_UNICODE | _MIME,
         display_name=display_name,
         address_type=address_type,
         email_address=address,
     )
-    return ENTRY_ID.encode(record)
+
+
+def one_off(display_name: str, address_type: str, address: str) -> bytes:
+    """The bytes of `one_off_record`."""
+    return ENTRY_ID.encode(one_off_record(display_name, address_type, address))

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from tests.support.configuration import Editor, message_of
 
 FOLDER, STORE = "PidLidConversationActionMoveFolderEid", "PidLidConversationActionMoveStoreEid"
+APPLIED = "PidLidConversationActionLastAppliedTime"
 FLAGS = "PidTagExtendedFolderFlags"
 ENTRY_ID = bytes(4) + bytes(range(1, 21))
 NOT_IGNORED = "<Ignore>false</Ignore>"
@@ -17,9 +18,10 @@ TEXT = st.text(st.characters(exclude_characters="\0", exclude_categories=["Cs"])
 
 
 def changes(editor, old, new):
-    before = dict(editor.message)
+    """The properties that an edit changes, apart from the time of that."""
+    before = dict(editor.message) | {APPLIED: None}
     editor.replace(old, new)
-    after = dict(editor.message)
+    after = dict(editor.message) | {APPLIED: None}
     return {name: after.get(name) for name in before | after if after.get(name) != before.get(name)}
 
 
@@ -34,7 +36,7 @@ def changes(editor, old, new):
         (">-1<", ">14<", "CalendarColor", 14),
         ("<CalendarColor>-1</CalendarColor>", "", "CalendarColor", None),
         ("</Name>", "</Name><GroupType>Undefined</GroupType>", "ROGroupType", -1),
-        ("</Name>", f"</Name><Store>{ENTRY_ID.hex()}</Store>", "StoreEntryId", ENTRY_ID),
+        ("</Name>", f"</Name><Owner>{ENTRY_ID.hex()}</Owner>", "AddressBookEID", ENTRY_ID),
         ("22810000", "42", "EntryId", bytes(4) + bytes(range(0x11, 0x21)) + b"\x42"),
     ],
 )
@@ -46,6 +48,7 @@ def test_the_name_of_a_shortcut_is_its_whole_subject():
     assert changes(Editor.of_sample("shortcut"), "Team calendar", "HR: Leave") == {
         "PidTagNormalizedSubject": "HR: Leave",
         "PidTagSubject": "HR: Leave",
+        "PidTagWlinkFlags": 0x2200,
     }
 
 
@@ -102,7 +105,7 @@ def test_the_last_category_takes_the_property_with_it():
         ("shortcut", "Team ", "_x0000_", "NUL"),
         ("shortcut", "</Name>", "</Name><Name/>", "twice"),
         ("shortcut", "</Name>", "</Name><Colour/>", "not one of"),
-        ("shortcut", "</Name>", "</Name><Store/>", "cannot be empty"),
+        ("shortcut", "</Name>", "</Name><Owner/>", "cannot be empty"),
         ("conversation-action", "Café", "a,b", "without a comma"),
         ("conversation-action", "Café", "A</Category><Category>a", "twice"),
         ("conversation-action", "2024-02-01T09:30:00Z", "01/02/2024", "ambiguous"),
@@ -136,8 +139,11 @@ def test_an_edit_of_folder_flags_keeps_all_other_sub_properties(others):
 INTEGER = st.integers(-(2**31), 2**31 - 1)
 SHORTCUTS = {
     **dict.fromkeys(("Type", "Flags", "Section", "CalendarColor", "SaveStamp"), INTEGER),
-    **dict.fromkeys(("FolderType", "GroupHeaderID"), st.binary(min_size=16, max_size=16)),
-    **dict.fromkeys(("EntryId", "RecordKey"), st.binary(min_size=1, max_size=50)),
+    **dict.fromkeys(
+        ("FolderType", "GroupHeaderID", "GroupClsid"), st.binary(min_size=16, max_size=16)
+    ),
+    "Ordinal": st.just(b"\x80"),
+    **dict.fromkeys(("EntryId", "RecordKey", "StoreEntryId"), st.binary(min_size=1, max_size=50)),
     "GroupName": TEXT,
 }
 ACTIONS = {
@@ -152,12 +158,14 @@ def check_copy(message_class, name, properties):
     source = Editor(message_of(message_class, **properties), name)
     copy = Editor(message_of(message_class), name)
     copy.save(source.text)
-    assert dict(copy.message) == dict(source.message)
+    set_by_saving = {APPLIED: None, "PidTagMessageFlags": None}
+    assert dict(copy.message) | set_by_saving == dict(source.message) | set_by_saving
 
 
-@given(st.fixed_dictionaries({}, optional=SHORTCUTS))
+@given(st.fixed_dictionaries(SHORTCUTS))
 def test_any_shortcut_copied_into_another_message_has_the_same_values(values):
     properties = {f"PidTagWlink{name}": value for name, value in values.items()}
+    properties["PidTagSubject"] = "Name"
     check_copy("IPM.Microsoft.WunderBar.Link", "shortcut.xml", properties)
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from msgfs.config.roaming import DICTIONARY, STREAM
-from tests.support.configuration import Editor
+from tests.support.configuration import Editor, timeless
 
 GUID = "{00000000-0000-4000-8000-000000000002}"
 
@@ -45,6 +45,8 @@ REFUSED = {
     "categories": [
         ('"Café"', '"TRAVEL"', "used twice"),
         ('"Café"', '"a,b"', "without a comma"),
+        *(('"Café"', f'"a{each}b"', "semicolon") for each in ";\u061b\ufe54\uff1b"),
+        ('"Café"', f'"{GUID}"', "looks like a GUID"),
         ('"Café"', '""', "1 to 255"),
         ('"Café"', f'"{"n" * 256}"', "1 to 255"),
         ('color="4"', 'color="25"', "a colour from -1 to 24"),
@@ -112,7 +114,7 @@ def test_a_fault_that_was_stored_does_not_stop_another_edit(sample, old, new, re
     editor = with_stored(sample, old, new)
     expected = editor.edited("?>\n", "?>\n<!-- moved down -->\n")
     editor.save(expected)
-    assert editor.text == expected
+    assert timeless(editor.text) == timeless(expected)
 
 
 @pytest.mark.parametrize(("sample", "old", "new"), cases(TAKEN))
@@ -120,7 +122,7 @@ def test_what_the_rules_allow_is_stored_as_typed(sample, old, new):
     editor = Editor.of_sample(sample)
     expected = editor.edited(old, new)
     editor.save(expected)
-    assert editor.text == expected
+    assert timeless(editor.text) == timeless(expected)
 
 
 @pytest.mark.parametrize(
@@ -129,6 +131,7 @@ def test_what_the_rules_allow_is_stored_as_typed(sample, old, new):
         ("2024-01-20T08:00:00.000", "1600-01-20T08:00:00.000"),
         ("2024-01-20T08:00:00.000", "2023-02-29T08:00:00.000"),
         ("2024-01-20T08:00:00.000", "2024-01-20T24:00:00.000"),
+        ("2024-01-20T08:00:00.000", "2024-01-20T08:00:00.000+01:00"),
         (GUID, GUID.strip("{}")),
     ],
 )
@@ -147,16 +150,35 @@ def test_a_missing_or_misplaced_element_is_named():
     assert "must be <Root>" in editor.refusal(editor.text, "<Other/>").reason
 
 
-def test_a_second_fault_of_a_stored_kind_is_refused_where_it_was_made():
-    editor = with_stored("categories", 'color="4"', 'color="99"')
-    assert editor.refusal('color="7"', 'color="99"').line == editor.line_of('name="Travel"')
-    assert "'98'" in editor.refusal('color="99"', 'color="98"').reason
-    editor.replace("Café", "Bar")
-    assert 'name="Bar" color="99"' in editor.text
+@pytest.mark.parametrize(
+    ("sample", "stored", "edit"),
+    [
+        ("categories", ('color="4"', 'color="99"'), ('color="7"', 'color="98"')),
+        ("categories", ('color="4"', ""), ('color="7"', "")),
+        ("categories", ("-01-20T08", "-01-20 08"), ("-01-15T12", "-01-16 12")),
+        ("calendar-options", ("3-False", "3-false"), ("3-false", "3-true")),
+        ("calendar-options", ("3-False", "1-18"), ("</Data>", '<e k="18-a" v="6-5"/></Data>')),
+        ("working-hours", ("08:30:00", "8:30"), ("8:30", "9:00")),
+        ("working-hours", ("0000/10/05", "0000-10-05"), ("0000/03/05", "0000-03-04")),
+        ("working-hours", ("Monday", "Weekdays"), ("Weekdays", "WeekendDays")),
+    ],
+)
+def test_a_rule_that_the_stored_document_breaks_binds_no_edit(sample, stored, edit):
+    editor = with_stored(sample, *stored)
+    expected = editor.edited(*edit)
+    editor.save(expected)
+    assert timeless(editor.text) == timeless(expected)
+
+
+def test_a_stored_fault_lifts_no_other_rule():
+    editor = with_stored("categories", '"Café" color="4"', '"a;b" color="99"')
+    assert editor.refusal('color="7"', 'color="green"').line == editor.line_of('name="Travel"')
+    assert "a key" in editor.refusal('keyboardShortcut="1"', 'keyboardShortcut="99"').reason
+    assert "semicolon" in editor.refusal('"Travel" color', '"c;d" color').reason
 
 
 def test_faults_are_counted_only_up_to_a_limit():
-    editor = with_stored("categories", "</categories>", "<category/>" * 9000 + "</categories>")
+    editor = with_stored("categories", "</categories>", "<category/>" * 11000 + "</categories>")
     assert "more than 50,000 faults" in editor.refusal("Café", "Bar").reason
 
 

@@ -13,6 +13,9 @@ from msgfs.view.config import directory
 _STORED_IN = {
     "calendar-options": "PidTagRoamingDictionary",
     **dict.fromkeys(("working-hours", "categories", "feeds"), "PidTagRoamingXmlStream"),
+    "exchange-categories": "PidTagRoamingXmlStream",
+    "autocomplete": "PidTagRoamingBinary",
+    "outlook-view": "0x683C0102",
     "view": "PidTagViewDescriptorBinary",
     "folder-flags": "PidTagExtendedFolderFlags",
     "shortcut": "PidTagWlinkEntryId",

@@ -7,6 +7,7 @@ import extract_msg
 import pytest
 
 from msgfs.samples import config as samples
+from tests.support.configuration import timeless
 from tests.support.mounting import msgfs, run, sh
 
 DICTIONARY, STREAM = "7C070102", "7C080102"
@@ -119,7 +120,8 @@ def test_an_edit_is_read_back_by_extract_msg(mount, examples, edit):
         if edit is with_vim and tag in (DICTIONARY, STREAM):
             expected[tag] += b"\r\n"  # It ends the last line.
         assert edit(document(point, name), old, new).returncode == 0
-        assert streams(examples / f"{name}.msg") == expected
+        stored = streams(examples / f"{name}.msg")
+        assert stored | {tag: timeless(stored[tag])} == expected | {tag: timeless(expected[tag])}
         assert new in document(point, name).read_text()
 
 

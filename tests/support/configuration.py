@@ -1,5 +1,7 @@
 """Configuration messages, and edits through their nodes."""
 
+import re
+
 import pytest
 
 import msgfs
@@ -13,6 +15,14 @@ def message_of(message_class, **properties):
     message.update(properties)
     message.file.modified = False
     return message
+
+
+def timeless(content):
+    """A document without the time at which a category list was saved."""
+    pattern = 'lastSavedTime="[^"]*"'
+    if isinstance(content, bytes):
+        return re.sub(pattern.encode(), b"", content)
+    return re.sub(pattern, "", content)
 
 
 def set_flags(message, name, flags):

@@ -20,12 +20,14 @@ _VIEW = Nested(View)
 
 
 class ViewDefinition(Decoded):
+    """view.xml of a message that holds the view descriptor of MS-OXOCFG 2.2.4."""
+
     def __init__(self, message: Message) -> None:
         super().__init__(message, BINARY, STRINGS, NAME)
 
     def _root(self) -> Element:
         root = Element("View")
-        _VIEW.show(self._view(), root, self._context())
+        _VIEW.show(self.view(), root, self._context())
         return root
 
     def _edit(self, root: Element) -> Changes:
@@ -33,7 +35,7 @@ class ViewDefinition(Decoded):
             raise root.refuse("the root element must be <View>")
         view = take(_VIEW, root, self._context())
         _check_order(view, root)
-        new, old = _properties(view), _properties(self._view()) if self.exists else {}
+        new, old = _properties(view), _properties(self.view()) if self.exists else {}
         if not view.name.strip() and old.get(NAME) != view.name:
             raise (root.find("Name") or root).refuse("a view needs a <Name>")
         try:
@@ -47,7 +49,8 @@ class ViewDefinition(Decoded):
             new[VERSION] = packet.VERSION
         return {name: value for name, value in new.items() if value != old.get(name)}
 
-    def _view(self) -> View:
+    def view(self) -> View:
+        """The stored view with its strings filled in. Raises `FormatError`."""
         data = self._value(BINARY)
         if data is None:
             raise FormatError(f"there is no {BINARY}")

@@ -40,7 +40,7 @@ class Context:
 
     __slots__ = (
         "at", "codepage", "data", "deepest", "depth", "elements", "end", "fields", "items",
-        "layout", "named", "sizes",
+        "layout", "most_items", "named", "sizes",
     )  # fmt: skip
 
     def __init__(self, codepage: int, layout: Layout, data: bytes = b"") -> None:
@@ -49,6 +49,7 @@ class Context:
         self.data = data
         self.at = self.depth = self.deepest = self.items = 0
         self.end = len(data)
+        self.most_items = MOST_ITEMS
         #: The values of the record at hand, and the sizes of those already read or written.
         self.fields: dict[str, Any] = {}
         self.sizes: dict[str, int] = {}
@@ -73,8 +74,10 @@ class Context:
 
     def spend(self, items: int) -> None:
         self.items += items
-        if self.items > MOST_ITEMS:
-            raise PastLimitError(f"there are more than {MOST_ITEMS:,} items")
+        if self.items > self.most_items:
+            raise PastLimitError(
+                f"at byte {self.at}: there are more than {self.most_items:,} items"
+            )
 
     def fault(self, reason: str) -> FormatError:
         return FormatError(f"at byte {self.at}: {reason}")

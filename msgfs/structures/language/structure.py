@@ -7,7 +7,7 @@ from msgfs import limits
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import codepages
 from msgfs.structures.language.containers import Array, Choice
-from msgfs.structures.language.kind import Context, Layout, part_of, take
+from msgfs.structures.language.kind import MOST_ITEMS, Context, Layout, part_of, take
 from msgfs.structures.language.records import Record
 from msgfs.xml import xmltext
 from msgfs.xml.xmltext import Element
@@ -26,6 +26,8 @@ class _Document(ABC):
     """The `Codec` of the package, given a way to read, show and take a value."""
 
     _layout = _PLAIN
+    _largest = LARGEST
+    _most_items = MOST_ITEMS
 
     def parses(self, value: Any, codepage: int) -> bool:
         try:
@@ -61,9 +63,11 @@ class _Document(ABC):
             raise FormatError(error.reason) from None
 
     def _context(self, data: bytes, codepage: int) -> Context:
-        if len(data) > LARGEST:
-            raise FormatError(f"a structure has at most {LARGEST // limits.MIB} MiB")
-        return Context(codepage, self._layout, data)
+        if len(data) > self._largest:
+            raise FormatError(f"a structure has at most {self._largest // limits.MIB} MiB")
+        context = Context(codepage, self._layout, data)
+        context.most_items = self._most_items
+        return context
 
     @abstractmethod
     def _read(self, value: Any, codepage: int) -> tuple[Any, Context]: ...
@@ -79,12 +83,22 @@ class Structure(_Document, Generic[R]):
     """A binary value that holds one record, which names the root of its document."""
 
     @overload
-    def __init__(self, root: type[R], layout: Layout = ...) -> None: ...
+    def __init__(
+        self, root: type[R], layout: Layout = ..., *, largest: int = ..., most_items: int = ...
+    ) -> None: ...
 
     @overload
     def __init__(self: "Structure[Record]", root: Choice, layout: Layout = ...) -> None: ...
 
-    def __init__(self, root: type[R] | Choice, layout: Layout = _PLAIN) -> None:
+    def __init__(
+        self,
+        root: type[R] | Choice,
+        layout: Layout = _PLAIN,
+        *,
+        largest: int = LARGEST,
+        most_items: int = MOST_ITEMS,
+    ) -> None:
+        self._largest, self._most_items = largest, most_items
         self._root = root if isinstance(root, Choice) else Choice(lambda: [root])
         self._layout = layout
 
