@@ -58,7 +58,10 @@ class Item(ABC):
 
     @abstractmethod
     def save(self) -> None:
-        """Replace the source atomically; `ConflictError` if it has changed since it was read."""
+        """Replace the source atomically; `ConflictError` if it has changed since it was read.
+
+        Afterwards, `snapshots` are those of the new files.
+        """
 
     @abstractmethod
     def problems(self) -> Sequence[str]:

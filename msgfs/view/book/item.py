@@ -66,6 +66,7 @@ class BookItem(Item):
 
     def save(self) -> None:
         self.book.save()
+        self.snapshots = self._source.snapshots
         if names := self.book.names.remember():
             self._memory[_RECORDS] = names
         else:

@@ -207,6 +207,7 @@ class MessageItem(Item):
     def save(self) -> None:
         self._part_names.remember()
         self._message.save()
+        self.snapshots = [self._message.file.snapshot or self.snapshots[0]]
 
     def problems(self) -> Sequence[str]:
         return self._everywhere(inspection.all_problems)
