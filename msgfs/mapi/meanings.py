@@ -13,8 +13,9 @@ from msgfs.mapi.tags import property_type
 
 _ALL_BITS, _SIGN_BIT = 0xFFFFFFFF, 0x80000000
 _NO_FLAGS = "None"
-_SEPARATOR = re.compile(r"[,|+;]")
-_NUMBER = re.compile(r"0x[0-9a-f]{1,8}|[0-9]{1,9}")
+_SEPARATOR = re.compile(r"[,|;]")
+#: Flags that have no name. They are in hex, so that `1,024` is not taken for two of them.
+_NUMBER = re.compile(r"0x[0-9a-f]{1,8}")
 
 
 class Meanings:
@@ -57,7 +58,7 @@ class Meanings:
         *whole, last = self._words(start) or [""]
         is_started = any(name.startswith(last) for name in self._numbers)
         if not self._choices:
-            is_started |= bool(_NUMBER.fullmatch(f"{last}0"))
+            is_started |= last in ("0", "0x") or bool(_NUMBER.fullmatch(last))
         return is_started and all(self._lookup(word) is not None for word in whole)
 
     def _words(self, text: str) -> list[str]:
@@ -71,7 +72,7 @@ class Meanings:
 
     def _lookup(self, word: str) -> int | None:
         if not self._choices and _NUMBER.fullmatch(word):
-            return int(word, 16 if "x" in word else 10)
+            return int(word, 16)
         return self._numbers.get(word)
 
     def _number(self, word: str, text: str) -> int:

@@ -24,6 +24,7 @@ _MINUTE_TICKS = 60 * 10**7
 _IMPORT_TICKS, _CLOCK_ERROR_TICKS = 5 * _MINUTE_TICKS, 15 * _MINUTE_TICKS
 _STORE_TIMES = ("PidTagLastModificationTime", "PidTagCreationTime")
 _SUBJECT_PARTS = ("PidTagSubjectPrefix", "PidTagNormalizedSubject")
+_DELIVERY_REPORTS = (".ndr", ".dr")
 _AUTHOR, _SENDER = "PidTagSentRepresenting", "PidTagSender"
 _ADDRESS_PARTS = ("EmailAddress", "SmtpAddress", "AddressType")
 
@@ -43,21 +44,18 @@ def author(message: "Message", resolve: Resolver | None = None) -> tuple[Person,
 
 
 def people(message: "Message", kind: str, resolve: Resolver | None = None) -> list[Person]:
-    """Return the recipients of a kind: `to`, `cc` or `bcc`.
-
-    A message without any recipient has only the names in its display line.
-    """
-    if message.recipients:
-        return [person(each, resolve) for each in message.recipients if each.kind == kind]
-    names = (message.value(f"PidTagDisplay{kind.title()}") or "").split(";")
-    listed = [Person(persons.decoded(name.strip()), "", "") for name in names if name.strip()]
-    return list(map(persons.with_address_from_name, _with_header(message, kind, listed)))
+    """Return whom a message is addressed to as `to`, `cc` or `bcc`."""
+    return people_by_kind(message, resolve)[kind]
 
 
 def people_by_kind(message: "Message", resolve: Resolver | None = None) -> dict[str, list[Person]]:
-    """Return `people` of all three kinds at once, which is quicker."""
     if not message.recipients:
-        return {kind: people(message, kind, resolve) for kind in KINDS}
+        return {kind: _display_line(message, kind) for kind in KINDS}
+    if message.message_class.strip().lower().endswith(_DELIVERY_REPORTS):
+        # Its recipients are those whom it reports on. Only the header says whom it went to.
+        header = transport.Header(message)
+        if header.people("To") and not transport.overrides(message):
+            return {kind: header.people(kind.title()) for kind in KINDS}
     found: dict[str, list[Person]] = {kind: [] for kind in KINDS}
     for recipient in message.recipients:
         if kind := recipient.kind:
@@ -144,6 +142,13 @@ def _stored_sender(message: StoredBag, role: str) -> Person:
 def _stored_recipient(recipient: StoredBag) -> Person:
     name = recipient.value("PidTagDisplayName") or recipient.value("PidTagRecipientDisplayName")
     return persons.stored(recipient, "PidTag", name or "")
+
+
+def _display_line(message: StoredBag, kind: str) -> list[Person]:
+    """Return the people of a message that has no recipients, but only their names in a line."""
+    names = (message.value(f"PidTagDisplay{kind.title()}") or "").split(";")
+    listed = [Person(persons.decoded(name.strip()), "", "") for name in names if name.strip()]
+    return list(map(persons.with_address_from_name, _with_header(message, kind, listed)))
 
 
 def _is_same(represented: Person, sender: Person) -> bool:

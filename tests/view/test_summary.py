@@ -1,0 +1,73 @@
+"""The lines of summary.txt that follow the seven of plain mail."""
+
+from datetime import UTC, datetime
+
+from msgfs.view.item import Options
+from msgfs.view.message import summary
+from tests.export.reading import message
+
+START, NEVER = datetime(2024, 3, 11, 14, tzinfo=UTC), datetime(4501, 1, 1, tzinfo=UTC)
+
+
+def lines(kind, **properties):
+    source = message(kind)
+    for name, value in properties.items():
+        source.set_value(name, value if not isinstance(value, datetime) else ticks(value))
+    return summary.generate(source, Options()).decode().splitlines()
+
+
+def ticks(moment):
+    return (int(moment.timestamp()) + 11_644_473_600) * 10**7
+
+
+def test_plain_mail_has_seven_lines_whatever_else_it_stores():
+    found = lines("IPM.Note", PidLidLocation="Room 7", PidLidTaskDueDate=START)
+    assert " ".join(line.split()[0] for line in found) == "From: To: Cc: Bcc: Date: Subject: Class:"
+
+
+def test_a_meeting_says_when_and_where():
+    found = lines(
+        "IPM.Schedule.Meeting.Request",
+        PidLidAppointmentStartWhole=START,
+        PidLidAppointmentEndWhole=START.replace(hour=15),
+        PidLidRecurring=True,
+        PidLidRecurrencePattern="every Monday",
+        PidLidLocation="Room 7\nFrom: nobody",
+    )
+    assert found[7:] == [
+        "Start: 2024-03-11T14:00:00Z",
+        "End: 2024-03-11T15:00:00Z",
+        "Repeats: every Monday",
+        "Location: Room 7 From: nobody",
+    ]
+
+
+def test_a_task_says_when_it_is_due_and_how_far_it_is():
+    found = lines(
+        "IPM.Task",
+        PidLidTaskStartDate=NEVER,
+        PidLidTaskDueDate=START.replace(hour=0),
+        PidLidTaskStatus=1,
+        PidLidPercentComplete=0.25,
+    )
+    assert found[7:] == ["Due: 2024-03-11", "Status: InProgress", "Done: 25%"]
+
+
+def test_a_contact_has_a_line_for_each_address_and_telephone():
+    found = lines(
+        "IPM.Contact",
+        PidLidEmail1EmailAddress="zoe@example.com",
+        PidLidEmail2EmailAddress="/o=Example/cn=zoe",
+        PidLidEmail2OriginalDisplayName="zoe@example.org",
+        PidTagBusinessTelephoneNumber="+1 555 0100",
+        PidTagMobileTelephoneNumber="+1 555 0101",
+        PidTagHomeAddressStreet="1 Example Way\r\nFlat 2",
+        PidTagHomeAddressCity="Exampleton",
+    )
+    assert found[7:] == [
+        "Email: zoe@example.com",
+        "Email: zoe@example.org",
+        "Telephone: +1 555 0100 (work)",
+        "Telephone: +1 555 0101 (mobile)",
+        "Address: 1 Example Way, Flat 2, Exampleton (home)",
+    ]
