@@ -5,7 +5,7 @@
         text/plain
         application/rtf             unless it only wraps the text or the HTML
         multipart/related
-          text/html
+          text/html                 stored, or made from the RTF
           the attachments that the HTML refers to
         text/calendar               for an appointment or a meeting message
       the other attachments
@@ -117,6 +117,7 @@ class _Writer:
         yield _text("text/plain", message.body_text)
         if not message.body_forms.encapsulated and (rtf := message.body_rtf):
             yield _encoded([fields.structured("Content-Type", "application/rtf")], rtf)
+            yield from self._page_from_rtf(message, numbers)
         if page := message.body_html:
             cited = {unquote(each).lower() for each in re.findall(r"(?i)cid:([^\s\"'<>)]+)", page)}
             inline = [each for each in numbers if _is_inline(each, cited)]
@@ -124,6 +125,19 @@ class _Writer:
                 part for each in inline for part in _files(each, numbers.pop(each), "inline")
             ]
             yield self._multipart("related", [_text("text/html", page), *related], type="text/html")
+
+    def _page_from_rtf(self, message: Message, numbers: dict[Attachment, int]) -> Iterator[_Part]:
+        """Yield native RTF as HTML, and take the pictures that it shows out of `numbers`."""
+        from msgfs.export import rtf_page  # Most mail has no native RTF, and it is slow to load.
+
+        if page := rtf_page.page(message):
+            for attachment in page.shown:
+                numbers.pop(attachment, None)
+            parts = [_text("text/html", page.html)]
+            for content_id, picture in page.pictures.items():
+                parts.append(_file(picture, "inline", None))
+                parts[-1].fields.append(fields.structured("Content-ID", f"<{_url(content_id)}>"))
+            yield self._multipart("related", parts, type="text/html")
 
     def _calendar(self, message: Message, problems: list[str]) -> Iterator[_Part]:
         """Yield what makes mail programs show an invitation, or add its fault to `problems`."""

@@ -1,10 +1,13 @@
 """The exports of the public test files, as other programs read them."""
 
+import email.utils
+import json
 import os
 import re
 import shutil
 from collections import Counter
 from datetime import UTC, datetime
+from hashlib import sha256
 
 import pytest
 import vobject
@@ -19,6 +22,8 @@ from tests.support.mounting import run
 
 #: msgconvert takes a second for each. With MSGFS_COMPARE_ALL set, all files are compared.
 COMPARED = {"charset", "gpg_signed", "msgInMsg", "example_received_unicode", "cyrillic_message"}
+#: An archiver wrote their header, with a name alone. The Exchange address stays.
+NO_ADDRESS_IN_FROM = {"message_1979", "message_1980", "message_1981"}
 MSGCONVERT_FAILS = {"contactAnsi", "nonUnicodeCP932", "voteNo", "voteYes"}
 
 
@@ -42,10 +47,70 @@ def files(parsed):
     return Counter(part.get_payload(decode=True) for part in leaves)
 
 
+def test_every_mail_has_what_another_reader_found_in_its_message(shared, mails):
+    lines = (shared / "corpus/expected.jsonl").read_text().splitlines()
+    bodies = attachments = 0
+    for expected in map(json.loads, lines):
+        path = shared / "corpus" / expected["file"]
+        parsed = mails[path]
+        assert (parsed["Subject"] or "").split() == (expected["subject"] or "").split(), path
+        if parsed.get_content_type() == "multipart/signed":
+            assert path.stem in ("gpg_signed", "logsat.com_signatures_valid")
+            continue
+        if start := " ".join((expected["body_start"] or "").split()):
+            bodies += 1
+            assert " ".join(parsed.get_body(["plain"]).get_content().split()).startswith(start), (
+                path
+            )
+        digests = Counter(each["sha256"] for each in expected["attachments"] if "sha256" in each)
+        attachments += digests.total()
+        assert Counter(sha256(data).hexdigest() for data in files(parsed).elements()) >= digests, (
+            path
+        )
+    assert len(lines) == len(mails) and bodies > 50 and attachments > 20
+
+
+def test_from_and_date_agree_with_the_transport_headers(corpus):
+    compared = Counter()
+    for path, top in corpus.items():
+        for source in (bag for bag in top.descendants() if isinstance(bag, msgfs.Message)):
+            text = source.get("PidTagTransportMessageHeaders", "")
+            arrived = email.message_from_string(re.sub(r"\AMicrosoft Mail .*\n", "", text))
+            written = reading.mail(source) if arrived.keys() else None
+            if arrived["Date"]:
+                compared["Date"] += 1
+                sent = email.utils.parsedate_to_datetime(arrived["Date"])
+                sent = sent.replace(tzinfo=sent.tzinfo or UTC)
+                assert source.date.replace(microsecond=0) == sent, path
+                assert written["Date"].datetime.replace(tzinfo=None) == sent.replace(tzinfo=None)
+            if path.stem in NO_ADDRESS_IN_FROM:
+                assert (arrived["From"], source.author.smtp) == ('"alec milton"', "")
+                assert written["From"].addresses[0].display_name == "alec milton"
+            elif arrived["From"]:
+                compared["From"] += 1
+                address = email.utils.parseaddr(arrived["From"])[1]
+                assert source.author.smtp == written["From"].addresses[0].addr_spec == address, path
+    assert compared["From"] > 50 and compared["Date"] > 50
+
+
+def test_notmuch_takes_every_mail(corpus, tmp_path):
+    (folder := tmp_path / "mail").mkdir()
+    for number, source in enumerate(corpus.values()):
+        (folder / f"{number}.eml").write_bytes(reading.export(source, "message.eml"))
+    (config := tmp_path / "config").write_text(f"[database]\npath={folder}\n")
+    result = run("notmuch", f"--config={config}", "new")
+    assert "non-mail" not in result.stdout + result.stderr
+    count = run("notmuch", f"--config={config}", "count", "--output=files", "*").stdout
+    assert int(count) == len(corpus)
+
+
 def test_every_mail_parses_and_holds_all_of_its_message(corpus, mails):
     def compare(source, parsed):
         assert (parsed["Subject"] or "").split() == source.subject.split()
         if signed.status(source):
+            (attachment,) = source.attachments
+            signed_content = attachment.read().partition(b"\r\n\r\n")[2]
+            assert signed_content and reading.export(source, "message.eml").endswith(signed_content)
             return
         assert reading.text_of(parsed.get_body(["plain"])) == source.body_text
         if source.body_html:
@@ -133,6 +198,7 @@ def test_nothing_that_msgconvert_finds_is_missing(corpus, mails):
         skip_outside_ci("msgconvert is not installed")
     chosen = [path for path in corpus if path.stem in COMPARED or "MSGFS_COMPARE_ALL" in os.environ]
     assert len(chosen) >= len(COMPARED)
+    dated = 0
     for path in chosen:
         if path.stem in MSGCONVERT_FAILS:
             continue
@@ -142,9 +208,13 @@ def test_nothing_that_msgconvert_finds_is_missing(corpus, mails):
         assert (ours["Message-ID"] or "").strip() == (theirs["Message-ID"] or "").strip(), path
         for name in ("From", "To", "Cc"):
             assert smtp_addresses(ours[name]) >= smtp_addresses(theirs[name]), path
-        if "PidTagClientSubmitTime" in corpus[path] and ours["Date"]:
+        if "PidTagClientSubmitTime" in corpus[path]:
+            dated += 1
             assert ours["Date"].datetime == theirs["Date"].datetime, path
         if "\ufffd" not in (theirs["Subject"] or ""):  # It leaves 8-bit subjects undecoded.
             assert (ours["Subject"] or "").split() == (theirs["Subject"] or "").split(), path
-        if (body := theirs.get_body(["plain"])) and path.stem != "unicode1":  # Encoded twice.
+        body = theirs.get_body(["plain"])
+        assert body or path.stem not in COMPARED
+        if body and path.stem != "unicode1":  # Encoded twice.
             assert ours.get_body(["plain"]).get_content().split() == body.get_content().split()
+    assert dated >= 4
