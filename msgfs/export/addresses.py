@@ -17,8 +17,8 @@ _LONGEST = 254
 
 
 def of_entry_id(entry: "Record", resolve: Resolver | None) -> Person | None:
-    """None where the id only points into a mailbox."""
-    from msgfs.structures import entry_ids
+    """Return the person in an EntryID, or None if it only points into a mailbox."""
+    from msgfs.structures import entry_ids  # Slow to load, and most mail needs none of it.
 
     while isinstance(entry, entry_ids.WrappedEntryId):
         entry = entry.entry_id
@@ -32,14 +32,14 @@ def of_entry_id(entry: "Record", resolve: Resolver | None) -> Person | None:
 
 
 def named(name: str, address: str, resolve: Resolver | None) -> Person:
-    """From an address of any type."""
+    """Return a person from a name and an address of any type."""
     if address.startswith("/"):
         return Person(name, (resolve(address) if resolve else None) or "", address)
     return Person(name, address if "@" in address else "", address)
 
 
 def internet(person: Person) -> str | None:
-    """The SMTP address; else an Exchange address wrapped as Exchange does, in no real domain."""
+    """Return the SMTP address, or an Exchange address in IMCEAEX form, in no real domain."""
     if address := _well_formed(person.smtp or person.address):
         return address
     if not person.address.startswith("/") or len(person.address) > _LONGEST:
@@ -48,7 +48,7 @@ def internet(person: Person) -> str | None:
 
 
 def mailbox(person: Person) -> str:
-    """For an address field. Someone without an address becomes an empty group (RFC 6854)."""
+    """Return a person for an address field; one without address is an empty group (RFC 6854)."""
     address = internet(person)
     if address is None:
         name = fields.phrase(str(person))

@@ -17,7 +17,7 @@ _ANSWERS = {"Pos": "ACCEPTED", "Tent": "TENTATIVE", "Neg": "DECLINED"}
 
 
 def method(message: Message) -> str:
-    """Empty for an appointment, which a calendar server would refuse if it had one."""
+    """Return the METHOD. An appointment has none, or a calendar server would refuse it."""
     if _answer(message):
         return "COUNTER" if message.get("PidLidAppointmentCounterProposal") else "REPLY"
     if kinds.is_a(message, "IPM.Schedule.Meeting.Canceled"):
@@ -26,7 +26,7 @@ def method(message: Message) -> str:
 
 
 def lines(message: Message, resolve: Resolver | None, series: Message) -> Iterator[bytes]:
-    """`message` has the recipients. It is `series` itself, or one of its exceptions."""
+    """Yield the organizer and attendees of `message`, which is `series` or an exception of it."""
     author, _ = envelope.author(series, resolve)
     if answer := _answer(series):
         for organizer in envelope.people(series, "to", resolve)[:1]:

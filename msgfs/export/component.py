@@ -24,7 +24,7 @@ def calendar(components: Iterable[bytes], method: str = "") -> Iterator[bytes]:
 
 
 def made_up_uid(message: Message) -> str:
-    """For a message that has no UID. The search key outlasts edits and copies."""
+    """Return a UID for a message that has none, from its search key, which outlasts edits."""
     key = message.value("PidTagSearchKey") or (message.subject, message.value("PidTagCreationTime"))
     return str(uuid5(NAMESPACE_OID, ascii(key)))
 
@@ -34,7 +34,7 @@ def utc(name: str, moment: datetime | None, /, **parameters: str) -> bytes:
 
 
 def details(message: Message, *stamps: str) -> bytes:
-    """`stamps` are the properties that say best when this version was made."""
+    """Return the times, privacy and categories. `stamps` say best when this version was made."""
     privacy = _CLASSES.get(message.get("PidTagSensitivity", 0))
     return b"".join(
         (

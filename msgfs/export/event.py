@@ -28,8 +28,8 @@ _MINUTE, _DAY = timedelta(minutes=1), timedelta(days=1)
 _Embedded = dict[datetime, Message]
 
 
-class _Facts(NamedTuple):
-    """What an instance may change, by the names that it has in a recurrence pattern."""
+class _InstanceValues(NamedTuple):
+    """The values that an instance may change, under their names in a recurrence pattern."""
 
     subject: str
     location: str | None
@@ -51,13 +51,15 @@ def generate(
 
 
 class _Event:
+    """The writer of one appointment, which holds the lines that all its instances share."""
+
     def __init__(self, message: Message, resolve: Resolver | None, with_attachments: bool) -> None:
         self._message, self._resolve, self._with_attachments = message, resolve, with_attachments
         self.method = attendees.method(message)
         self._id: bytes = (
             message.get("PidLidGlobalObjectId") or message.get("PidLidCleanGlobalObjectId") or b""
         )
-        self._facts = _Facts(
+        self._values = _InstanceValues(
             message.subject,
             message.get("PidLidLocation"),
             message.get("PidLidAppointmentSubType", False),
@@ -83,7 +85,7 @@ class _Event:
         return self._single()
 
     def _single(self) -> Iterator[bytes]:
-        message, all_day = self._message, self._facts.all_day
+        message, all_day = self._message, self._values.all_day
         proposed = _PROPOSED if self.method == "COUNTER" else ()
         start = zones.moment(message, *proposed[:1], *kinds.EVENT_STARTS)
         if start is None:
@@ -100,12 +102,12 @@ class _Event:
             times += _from_utc("DTEND", end, end_zone, all_day)
         if self._is_instance():
             times += _from_utc("RECURRENCE-ID", self._replaced(start, zone), zone, all_day)
-        yield from self._event(times, self._facts, message)
+        yield from self._event(times, self._values, message)
 
     def _series(self, pattern: AppointmentRecurrencePattern) -> Iterator[bytes]:
-        message, all_day = self._message, self._facts.all_day
+        message, all_day = self._message, self._values.all_day
         repeated = len(self._identity + self._description + self._people) + sum(
-            len(words or "") for words in (self._facts.subject, self._facts.location)
+            len(words or "") for words in (self._values.subject, self._values.location)
         )
         if repeated * len(pattern.exceptions) > limits.VALUE_SIZE:
             raise FormatError("its changed instances would repeat more than 128 MiB of text")
@@ -121,21 +123,21 @@ class _Event:
         changed = {series.midnight(each.original_start): each for each in pattern.exceptions}
         deleted = sorted(set(map(series.midnight, pattern.deleted_dates)).difference(changed))
         times += b"".join(_local("EXDATE", each + into_day, zone, all_day) for each in deleted)
-        yield from self._event(times, self._facts, message)
+        yield from self._event(times, self._values, message)
 
         by_day, by_start = _exceptions(message, zone)
         for original, instance in changed.items():
-            overrides = {name: getattr(instance, name) for name in _Facts._fields}
-            facts = self._facts._replace(**{k: v for k, v in overrides.items() if v is not None})
+            overrides = {name: getattr(instance, name) for name in _InstanceValues._fields}
+            values = self._values._replace(**{k: v for k, v in overrides.items() if v is not None})
             times = _local("RECURRENCE-ID", original + into_day, zone, all_day)
-            times += _span(instance.start, instance.end, zone, facts.all_day)
+            times += _span(instance.start, instance.end, zone, values.all_day)
             own = by_day.get(original) or by_start.pop(instance.start, None)
-            yield from self._event(times, facts, own)
+            yield from self._event(times, values, own)
 
-    def _event(self, times: bytes, facts: _Facts, own: Message | None) -> Iterator[bytes]:
-        """`own` has the body, the recipients and the attachments that are this event's own."""
+    def _event(self, times: bytes, values: _InstanceValues, own: Message | None) -> Iterator[bytes]:
+        """Yield one VEVENT. `own` has the body, recipients and attachments that are its own."""
         yield line("BEGIN", "VEVENT") + self._identity + times
-        yield text("SUMMARY", facts.subject) + text("LOCATION", facts.location)
+        yield text("SUMMARY", values.subject) + text("LOCATION", values.location)
         yield component.priority(own if own and "PidTagImportance" in own else self._message)
         if own and own is not self._message:
             has_body = own.get("PidLidFExceptionalBody") or own.body_text.strip()
@@ -144,21 +146,21 @@ class _Event:
             yield b"".join(people) if own.recipients else self._people
         else:
             yield self._description + self._people
-        if facts.meeting_type & _CANCELED or self.method == "CANCEL":
+        if values.meeting_type & _CANCELED or self.method == "CANCEL":
             yield line("STATUS", "CANCELLED")
-        if facts.busy_status in _BUSY:
-            yield line("TRANSP", "OPAQUE" if facts.busy_status else "TRANSPARENT")
-            yield line("X-MICROSOFT-CDO-BUSYSTATUS", _BUSY[facts.busy_status])
+        if values.busy_status in _BUSY:
+            yield line("TRANSP", "OPAQUE" if values.busy_status else "TRANSPARENT")
+            yield line("X-MICROSOFT-CDO-BUSYSTATUS", _BUSY[values.busy_status])
         if own and self._with_attachments:
             files = (each for each in own.attachments if not (_is_exception(each) and each.message))
             yield from component.attached(files)
-        if facts.reminder_set and self.method in ("", "REQUEST"):
-            minutes = 15 if facts.reminder_delta == _DEFAULT_DELTA else facts.reminder_delta
+        if values.reminder_set and self.method in ("", "REQUEST"):
+            minutes = 15 if values.reminder_delta == _DEFAULT_DELTA else values.reminder_delta
             yield component.alarm(line("TRIGGER", f"{'-' * (minutes > 0)}PT{abs(minutes)}M"))
         yield line("END", "VEVENT")
 
     def _uid(self) -> str:
-        """The same for a series and its instances, and as Outlook writes it."""
+        """Return the UID as Outlook writes it, which a series shares with its instances."""
         with suppress(FormatError):
             if uid := (GLOBAL_OBJECT_ID.decode(self._id).foreign_uid or "").strip():
                 return uid
@@ -172,7 +174,7 @@ class _Event:
         return any(self._id[_INSTANCE_DATE])
 
     def _replaced(self, start: datetime, zone: Zone | None) -> datetime:
-        """When the instance was to start. The id has only the day of that."""
+        """Return when the instance was to start. The id has only the day of that."""
         if replaced := zones.moment(self._message, "PidLidExceptionReplaceTime"):
             return replaced
         known = GLOBAL_OBJECT_ID.decode(self._id)
@@ -190,7 +192,7 @@ def _is_exception(attachment: Attachment) -> bool:
 
 
 def _exceptions(message: Message, zone: Zone | None) -> tuple[_Embedded, _Embedded]:
-    """The messages of changed instances: by the day they replace, or else by their own start."""
+    """Return the changed instances by the day that they replace, or else by their own start."""
     by_day: _Embedded = {}
     by_start: _Embedded = {}
     for attachment in filter(_is_exception, message.attachments):
@@ -203,7 +205,7 @@ def _exceptions(message: Message, zone: Zone | None) -> tuple[_Embedded, _Embedd
 
 
 def _implied_zone(message: Message, first: datetime) -> Zone | None:
-    """Without a zone, the first instance still tells the offset, since it is stored in UTC too."""
+    """Return the offset that the first instance implies, since it is stored in UTC too."""
     start = zones.moment(message, *kinds.EVENT_STARTS)
     return zones.fixed(first - start) if start and abs(first - start) <= 14 * 60 * _MINUTE else None
 

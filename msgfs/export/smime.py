@@ -21,6 +21,8 @@ _MOST_LAYERS = 4
 
 
 class Wrapper(NamedTuple):
+    """The attachment of signed or encrypted mail that holds its real content."""
+
     attachment: Attachment
     is_signed: bool
     #: The header, where the attachment is a MIME entity. Otherwise it is bare CMS.
@@ -41,7 +43,7 @@ def wrapper(message: Message) -> Wrapper | None:
 
 @dataclass
 class Content:
-    """What a signature covers, as far as it can be read."""
+    """The bodies and attachments that a signature covers, as far as they can be read."""
 
     plain: Entity | None = None
     page: Entity | None = None
@@ -69,7 +71,7 @@ def content(signed: Wrapper) -> Content:
 
 
 def name_of(part: Entity, number: int) -> str:
-    """Its own name, else one from its number and its type."""
+    """Return a part's own file name, or make one from its number and its type."""
     if (name := part.name).strip():
         return name
     kind = part.media_type or "text/plain"
@@ -79,6 +81,8 @@ def name_of(part: Entity, number: int) -> str:
 
 
 class _Walk:
+    """A walk through signed MIME content that sorts its parts into bodies and attachments."""
+
     def __init__(self) -> None:
         self.found = Content()
         self._count = self._layers = 0

@@ -50,7 +50,7 @@ def _dates(message: Message) -> Iterator[bytes]:
 
 
 def _pattern(message: Message) -> RecurrencePattern | None:
-    """None also for an instance that is done with, which keeps the pattern of its series."""
+    """Return how a task recurs. A finished instance does not, though it keeps the pattern."""
     data = message.get("PidLidTaskRecurrence")
     recurs = message.get("PidLidTaskFRecurring", True) and not message.get(
         "PidLidTaskDeadOccurrence"

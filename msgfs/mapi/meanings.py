@@ -62,7 +62,7 @@ class Meanings:
         return is_started and all(self._lookup(word) is not None for word in whole)
 
     def _words(self, text: str) -> list[str]:
-        """Blanks separate names, unless they are within one, as in `Not started`."""
+        """Split text into names. Blanks separate them, except within one, as in `Not started`."""
         words: list[str] = []
         for part in _SEPARATOR.split(re.sub(r"(?<=[a-z])[_-]", "", text.lower())):
             joined = "".join(part.split())

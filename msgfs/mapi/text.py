@@ -48,7 +48,7 @@ def render(code: int, value: Any) -> bytes:
 
 
 def format_items(code: int, values: list[Any]) -> list[str]:
-    """The lines of a multi-valued property."""
+    """Return the lines of a multi-valued property."""
     if code in types.STRINGS:
         return [v.replace("\\", "\\\\").replace("\n", "\\n").replace("\r", "\\r") for v in values]
     return [format_scalar(code ^ types.MULTIPLE, value) for value in values]

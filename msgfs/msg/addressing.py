@@ -98,7 +98,7 @@ def as_creator(message: StoredBag, person: Person) -> str:
 
 
 def _send_accounts(message: StoredBag) -> Iterator[tuple[str, str]]:
-    """An account is a number, an Exchange address after its server's name, and a title."""
+    """Yield both addresses of each account: a number, a server and address, and a title."""
     for name in ("PidTagPrimarySendAccount", "PidTagNextSendAcct"):
         parts = (message.value(name) or "").split("\x01")
         if len(parts) > 2 and (smtp := persons.internet_address(parts[2])):
@@ -127,7 +127,7 @@ def _words(person: Person) -> object:
 
 
 def _alias(person: Person) -> object:
-    """The last part of an Exchange address, without the number that Exchange Online puts first."""
+    """Return the last part of an Exchange address, less the number that Exchange Online adds."""
     return re.sub(r"\A[0-9a-f]{32}-", "", person.address.lower().rpartition("/cn=")[2])
 
 

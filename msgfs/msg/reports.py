@@ -59,7 +59,7 @@ def _original(report: StoredBag) -> _Lines:
 
 
 def _deliveries(report: "Message") -> Iterator[_Lines]:
-    """The recipients of a delivery report are those of the original that it speaks of."""
+    """Yield the lines for each recipient of a delivery report, who is one of the original's."""
     for recipient in report.recipients:
         time = _time(recipient, "PidTagDeliverTime", "PidTagReportTime")
         yield {
@@ -72,7 +72,7 @@ def _deliveries(report: "Message") -> Iterator[_Lines]:
 
 
 def _reading(receipt: "Message") -> Iterator[_Lines]:
-    """A read receipt comes from the recipient of the original."""
+    """Yield the lines of a read receipt, whose author is the recipient of the original."""
     yield {
         "Recipient": str(envelope.author(receipt)[0]),
         "Time": _time(receipt, "PidTagReceiptTime", "PidTagReportTime", "PidTagClientSubmitTime"),
@@ -103,7 +103,7 @@ def _time(bag: StoredBag, *names: str) -> str | None:
 
 
 def _block(lines: _Lines) -> str:
-    """Further lines of a value are indented, so that none passes for a line of the report."""
+    """Join lines, and indent the further lines of a value so that none passes for our own."""
     values = {title: str(value).strip() for title, value in lines.items() if value is not None}
     return "".join(
         f"{title}: " + "\n  ".join(value.splitlines()) + "\n"

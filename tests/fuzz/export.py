@@ -1,5 +1,6 @@
 """The exports of a message. The first byte chooses a message, and where in it the rest goes."""
 
+import json
 import re
 from contextlib import suppress
 
@@ -9,6 +10,7 @@ from msgfs.samples import items
 from msgfs.structures import entry_ids, recurrence, time_zones
 from msgfs.view import exports, signed
 from msgfs.view.item import Options
+from msgfs.view.message import summary
 from msgfs.view.nodes import Directory
 
 _CLEAR = (
@@ -58,6 +60,17 @@ def _texts(data):
     return message
 
 
+def _arrived(data):
+    """Return a message whose people, date and subject all depend on its header."""
+    message = new_message()
+    exchange = {"AddressType": "EX", "EmailAddress": "/o=x/cn=b"}
+    message.add_recipient(name="B").update({f"PidTag{key}": exchange[key] for key in exchange})
+    message.update(PidTagSenderName="A", PidTagSubject="a??")
+    message.update(PidTagClientSubmitTime=134 * 10**15, PidTagCreationTime=134 * 10**15)
+    message["PidTagTransportMessageHeaders"] = data.decode(errors="replace").replace("\0", "")
+    return message
+
+
 def _setting(make, name, *dropped):
     def made(data):
         message = make()
@@ -81,6 +94,7 @@ _MAKERS = (
     _setting(items.meeting, "PidLidGlobalObjectId"),
     _setting(items.task, "PidLidTaskRecurrence"),
     _setting(lambda: _of_class("IPM.DistList"), "PidLidDistributionListStream"),
+    _arrived,
 )
 
 
@@ -98,13 +112,13 @@ def seeds() -> list[bytes]:
         *(b"\0" + _CLEAR, b"\0" + _OPAQUE, b"\1" + _HEADERS, "\1zoë@bücher.example".encode()),
         *(b"\2" + weekly, b"\2" + recurrence.APPOINTMENT_RECURRENCE.encode(monthly), b"\3" + zone),
         *(b"\4" + time_zones.TIME_ZONE_DEFINITION.encode(definition), b"\5" + _INSTANCE),
-        *(b"\6" + weekly, b"\7" + _MEMBERS),
+        *(b"\6" + weekly, b"\7" + _MEMBERS, b"\10" + _HEADERS),
     ]
 
 
 def check(data: bytes) -> None:
     message = _MAKERS[data[0] % len(_MAKERS)](data[1:]) if data else new_message()
-    signed.status(message)
+    assert summary.generate(message, Options()).count(b"\nSubject: ") == 1
     if inner := signed.directory(message):
         _read_all(inner)
     directory = exports.directory(message, Options())
@@ -115,6 +129,9 @@ def check(data: bytes) -> None:
                 lines = content.partition(b"\r\n\r\n")[0].split(b"\r\n")
                 assert all(map(_FIELD.fullmatch, lines))
                 assert sum(line.startswith(b"MIME-Version:") for line in lines) == 1
+            elif name == "message.json":
+                assert json.loads(content)["subject"] == message.subject
+                continue
             else:
                 lines = content.split(b"\r\n")
                 assert all(len(line) <= 75 for line in lines)

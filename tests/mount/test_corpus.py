@@ -19,19 +19,19 @@ def test_every_message_shows_what_it_should(mount, corpus):
     folder, expected = corpus
     point = mount(folder, "ro")
     assert len(expected) == 90
-    for told in expected:
-        root = point / told["file"]
-        assert value(root / "properties/PidTagSubject") == told["subject"]
-        body = (told["body_start"] or "").replace("\r\n", "\n").rstrip("\r").replace("\r", "\n")
+    for entry in expected:
+        root = point / entry["file"]
+        assert value(root / "properties/PidTagSubject") == entry["subject"]
+        body = (entry["body_start"] or "").replace("\r\n", "\n").rstrip("\r").replace("\r", "\n")
         assert (root / "body.txt").read_bytes().decode().startswith(body)
         names = os.listdir(root / "properties")
-        assert sum(not name.endswith(".xml") for name in names) == told["properties"]
+        assert sum(not name.endswith(".xml") for name in names) == entry["properties"]
         numbers = range(len(os.listdir(root / "recipients")))
-        assert [value(root / f"recipients/{n}/PidTagDisplayName") or "" for n in numbers] == told[
+        assert [value(root / f"recipients/{n}/PidTagDisplayName") or "" for n in numbers] == entry[
             "recipients"
         ]
         paths = [root / "attachments" / name for name in os.listdir(root / "attachments")[1:]]
-        for path, attachment in zip(paths, told["attachments"], strict=True):
+        for path, attachment in zip(paths, entry["attachments"], strict=True):
             if "sha256" in attachment:
                 assert hashlib.sha256(path.read_bytes()).hexdigest() == attachment["sha256"]
                 assert path.name.startswith(Path(attachment["name"] or "").stem)
@@ -64,10 +64,10 @@ def subject_by_extract_msg(path):
 def test_an_edit_changes_nothing_else_and_other_readers_see_it(mount, corpus):
     folder, expected = corpus
     point = mount(folder)
-    for told in expected:
-        path = folder / told["file"]
+    for entry in expected:
+        path = folder / entry["file"]
         before, opened = m.streams(path, strict=False), subject_by_extract_msg(path)
-        sh('echo "New subject" > properties/PidTagSubject', point / told["file"])
+        sh('echo "New subject" > properties/PidTagSubject', point / entry["file"])
         after = m.streams(path)
         assert m.differences(before, after) <= SUBJECT_PARTS
         (name,) = after.keys() & {m.stream(m.SUBJECT), m.stream(0x0037001E)}

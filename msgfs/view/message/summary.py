@@ -83,7 +83,7 @@ def _meeting(message: Message) -> _Fields:
 
 
 def _task(message: Message) -> _Fields:
-    """The dates of a task are days, stored as midnight of UTC."""
+    """Yield the lines of a task, whose dates are days that are stored as midnight of UTC."""
     for title in ("Start", "Due"):
         yield title, _time(message, f"PidLidTask{title}Date").partition("T")[0]
     status = message.value("PidLidTaskStatus")
