@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 
 from msgfs import limits
 from msgfs.errors import NotPermittedError
@@ -26,6 +25,11 @@ from msgfs.view.nodes import Directory, File, Fixed, Generated, Node, lines
 from msgfs.view.properties import PropertyDirectory
 
 _EXPORT = ".export"
+#: The order of the listing. Nobody can remove the first, so `rm -r` fails before it does harm.
+_CHILDREN = (
+    *("summary.txt", *bodies.FILES, "properties.tsv", "properties", "recipients", "attachments"),
+    *("extracted", "named-properties", "config", "signed", "errors.txt", MANIFEST, _EXPORT),
+)
 #: What a person reads, and all that `-o brief` lists.
 _BRIEF = {"summary.txt", "body.txt", "attachments", "extracted", "config", "signed", "errors.txt"}
 #: Only these have to be made for a listing, since a message may lack them.
@@ -64,7 +68,7 @@ class MessageDirectory(Directory):
 
     def get(self, name: str) -> Node | None:
         if name not in self._made and name in _CHILDREN:
-            self._made[name] = _CHILDREN[name](self)
+            self._made[name] = self._make(name)
         return self._made.get(name)
 
     def blank(self, name: str) -> File:
@@ -127,19 +131,36 @@ class MessageDirectory(Directory):
         path = f"{self.path}attachments/{name}/"
         return MessageDirectory(message, self._options, self._part_names, path, self.shared_names)
 
-    def _summary(self) -> Node:
-        return Generated(lambda: summary.generate(self.message, self._options))
-
-    def _body(self, name: str) -> Node | None:
-        file = bodies.FILES[name](self.message)
-        return file if file.exists else None
-
-    def _table(self) -> Node:
-        return Generated(lambda: spooled(texts.property_table(self.property_directories())))
-
-    def _errors(self) -> Node | None:
-        problems = inspection.problems(self.message)
-        return Fixed(lines(problems)) if problems else None
+    def _make(self, name: str) -> Node | None:
+        message, options = self.message, self._options
+        match name:
+            case "summary.txt":
+                return Generated(lambda: summary.generate(message, options))
+            case "properties.tsv":
+                return Generated(lambda: spooled(texts.property_table(self.property_directories())))
+            case "properties":
+                return self.properties
+            case "recipients":
+                return self.recipients
+            case "attachments":
+                return self.attachments
+            case "extracted":
+                return extracted.directory(message)
+            case "named-properties":
+                return texts.NamedProperties(message, self.shared_names)
+            case "config":
+                return config.directory(message)
+            case "signed":
+                return signed.directory(message)
+            case "errors.txt":
+                problems = inspection.problems(message)
+                return Fixed(lines(problems)) if problems else None
+            case ".export":
+                return exports.directory(message, options)
+        if name == MANIFEST:
+            return Generated(self._manifest)
+        body = bodies.FILES[name](message)
+        return body if body.exists else None
 
     def _manifest(self) -> Blob:
         """The manifest describes the whole tree, also where only a part of it is listed."""
@@ -157,24 +178,6 @@ class _BriefAttachmentsDirectory(AttachmentsDirectory):
 
     def names(self) -> Sequence[str]:
         return [name for name in super().names() if name != PROPERTIES]
-
-
-# Nobody can remove the first, which is how `rm -r` gives itself away before it does harm.
-_CHILDREN: dict[str, Callable[[MessageDirectory], Node | None]] = {
-    "summary.txt": MessageDirectory._summary,
-    **{name: partial(MessageDirectory._body, name=name) for name in bodies.FILES},
-    "properties.tsv": MessageDirectory._table,
-    "properties": lambda self: self.properties,
-    "recipients": lambda self: self.recipients,
-    "attachments": lambda self: self.attachments,
-    "extracted": lambda self: extracted.directory(self.message),
-    "named-properties": lambda self: texts.named_properties(self.message, self.shared_names),
-    "config": lambda self: config.directory(self.message),
-    "signed": lambda self: signed.directory(self.message),
-    "errors.txt": MessageDirectory._errors,
-    MANIFEST: lambda self: Generated(self._manifest),
-    _EXPORT: lambda self: exports.directory(self.message, self._options),
-}
 
 
 class MessageItem(Item):

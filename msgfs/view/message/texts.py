@@ -39,13 +39,8 @@ def property_table(
         yield "".join(rows).encode()
 
 
-def named_properties(message: Message, shared_names: SharedNames) -> Directory:
-    """Give named-properties/, which holds map.tsv and a directory of links for each set."""
-    return _NamedProperties(message, shared_names)
-
-
-class _NamedProperties(Directory):
-    """The directory named-properties/, which reads the table of names only when it is entered."""
+class NamedProperties(Directory):
+    """The directory named-properties/: map.tsv, and a directory of links for each property set."""
 
     def __init__(self, message: Message, shared_names: SharedNames) -> None:
         self._message = message
@@ -83,13 +78,16 @@ class _NamedProperties(Directory):
 
 def _links(files: dict[str, catalogue.Name]) -> Table:
     """A link also answers to its set and LID, which is its name until the catalogue knows it."""
-    targets = {
-        naming.by_set(name) or file: file for file, name in files.items() if file[:3] == "Pid"
+    links = {file: partial(Link, f"../../properties/{file}") for file in files}
+    aliases = {
+        alias: links[file]
+        for file, name in files.items()
+        if file.startswith("Pid") and (alias := _by_set(name)) and alias not in links
     }
-    unlisted = targets.keys() - files.keys()
-    targets = {file: file for file in files} | {name: targets[name] for name in unlisted}
-    links = {name: partial(Link, f"../../properties/{file}") for name, file in targets.items()}
-    return Table(links, unlisted)
+    return Table(links | aliases, aliases)
+
+
+_by_set = lru_cache(1024)(naming.by_set)
 
 
 @lru_cache(1024)
