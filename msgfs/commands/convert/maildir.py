@@ -1,0 +1,93 @@
+"""Maildirs: recognising one, and delivering messages to one in the Maildir++ layout.
+
+A file is named `TIME.SOURCE_MESSAGE.msgfs:2,FLAGS`. SOURCE is a checksum of the source's name, and
+MESSAGE one of the message's identifiers. Mail programs change only what follows `.msgfs`, so a
+later run finds the file again.
+"""
+
+import os
+import re
+from collections.abc import Iterable
+from hashlib import blake2s
+
+from msgfs.commands.convert import targets, unix_mail
+from msgfs.commands.convert.jobs import Job, Source
+from msgfs.commands.convert.targets import Content, Stamp
+from msgfs.export import mail_state
+from msgfs.export.mail_state import State
+from msgfs.msg.message import Message
+
+SUBFOLDERS = ("cur", "new", "tmp")
+_OWN_NAME = re.compile(r"\d+\.([0-9a-f]{20})_[0-9a-f]{8}\.msgfs")
+#: Where a colon cannot be in a name, programs put one of the other two.
+_FLAGS = re.compile(r"[:;!]2,([A-Za-z]*)")
+
+
+def is_maildir(path: str) -> bool:
+    """Copying often loses the subfolders that are empty, so `cur` with flagged names will do."""
+    present = [name for name in SUBFOLDERS if os.path.isdir(os.path.join(path, name))]
+    if present == ["cur"] and os.access(cur := os.path.join(path, "cur"), os.R_OK):
+        return any(map(_FLAGS.search, os.listdir(cur)))
+    return len(present) > 1
+
+
+def split_name(name: str) -> tuple[str, State]:
+    """The part of a file's name that stays the same, and the state that the rest gives."""
+    flags = _FLAGS.search(name)
+    return (name[: flags.start()], mail_state.from_letters(flags[1])) if flags else (name, State(0))
+
+
+def folder_name(path: Iterable[str]) -> str:
+    """The directory for a nested mail folder. Dots divide the levels, so no name may hold one."""
+    return "".join(f".{name.replace('.', '_')}" for name in path)
+
+
+def create(folder: str, *, is_subfolder: bool) -> None:
+    for name in SUBFOLDERS:
+        os.makedirs(os.path.join(folder, name), exist_ok=True)
+    marker = os.path.join(folder, "maildirfolder")
+    if is_subfolder and not os.path.lexists(marker):
+        targets.write(marker, Content(list), None, overwrite=False)
+
+
+def jobs(folder: str, sources: Iterable[Source]) -> list[Job]:
+    present: dict[str, tuple[str, ...]] = {}
+    for subfolder in (os.path.join(folder, name) for name in ("new", "cur")):
+        for name in sorted(os.listdir(subfolder)):
+            if own := _OWN_NAME.match(name):
+                present[own[1]] = (*present.get(own[1], ()), os.path.join(subfolder, name))
+    keys = ((each, _checksum(os.fsencode(os.path.basename(each.path)), 10)) for each in sources)
+    return [Job(source, os.path.join(folder, key), present.get(key, ())) for source, key in keys]
+
+
+def base_name(job: Job, message: Message) -> str:
+    """The name of the message's file, without its flags."""
+    identifiers = ascii(
+        [message.value(f"PidTag{key}") for key in ("InternetMessageId", "SearchKey")]
+    )
+    time = max(unix_mail.unix_time(message) or 0, 0)
+    return f"{time}.{os.path.basename(job.target)}_{_checksum(identifiers.encode(), 4)}.msgfs"
+
+
+def deliver(job: Job, message: Message, content: Content, stamp: Stamp, *, force: bool) -> bool:
+    """Put the message in the Maildir unless it is there; return whether anything changed."""
+    folder, name = os.path.dirname(job.target), base_name(job, message)
+    flags = mail_state.to_letters(mail_state.of(message))
+    path = os.path.join(folder, "cur", f"{name}:2,{flags}")
+    found = [each for each in job.candidates if os.path.basename(each).startswith(name)]
+    if found or os.path.lexists(path):
+        present = path if os.path.lexists(path) else found[0]
+        is_written = targets.put(present, content, stamp, force=force)
+        if force and present != path:  # Otherwise the flags are those that its reader has set.
+            os.rename(present, path)
+            return True
+        return is_written
+    # Mail programs take even a hidden file in `cur` for a message, so it is written in `tmp`.
+    staged = os.path.join(folder, "tmp", name)
+    targets.write(staged, content, stamp, overwrite=True)
+    os.rename(staged, path)
+    return True
+
+
+def _checksum(data: bytes, size: int) -> str:
+    return blake2s(data, digest_size=size).hexdigest()

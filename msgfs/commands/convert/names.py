@@ -1,0 +1,40 @@
+"""Names for the targets in one folder, distinct also where the filesystem ignores letter case."""
+
+import os
+import unicodedata
+from collections.abc import Sequence
+
+from msgfs.filenames import NAME_MAX
+
+
+def distinct(wanted: Sequence[tuple[str, str]], longest: int = NAME_MAX) -> list[str]:
+    """A name for each stem and extension. Of those that would clash, later ones get ` (2)`."""
+    taken: set[str] = set()
+
+    def claim(stem: str, ending: str) -> str:
+        name = _cut(stem, longest - len(ending)) + ending
+        if (key := _folded(name)) in taken:
+            return ""
+        taken.add(key)
+        return name
+
+    # Plain names come first, so that a source called `a (2)` keeps its own.
+    names = [claim(stem, extension) for stem, extension in wanted]
+    last_numbers: dict[str, int] = {}
+    for index, (stem, extension) in enumerate(wanted):
+        while not names[index]:
+            key = _folded(stem + extension)
+            last_numbers[key] = last_numbers.get(key, 1) + 1
+            names[index] = claim(stem, f" ({last_numbers[key]}){extension}")
+    return names
+
+
+def _folded(name: str) -> str:
+    """The same for all names that Windows or macOS take for one."""
+    return unicodedata.normalize("NFD", name.upper().casefold()).rstrip(". ")
+
+
+def _cut(stem: str, size: int) -> str:
+    while len(os.fsencode(stem)) > size:
+        stem = stem[: min(len(stem) - 1, size)]
+    return stem

@@ -1,0 +1,136 @@
+"""Writing a target file once, and telling on a later run whether it is done.
+
+A target is done if it holds the very bytes that would be written. Anything else under its name
+may be someone's work, and only `--force` replaces it.
+
+To spare a later run the converting, each target gets a stamp in an extended attribute. It is a
+checksum of the source's status, the options, and the target's own size and time, followed by the
+notes that the user was given. Where it is absent or no longer fits, the bytes are compared.
+"""
+
+import json
+import os
+import stat
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from hashlib import blake2s
+from typing import BinaryIO, NamedTuple
+
+from msgfs.commands.convert.jobs import Outcome, Request, Source, Status
+from msgfs.errors import ExistsError
+from msgfs.storage import replace
+from msgfs.storage.snapshot import signature
+
+_ATTRIBUTE = "user.msgfs.convert"
+_HAS_ATTRIBUTES = hasattr(os, "getxattr")
+_PLAIN = Outcome(Status.CONVERTED)
+
+
+class Content(NamedTuple):
+    """What a target is to hold."""
+
+    #: Gives the bytes piece by piece, and the same each time.
+    generate: Callable[[], Iterable[bytes]]
+    verify: replace.Step | None = None
+    #: The file's modification time in seconds, where it is not to be the present.
+    time: int | None = None
+
+
+class Stamp(NamedTuple):
+    """What a target was made from, and what became of each of those sources."""
+
+    origin: bytes
+    outcomes: Sequence[Outcome]
+
+
+def origin(request: Request, sources: Iterable[Source]) -> bytes:
+    """A checksum that changes with the options and with any of the sources."""
+    digest = blake2s(request.recipe.encode())
+    for source in sources:
+        version = signature(os.stat(source.path))
+        digest.update(ascii((source.path, version, source.span)).encode())
+    return digest.digest()
+
+
+def recall(path: str, made_from: bytes) -> list[Outcome] | None:
+    """The outcomes to repeat, if the stamp shows that the target is done."""
+    if not _HAS_ATTRIBUTES:
+        return None
+    try:
+        stored, status = os.getxattr(path, _ATTRIBUTE, follow_symlinks=False), os.lstat(path)
+    except OSError:
+        return None
+    checksum, _, record = stored.partition(b" ")
+    if checksum != _checksum(made_from, status, record):
+        return None
+    count, unusual = json.loads(record)
+    outcomes = [_PLAIN.repeated()] * count
+    for index, word, notes in unusual:
+        outcomes[index] = Outcome(Status(word), tuple(notes)).repeated()
+    return outcomes
+
+
+def put(path: str, content: Content, stamp: Stamp | None, *, force: bool) -> bool:
+    """Write the target unless it is done; return whether it was written."""
+    if not os.path.lexists(path):
+        with suppress(ExistsError):  # A worker of a killed run may still have finished it.
+            write(path, content, stamp, overwrite=False)
+            return True
+    if holds(path, content):
+        return False
+    if not force:
+        raise taken(path)
+    write(path, content, stamp, overwrite=True)
+    return True
+
+
+def write(path: str, content: Content, stamp: Stamp | None, *, overwrite: bool) -> None:
+    def step(out: BinaryIO) -> None:
+        out.writelines(content.generate())
+        out.flush()
+        if content.time is not None:
+            os.utime(out.fileno(), (content.time, content.time))
+        if stamp:
+            _store(stamp, out.fileno())
+
+    os.makedirs(os.path.dirname(path), exist_ok=True)
+    replace.create(path, step, content.verify, overwrite=overwrite, sync_name=False)
+
+
+def holds(path: str, content: Content) -> bool:
+    """Whether a regular file with exactly this content is there."""
+    if not stat.S_ISREG(os.lstat(path).st_mode):
+        return False
+    with open(path, "rb") as file:
+        is_same = all(file.read(len(piece)) == piece for piece in content.generate())
+        return is_same and not file.read(1)
+
+
+def taken(path: str) -> ExistsError:
+    return ExistsError(f"{path} exists with other content; --force overwrites")
+
+
+def settle(folder: str) -> None:
+    """Remove what killed runs left half-written in a folder, and make its new names durable."""
+    with suppress(FileNotFoundError, NotADirectoryError):
+        for name in filter(replace.is_leftover, os.listdir(folder)):
+            replace.clear_leftover(os.path.join(folder, name))
+        replace.sync_folder(folder)
+
+
+def _store(stamp: Stamp, fd: int) -> None:
+    if not _HAS_ATTRIBUTES or not all(outcome.is_final for outcome in stamp.outcomes):
+        return
+    unusual = [
+        (index, outcome.status.value, outcome.notes)
+        for index, outcome in enumerate(stamp.outcomes)
+        if outcome.repeated() != _PLAIN.repeated()
+    ]
+    record = json.dumps([len(stamp.outcomes), unusual]).encode()
+    with suppress(OSError):  # The filesystem has no such attributes, or none so large.
+        os.setxattr(fd, _ATTRIBUTE, _checksum(stamp.origin, os.fstat(fd), record) + b" " + record)
+
+
+def _checksum(made_from: bytes, status: os.stat_result, record: bytes) -> bytes:
+    version = b"%d %d " % (status.st_size, status.st_mtime_ns)
+    return blake2s(made_from + version + record, digest_size=12).hexdigest().encode()

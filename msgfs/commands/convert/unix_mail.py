@@ -1,0 +1,54 @@
+"""An exported message as Unix mailboxes store it: with LF line ends and without foreign flags."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from msgfs.export import mail_state
+from msgfs.mapi import types
+from msgfs.msg import envelope
+from msgfs.msg.message import Message
+
+_BLOCK_SIZE = 1 << 18
+_STATE_FIELD = re.compile(rf"(?im)^(?=(?:{'|'.join(mail_state.FIELDS)}):)".encode())
+_BINARY_PART = re.compile(rb"(?im)^content-transfer-encoding:\s*binary")
+
+
+def lines(eml: Iterable[bytes]) -> Iterator[bytes]:
+    """Yield the mail in blocks of whole lines, of which the last has its line end too."""
+    is_text = True
+    for number, block in enumerate(in_blocks(eml)):
+        # Signed content may have a binary part. A CR there is data, so all that follows stays.
+        is_text = is_text and not _has_binary_part(block)
+        if not number:
+            # A state that the message arrived with is not the one that it has now.
+            header, gap, body = block.partition(b"\r\n\r\n")
+            block = _STATE_FIELD.sub(b"X-Msgfs-Original-", header) + gap + body
+        if is_text:
+            block = block.replace(b"\r\n", b"\n")
+        yield block if block.endswith(b"\n") else block + b"\n"
+
+
+def in_blocks(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """Yield the same bytes in large blocks, each of which starts at the start of a line."""
+    held: list[bytes] = []
+    size = 0
+    for piece in pieces:
+        size += len(piece)
+        if size >= _BLOCK_SIZE and (cut := piece.rfind(b"\n") + 1):
+            yield b"".join([*held, piece[:cut]])
+            held, size = [piece[cut:]], len(piece) - cut
+        else:
+            held.append(piece)
+    if size:
+        yield b"".join(held)
+
+
+def unix_time(message: Message) -> int | None:
+    """The message's date in seconds since 1970, if it has one."""
+    ticks = envelope.date(message)
+    moment = None if ticks is None else types.to_datetime(ticks)
+    return int(moment.timestamp()) if moment else None
+
+
+def _has_binary_part(block: bytes) -> bool:
+    return (b"inary" in block or b"INARY" in block) and bool(_BINARY_PART.search(block))

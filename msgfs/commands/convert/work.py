@@ -1,0 +1,152 @@
+"""Converting one source to its target. This runs in the workers."""
+
+from collections.abc import Iterator
+
+from msgfs.cfb.reader import is_compound_file
+from msgfs.commands.convert import maildir, mbox, targets, unix_mail
+from msgfs.commands.convert.jobs import Job, Outcome, Request, Source, Status
+from msgfs.commands.convert.targets import Content, Stamp
+from msgfs.errors import AccessError, ConflictError, FormatError, LimitError, MsgfsError
+from msgfs.export import formats, mail_state
+from msgfs.export.mail_state import State
+from msgfs.msg import envelope, inspection, library
+from msgfs.msg.message import Message
+from msgfs.sources import settings
+from msgfs.storage.blob import Blob, Extents, chunks
+from msgfs.storage.snapshot import Snapshot
+
+MAILBOXES = ("mbox", "maildir")
+_PARTLY_CONVERTED = "it is damaged, and only what could be read was converted"
+_SKIPPED = Outcome(Status.SKIPPED)
+
+
+def failure(error: Exception, path: str) -> Outcome:
+    """The outcome for an error, in words that do not repeat the path of the source."""
+    if isinstance(error, OSError) and error.strerror:
+        is_elsewhere = error.filename not in (None, path)
+        reason = f"{error.filename}: {error.strerror}" if is_elsewhere else error.strerror
+    elif isinstance(error, MsgfsError):
+        reason = str(error).removeprefix(f"{path}: ")
+    elif isinstance(error, MemoryError):
+        reason = "there is not enough memory to convert it"
+    else:
+        reason = f"a fault in msgfs, please report it: {error!r}"
+    return Outcome(
+        Status.FAILED, (reason,), isinstance(error, FormatError | LimitError | AccessError)
+    )
+
+
+def convert(request: Request, job: Job) -> Outcome:
+    """Do one job. Whatever goes wrong with it is in the outcome, and ends no other job."""
+    try:
+        origin = targets.origin(request, [job.source])
+        for path in job.candidates or [job.target]:
+            if recalled := targets.recall(path, origin):
+                return recalled[0]
+        snapshot = Snapshot(job.source.path)
+        if request.format == "msg":
+            return _from_mail(request, job, snapshot, origin)
+        if is_compound_file(snapshot.data):
+            return _from_message(request, job, snapshot, origin)
+        return _from_book(request, job, snapshot)
+    except Exception as error:
+        return failure(error, job.source.path)
+
+
+def _from_message(request: Request, job: Job, snapshot: Snapshot, origin: bytes) -> Outcome:
+    options = settings.view_options(request.settings)
+    message = library.from_snapshot(snapshot, options.codepage, options.unlock)
+    form = formats.for_extension(message, "eml" if request.format in MAILBOXES else request.format)
+    if form is None:
+        return _SKIPPED
+
+    def exported() -> Iterator[bytes]:
+        return form.generate(message, options.resolve)
+
+    outcome = _outcome_for(message, request.format)
+    if request.format not in MAILBOXES:
+        return _put(request, job, Content(exported), Stamp(origin, [outcome]))
+    date = unix_mail.unix_time(message)
+    if request.format == "mbox":
+        sender, state = envelope.author(message, options.resolve)[0].smtp, mail_state.of(message)
+        part = Content(lambda: mbox.entry(unix_mail.lines(exported()), state, sender, date))
+        return _put(request._replace(force=True), job, part, Stamp(origin, [outcome]))
+    name = maildir.base_name(job, message)
+    if job.candidates and not any(name in path for path in job.candidates):
+        note = f"another message from a file of this name stays in {job.candidates[0]}"
+        outcome = outcome._replace(notes=(*outcome.notes, note))
+    content = Content(lambda: unix_mail.lines(exported()), time=date)
+    is_new = maildir.deliver(job, message, content, Stamp(origin, [outcome]), force=request.force)
+    return outcome if is_new else outcome.repeated()
+
+
+def _outcome_for(message: Message, extension: str) -> Outcome:
+    """What there is to say of a message, if its export can be written."""
+    if message.file.damage:
+        return Outcome(Status.PARTIAL, (f"{_PARTLY_CONVERTED}: {message.file.damage[0]}",))
+    messages = (bag for bag in message.descendants() if isinstance(bag, Message))
+    notes = [problem for each in messages for problem in inspection.problems(each)]
+    if extension == "vcf":
+        for attachment in message.attachments:
+            if not attachment.value("PidTagAttachmentContactPhoto"):
+                notes.append(f"a vCard has no room for the attachment {attachment.name}")
+    return Outcome(Status.CONVERTED, tuple(notes))
+
+
+def _from_book(request: Request, job: Job, snapshot: Snapshot) -> Outcome:
+    from msgfs.oab.recognise import looks_like_book
+    from msgfs.view.book import exports, open_book
+    from msgfs.view.book.item import BookItem
+    from msgfs.view.nodes import File
+
+    if not looks_like_book(snapshot.data):
+        raise FormatError("not an Outlook .msg file or an address book")
+    item = open_book(snapshot, settings.view_options(request.settings), {})
+    if not isinstance(item, BookItem):
+        return _SKIPPED
+    directory = exports.directory(item.book)
+    for name in directory.names():
+        if name.endswith(f".{request.format}") and isinstance(file := directory.get(name), File):
+            data = file.content()
+            break
+    else:
+        return _SKIPPED
+    # A book may be several files, so the status of one is no ground for a stamp.
+    is_new = targets.put(job.target, Content(lambda: chunks(data)), None, force=request.force)
+    if problems := item.problems():
+        return Outcome(Status.PARTIAL, (f"{_PARTLY_CONVERTED}: {problems[0]}",))
+    return Outcome(Status.CONVERTED if is_new else Status.DONE)
+
+
+def _from_mail(request: Request, job: Job, snapshot: Snapshot, origin: bytes) -> Outcome:
+    from msgfs.export import from_mail
+
+    source = job.source
+    if not source.span and is_compound_file(snapshot.data):
+        return _SKIPPED
+    # Mail in an mbox is unread unless it says otherwise, and a file that was saved has been read.
+    default = State(0) if source.span else State.READ
+    message, notes = from_mail.build(
+        _mail(source, snapshot, from_mail.MAIL_SIZE),
+        request.settings.codepage,
+        default if source.state is None else source.state,
+        trust_fields=source.state is None,
+    )
+    outcome = Outcome(Status.CONVERTED, tuple(notes))
+    content = Content(message.file.generate, message.file.verify)
+    return _put(request, job, content, Stamp(origin, [outcome]))
+
+
+def _mail(source: Source, snapshot: Snapshot, largest: int) -> Blob:
+    if not source.span:
+        return snapshot.data
+    start, stop, version = source.span
+    if version[1:] != snapshot.signature[1:]:  # The inode number can differ between machines.
+        raise ConflictError("the mbox was changed while it was being converted; run this again")
+    stored = Extents(snapshot.data, [(start, stop - start)])
+    return stored if len(stored) > largest else mbox.mail_of(stored[:])
+
+
+def _put(request: Request, job: Job, content: Content, stamp: Stamp) -> Outcome:
+    is_new = targets.put(job.target, content, stamp, force=request.force)
+    return stamp.outcomes[0] if is_new else stamp.outcomes[0].repeated()
