@@ -16,9 +16,8 @@ from msgfs.export.from_mail.reader import Reader
 from msgfs.export.mail_state import State
 from msgfs.html import pages
 from msgfs.mapi import codepages
-from msgfs.mime import cms
+from msgfs.mime import cms, media_types, signatures
 from msgfs.mime.entities import Entity
-from msgfs.mime.media_types import media_type
 from msgfs.msg.library import new_message
 from msgfs.msg.message import Message
 from msgfs.rtf import compression
@@ -30,10 +29,6 @@ MAIL_SIZE = 1024 * limits.MIB
 #: Mail that is attached deeper than this stays a file.
 _MOST_DEPTH = 50
 _CMS = ("application/pkcs7-mime", "application/x-pkcs7-mime")
-_EXTENSIONS = (
-    *(".txt", ".html", ".eml", ".ics", ".vcf", ".csv", ".rtf", ".pdf", ".zip", ".xml"),
-    *(".png", ".jpg", ".gif", ".webp", ".svg", ".wav", ".mp3", ".mp4"),
-)
 _NATIVE_TEXT, _NATIVE_RTF, _NATIVE_HTML = 1, 2, 3
 _ATT_MHTML_REF = 0x04
 
@@ -147,7 +142,7 @@ def _embed(message: Message, file: File, outer: Reader) -> bool:
 
 
 def _attach(message: Message, file: File, number: int, cited_ids: set[str], page: str) -> None:
-    extension = next((each for each in _EXTENSIONS if media_type(each) == file.media_type), "")
+    extension = media_types.extension(file.media_type) or signatures.extension(file.data)
     name = file.name if file.name.strip() else f"attachment-{number}{extension}"
     attachment = message.attach(name, file.data)
     attachment.set_value("PidTagAttachMimeTag", file.media_type)

@@ -6,12 +6,13 @@ from base64 import b64decode
 from contextlib import suppress
 from datetime import datetime
 from email.utils import parsedate_to_datetime
+from urllib.parse import unquote
 
 from msgfs import limits
-from msgfs.export.from_mail import address_lists
-from msgfs.export.from_mail.address_lists import Mailbox
 from msgfs.export.from_mail.reader import Reader
 from msgfs.mapi import types
+from msgfs.mime import address_lists
+from msgfs.mime.address_lists import Mailbox
 from msgfs.mime.entities import Entity
 from msgfs.msg import roles
 from msgfs.msg.bag import StoredBag
@@ -37,6 +38,8 @@ _IMPORTANCE_FIELDS = ("importance", "x-priority", "priority", "x-msmail-priority
 _SENSITIVITY = {"personal": 1, "private": 2, "company-confidential": 3}
 _SINGLE_FIELDS = ("from", "sender", "subject", "date", "message-id")
 _EXCHANGE = "EX"
+#: How the .eml export writes an Exchange address for which it knows no SMTP address.
+_WRAPPED_ADDRESS = re.compile(r"IMCEAEX-(_[Oo]=.+)@invalid")
 
 
 def store(message: Message, mail: Entity, reader: Reader) -> None:
@@ -59,13 +62,20 @@ def store(message: Message, mail: Entity, reader: Reader) -> None:
 
 def _people(mail: Entity, key: str, reader: Reader) -> list[Mailbox]:
     values = (field.value for field in mail.fields if field.key == key)
-    return [person for value in values for person in address_lists.parse(value, reader.words)]
+    return [person for value in values for person in _parsed(value, reader)]
+
+
+def _parsed(value: str, reader: Reader) -> list[Mailbox]:
+    people = []
+    for name, address in address_lists.mailboxes(value):
+        if wrapped := _WRAPPED_ADDRESS.fullmatch(address):
+            address = unquote(wrapped[1].replace("_", "/").replace("+", "%")).replace("\0", "")
+        people.append(Mailbox(reader.words(name).strip(), address))
+    return people
 
 
 def _store_authors(message: Message, mail: Entity, reader: Reader) -> None:
-    authors, senders = (
-        address_lists.parse(mail.field(key), reader.words) for key in ("from", "sender")
-    )
+    authors, senders = (_parsed(mail.field(key), reader) for key in ("from", "sender"))
     if len(authors) > 1:
         reader.note("a message has one author, so the others in From are in the header only")
     for role, people in ((roles.REPRESENTED, authors), (roles.SENDER, senders or authors)):
