@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
 from urllib.parse import unquote
 
 from msgfs import limits
@@ -94,12 +95,14 @@ def _fill(message: Message, mail: Entity, reader: Reader, state: State) -> None:
 
 def _seal(message: Message, message_class: str, mail: Entity, data: bytes, reader: Reader) -> None:
     """Store signed or encrypted content untouched, in the one attachment (MS-OXOSMIME 2.1)."""
-    # The body is only a copy, for programs that do not open the attachment.
+    # The body is only a copy, for programs that do not open the attachment, so it needs no notes.
+    quiet = copy(reader)
+    quiet.note = lambda text: None
     with suppress(FormatError, LimitError):
         if mail.media_type == "multipart/signed":
-            _store_body(message, Content(mail, reader).body)
+            _store_body(message, Content(mail, quiet).body)
         elif cms.smime_type(data) == cms.SIGNED:
-            _store_body(message, Content(Entity(cms.signed_content(data)[:]), reader).body)
+            _store_body(message, Content(Entity(cms.signed_content(data)[:]), quiet).body)
     attachment = message.attach("smime.p7m", data)
     attachment.set_value("PidTagAttachMimeTag", mail.media_type)
     message.set_value("PidTagMessageClass", message_class)

@@ -70,6 +70,9 @@ class Content:
                 return self._text(entity, kind, data)
             if kind in _RTF and parent_type == "multipart/alternative" and data[:5] == b"{\\rtf":
                 return Body(rtf=data)
+            if kind == "text/calendar":
+                name = "event.ics"
+                self._reader.note(f"a calendar part is attached as {name}; the message is mail")
         self.files.append(File(name, kind, data, entity))
         return Body()
 

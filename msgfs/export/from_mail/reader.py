@@ -2,6 +2,7 @@
 
 import binascii
 import re
+import string
 from collections.abc import Callable
 
 from msgfs import typed_text
@@ -22,7 +23,7 @@ _BEFORE_HEADER = re.compile(rb"\s*+(?:>?From (?![ \t]*:).*\n)*+")
 _CHARSET = re.compile(rb"""(?i)charset\s*=\s*["']?([\w.:-]{1,40})""")
 _CHARSET_SEARCH_SIZE = 1 << 16
 _ENCODED_WORD = re.compile(r"=\?([^?\s*]++)[^?\s]*+\?[bBqQ]\?")
-_NOT_BASE64 = re.compile(rb"[^A-Za-z0-9+/=\s]")
+_BASE64 = f"{string.ascii_letters}{string.digits}+/={string.whitespace}".encode()
 _UUENCODED = re.compile(rb"(?ms)\A\s*+begin [0-7]+ [^\n]*+\n(.*)^end\s*+\Z")
 _KNOWN_ENCODINGS = ("", "7bit", "8bit", "binary", "base64", "quoted-printable")
 _ISO_2022_JP = 50220
@@ -94,7 +95,15 @@ class Reader:
         encoding = entity.field("content-transfer-encoding").lower()
         body = entity.data[entity.body_start : entity.stop]
         if encoding == "base64":
-            return entity.content(), not _NOT_BASE64.search(body)
+            if _is_base64(body):
+                return entity.content(), True
+            # Mailing lists put their footer below the data, after an empty line.
+            gap = re.compile(rb"[\w+/=]\r?\n\r?\n").search(
+                entity.data, entity.body_start, entity.stop
+            )
+            return Entity(
+                entity.data, entity.start, gap.end() if gap else entity.stop
+            ).content(), False
         if "uue" in encoding and (decoded := _uudecoded(body)) is not None:
             return decoded, True
         if encoding not in _KNOWN_ENCODINGS:
@@ -157,6 +166,11 @@ def _codec(label: str) -> str | None:
     """None for US-ASCII too, since that label says nothing about other bytes."""
     label = label.strip().lower()
     return None if label in ("", "us-ascii", "ascii") else entities.codec_for_charset(label)
+
+
+def _is_base64(body: bytes) -> bool:
+    has_words = b" " in body and re.search(rb"\S +\S", body)
+    return not has_words and not body.translate(None, _BASE64)
 
 
 def _uudecoded(body: bytes) -> bytes | None:
