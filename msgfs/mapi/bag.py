@@ -18,7 +18,7 @@ MANDATORY, READABLE, WRITABLE = 1, 2, 4
 
 
 class Property(NamedTuple):
-    """All about a property but its value."""
+    """A property's name, tag and flags, without its value."""
 
     name: str
     tag: int
@@ -48,26 +48,27 @@ class PropertyBag(MutableMapping[str, Any]):
 
     @abstractmethod
     def listing(self) -> Mapping[str, Property]:
-        """The properties that are there, by their listed names."""
+        """Return the properties that are there, by their listed names."""
 
     @abstractmethod
     def find_property(self, name: str) -> Property | None:
-        """The property that is there under this name, listed or not."""
+        """Return the property that is there under this name, listed or not."""
 
     @abstractmethod
     def propose_property(self, name: str) -> Property:
-        """The property that writing to an unused name would add; else `InvalidValueError`."""
+        """Return the property that writing to an unused name would add, or refuse the name."""
 
     @abstractmethod
     def read_value(self, prop: Property) -> Value:
-        """`FormatError` if this one value is damaged."""
+        """Return a property's value. Raises `FormatError` if this one value is damaged."""
 
     @abstractmethod
     def write_value(self, prop: Property, value: Value) -> None:
         """Set a property that was found or proposed, and whatever follows from it."""
 
     @abstractmethod
-    def _remove(self, prop: Property) -> None: ...
+    def _remove(self, prop: Property) -> None:
+        """Remove a property whose flags allow that."""
 
     def check_value(self, prop: Property, value: Value) -> None:
         """Raise what `write_value` would, changing nothing. For rules beyond those of the type."""
@@ -137,7 +138,7 @@ _PYTHON_TYPES: dict[int, tuple[type, ...]] = {
 
 
 def checked(code: int, value: Any, unsigned: bool) -> Value:
-    """A caller's value as the type holds it. The text form knows each type's range."""
+    """Return a caller's value as the type holds it. The text form knows each type's range."""
     if code in types.MULTIPLES:
         if not isinstance(value, list | tuple):
             raise InvalidValueError(f"{types.type_name(code)} takes a list")

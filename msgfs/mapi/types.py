@@ -86,15 +86,15 @@ def type_name(code: int) -> str:
 
 
 def either_string(code: int) -> int:
-    """A type or tag with the 8-bit string types taken as the Unicode ones."""
+    """Return a type or tag with the 8-bit string types taken as the Unicode ones."""
     return code | 1 if code & 0xEFFF == STRING8 else code
 
 
 def to_datetime(ticks: int) -> datetime | None:
-    """None past the year 9999."""
+    """Return a count of ticks as a time in UTC, or None past the year 9999."""
     return EPOCH + ticks // 10 * _MICROSECOND if 0 <= ticks <= LAST_DATED_TICK else None
 
 
 def to_ticks(moment: datetime) -> int:
-    """A time without a zone is UTC."""
+    """Return a time as ticks since 1601. A time without a zone is taken as UTC."""
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - EPOCH) // _MICROSECOND * 10

@@ -4,13 +4,16 @@ import os
 import re
 from typing import TYPE_CHECKING
 
+from msgfs import limits
 from msgfs.cfb.tree import Storage
 from msgfs.errors import InvalidValueError, NotPermittedError
 from msgfs.lazy import forget, lazy
 from msgfs.mapi.bag import MANDATORY, READABLE, WRITABLE, Property
+from msgfs.mime import macbinary
 from msgfs.mime.media_types import media_type
 from msgfs.msg import recompute
-from msgfs.msg.part import Part
+from msgfs.msg.interface import BaseAttachment
+from msgfs.msg.rules import smime
 from msgfs.msg.store import has_properties, stream_name
 from msgfs.storage.blob import Blob, same_bytes
 
@@ -22,25 +25,35 @@ DATA, OBJECT = 0x37010102, 0x3701000D
 BY_VALUE, EMBEDDED, OLE_STORAGE = 1, 5, 6
 
 _NAMES = ("PidTagAttachLongFilename", "PidTagAttachFilename", "PidTagDisplayName")
+_ENCODING = "PidTagAttachEncoding"
 _ALWAYS = MANDATORY | READABLE | WRITABLE
 
 
-class Attachment(Part):
-    """A mapping of the attachment's properties, without its data."""
+class Attachment(BaseAttachment):
+    """An attachment of a message, as a mapping of its properties without its data."""
 
+    storage_prefix = "__attach_version1.0_#"
+    number_property = "PidTagAttachNumber"
+    header_offset = 12
+    limit = limits.ATTACHMENTS
+    parent: "Message"
     _hidden = frozenset({DATA, OBJECT})
 
     @property
     def name(self) -> str:
-        """As stored, so it may hold slashes or be empty."""
+        """The name as it is stored, so it may hold slashes or be empty."""
         for source in _NAMES:
             if (name := self.value(source)) and not name.isspace():
                 return str(name)
         return self.message.subject if self.message else ""
 
-    @lazy
+    @property
     def message(self) -> "Message | None":
         """The embedded message, if this attachment is one."""
+        return self._message
+
+    @lazy
+    def _message(self) -> "Message | None":
         storage = self.object_storage
         if not storage or not has_properties(storage):
             return None
@@ -53,7 +66,7 @@ class Attachment(Part):
         return stream.size if stream else 0
 
     def read(self, offset: int = 0, size: int | None = None) -> bytes:
-        """The data, or a range of it. Nothing else is loaded."""
+        """Return the data, or a range of it. Nothing else is loaded."""
         self.check_readable(self.data_property)
         return self.data[offset : None if size is None else offset + size]
 
@@ -68,13 +81,16 @@ class Attachment(Part):
             self.check_writable(prop)
         extension = os.path.splitext(name)[1]
         is_new_kind = extension.lower() != os.path.splitext(self.name)[1].lower()
+        is_retyped = not self.object_storage and (is_new_kind or "PidTagAttachMimeTag" not in self)
+        if is_retyped and self.value("PidTagAttachMimeTag") not in (None, media_type(extension)):
+            smime.check_edit(self.parent, "a name that changes its MIME type")
         setter = self.set_if_present if self.message else self.set_value
         self["PidTagDisplayName"] = name
         setter("PidTagAttachLongFilename", name)
         setter("PidTagAttachFilename", _short_name(name))
         if self.object_storage:
             return
-        if is_new_kind or "PidTagAttachMimeTag" not in self:
+        if is_retyped:
             self.set_value("PidTagAttachMimeTag", media_type(extension))
         if extension:
             self.set_value("PidTagAttachExtension", extension)
@@ -111,8 +127,12 @@ class Attachment(Part):
         had_data = self.store.stream(DATA) is not None
         if (had_data or not len(data)) and same_bytes(self.data, data):
             return
+        if self.size:
+            smime.check_edit(self.parent, "other content")
         growth = len(data) - self.size
         self.store.write_stream(DATA, data)
+        if self.value(_ENCODING) and not macbinary.has_header(data[: macbinary.HEADER_SIZE]):
+            self.drop(_ENCODING)  # It says that the data is MacBinary.
         if not had_data:
             self.set_value("PidTagAttachMethod", BY_VALUE, _ALWAYS)
         self.add_to_size(growth)
@@ -128,7 +148,7 @@ class Attachment(Part):
             self.storage.put(embedded)
             # The size of an object is all ones, and 1 says "a message" (MS-OXMSG 2.4.2.2).
             self.store.set_entry(OBJECT, b"\xff\xff\xff\xff\x01\0\0\0")
-            forget(self, "message")
+            forget(self, "_message")
         else:
             self.store.write_stream(DATA, b"")
         self.rename(name)
@@ -137,12 +157,9 @@ class Attachment(Part):
         recompute.adjust_size(self, "PidTagAttachSize", growth, self.size)
         self.parent.add_to_size(growth)
 
-    def _changed(self, name: str) -> None:
-        """Nothing follows from an attachment's properties when they are set one by one."""
-
 
 def _short_name(name: str) -> str:
-    """A name of eight and three characters."""
+    """Return the name cut to eight characters and an extension of three, as for MS-DOS."""
     stem, extension = os.path.splitext(name)
     plain, suffix = (re.sub("[^A-Za-z0-9_-]", "", part) for part in (stem, extension))
     if plain != stem or len(plain) > 8 or len(suffix) > 3:

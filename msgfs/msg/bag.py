@@ -1,15 +1,17 @@
 """The properties of a message, a recipient or an attachment, by name."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from typing import Any
+from collections.abc import Iterator, Mapping, Set
+from contextlib import AbstractContextManager, ExitStack, suppress
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from msgfs.cfb.tree import Storage
+from msgfs.cfb.tree import Storage, Stream
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.lazy import forget, lazy
 from msgfs.mapi import catalogue, codepages, types
 from msgfs.mapi.bag import Property, PropertyBag
+from msgfs.mapi.catalogue import Name
 from msgfs.mapi.tags import (
     item_type,
     make_tag,
@@ -19,22 +21,35 @@ from msgfs.mapi.tags import (
     string_tag,
 )
 from msgfs.mapi.types import Value
-from msgfs.msg import naming
+from msgfs.msg import naming, values
 from msgfs.msg.file import MessageFile
 from msgfs.msg.name_table import FIRST_ID
-from msgfs.msg.store import DEFAULT_FLAGS, PropertyStore
+from msgfs.msg.store import DEFAULT_FLAGS, PropertyStore, stream_name
 
 _NOT_MADE = {0x0000, types.NULL, types.OBJECT}
 
+_HTML_ID = 0x1013
+
+
+class Change(NamedTuple):
+    """A value that follows from an edit. None stands for the removal of the property."""
+
+    bag: "StoredBag"
+    name: str
+    value: Value | None
+
 
 class StoredBag(PropertyBag):
-    """Besides the interface of every bag, `value`, `set_value` and `drop` serve msgfs's own rules.
+    """The properties in one storage of a .msg file: a message, a recipient or an attachment.
 
-    They take no notice of flags, and `set_value` and `drop` recompute nothing.
+    Assigning to the mapping is a user's edit: flags are obeyed, and other properties follow.
+    `value`, `set_value` and `drop` serve msgfs itself: they ignore flags, and nothing follows.
     """
 
     #: Tags that are shown in another way.
     _hidden: frozenset[int] = frozenset()
+    #: The properties that follow no other, because an edit of their own is coming or was made.
+    pinned: Set[str] = frozenset()
 
     # These are things with an identity, whatever properties they hold.
     __eq__ = object.__eq__
@@ -61,15 +76,19 @@ class StoredBag(PropertyBag):
 
     @abstractmethod
     def all_in_file(self) -> Iterator["StoredBag"]:
-        """Every bag of the file."""
+        """Yield every message, recipient and attachment of the file."""
 
     @abstractmethod
     def convert_to_unicode(self) -> None:
         """Convert the file to Unicode."""
 
     @abstractmethod
-    def _changed(self, name: str) -> None:
-        """Recompute what follows from a property that was set or removed."""
+    def plan_edit(self, bag: "StoredBag", name: str, value: Value | None) -> list[Change]:
+        """Return what follows if a property of `bag` is set or removed, or refuse the edit."""
+
+    @abstractmethod
+    def editing(self, bag: "StoredBag", names: set[str]) -> AbstractContextManager[None]:
+        """Return a context for edits of `bag`, at whose end what sums it up is recomputed."""
 
     @lazy
     def store(self) -> PropertyStore:
@@ -87,10 +106,7 @@ class StoredBag(PropertyBag):
         for tag, flags in tags.items():
             if tag in self._hidden or property_type(tag) == types.OBJECT:
                 continue
-            if property_id(tag) in names:
-                name = naming.named(names[property_id(tag)], property_type(tag))
-            else:
-                name = naming.tagged(tag, scope if catalogue.is_shared(tag) else "")
+            name = _name_of(tag, names, scope)
             is_second = (
                 property_type(tag) in types.STRINGS
                 and other_string_tag(tag) in tags
@@ -110,20 +126,38 @@ class StoredBag(PropertyBag):
         tag = self.stored_tag(name)
         if tag is None:
             # A string name can be one that no other spelling reaches, such as the empty one.
-            return self._by_name.get(name) if "." in name else None
+            return self._by_name.get(name) if "." in name and not naming.meaning(name) else None
+        flags = self.store.flags_of(tag) or 0
         if name.startswith("Pid"):
-            return Property(name, tag, self.store.flags_of(tag) or 0)
+            return Property(name, tag, flags)
+        if self._is_alone(tag):
+            listed = _name_of(tag, self.file.names.names, self.message_class)
+            return Property(listed or naming.tag_form(tag), tag, flags)
         return next((prop for prop in self._by_name.values() if prop.tag == tag), None)
 
+    def _is_alone(self, tag: int) -> bool:
+        """Whether no other property can compete with this one for a name."""
+        table = self.file.names
+        name = table.names.get(property_id(tag))
+        is_named_twice = name is not None and len(table.id_of(name)) > 1
+        return not is_named_twice and len(self.store.tags_with_id(property_id(tag))) == 1
+
     def stored_tag(self, name: str) -> int | None:
-        """The tag of the property that is there under this name."""
+        """Return the tag of the stored property that has this name."""
+        if (streams := _value_streams(name)) is not None:  # The commonest case needs no entries.
+            children = self.storage.children
+            found = [tag for tag, stream in streams if isinstance(children.get(stream), Stream)]
+            if len(found) < 2:
+                return found[0] if found and found[0] not in self._hidden else None
         meant = naming.meaning(name)
         if meant is None:
             return None
         key, code = meant
+        if isinstance(key, int) and code in values.IN_ENTRY:
+            return tag if self.store.has_entry(tag := make_tag(key, code)) else None
         for number in [key] if isinstance(key, int) else self.file.names.id_of(key):
             if code is None:
-                tags = [tag for tag in self.store.flags if property_id(tag) == number]
+                tags = self.store.tags_with_id(number)
             else:
                 tags = [tag := make_tag(number, code)]
                 if code in types.STRINGS:
@@ -136,7 +170,7 @@ class StoredBag(PropertyBag):
         return None
 
     def _own(self, tag: int) -> int:
-        """The tag with the message's own kind of string."""
+        """Return the tag with the kind of string that the message uses."""
         return (
             string_tag(tag, unicode=self.is_unicode) if property_type(tag) in types.STRINGS else tag
         )
@@ -157,7 +191,7 @@ class StoredBag(PropertyBag):
         if code not in types.NAMES or code in _NOT_MADE or key in (0, 0xFFFF):
             raise InvalidValueError(f"{name} is not of a type and id that can be stored")
         tag = self._own(make_tag(number, code))
-        for other in (*self.store.flags, *self._hidden) if number else ():
+        for other in (*self.store.tags_with_id(number), *self._hidden) if number else ():
             if property_id(other) == number:
                 known_as = naming.tagged(other, self.message_class)
                 raise InvalidValueError(f"the id of {name} is taken by {known_as}")
@@ -169,21 +203,67 @@ class StoredBag(PropertyBag):
     def _read_tag(self, tag: int) -> Value:
         return self.store.read(tag, self.codepage if item_type(tag) == types.STRING8 else 0)
 
+    def check_value(self, prop: Property, value: Value) -> None:
+        if not self._holds(prop, value):
+            self.plan_edit(self, self.canonical_name(prop), value)
+
     def write_value(self, prop: Property, value: Value) -> None:
-        self.check_value(prop, value)
         # The file may have become Unicode since `prop` was looked up.
         prop = self.find_property(prop.name) or self.propose_property(prop.name)
-        if self._put(prop, value):
-            self._changed(naming.tagged(prop.tag, ""))
+        if not self._holds(prop, value):
+            self._edit(prop, value)
 
     def _remove(self, prop: Property) -> None:
-        self.store.remove(prop.tag)
-        if prop.type in types.STRINGS and not prop.name.startswith("0x"):
-            self.store.remove(other_string_tag(prop.tag))
-        self._changed(naming.tagged(prop.tag, ""))
+        self._edit(prop, None)
+
+    def _edit(self, prop: Property, value: Value | None) -> None:
+        """Set or remove a property, and change whatever follows from it."""
+        name = self.canonical_name(prop)
+        changes = [
+            change
+            for change in self.plan_edit(self, name, value)
+            if change.name not in change.bag.pinned and change[:2] != (self, name)
+        ]
+        edited: dict[StoredBag, set[str]] = {self: {name}}
+        for change in changes:
+            edited.setdefault(change.bag, set()).add(change.name)
+        with ExitStack() as stack:
+            for bag, names in edited.items():
+                stack.enter_context(bag.editing(bag, names))
+            if value is not None:
+                self._put(prop, value)
+            else:
+                self.store.remove(prop.tag)
+                self._remove_other_string(prop, prop.tag)
+            for change in changes:
+                if change.value is None:
+                    change.bag.drop(change.name)
+                else:
+                    change.bag.set_value(change.name, change.value)
+        self._note_edit(name)
+
+    def _note_edit(self, name: str) -> None:
+        """Record a user's edit of a property, where a transport header would hide it."""
+
+    def pin(self, name: str) -> None:
+        """Keep a property from following the edits of others, as one of several edits at once."""
+        if not isinstance(self.pinned, set):
+            self.pinned = set()
+        self.pinned.add(name)
+
+    def canonical_name(self, prop: Property) -> str:
+        """Return the name by which the rules know a property, however a user spelled it."""
+        if property_id(prop.tag):
+            name = _name_of(prop.tag, self.file.names.names, "")
+        else:  # It is a named property that has no id yet.
+            key = meant.key if (meant := naming.meaning(prop.name)) else 0
+            name = None if isinstance(key, int) else naming.named(key, prop.type)
+        # Of two strings with one id, only the one that the name stands for has copies.
+        is_shown = name and self.stored_tag(name) in (None, prop.tag)
+        return name if name and is_shown else naming.tag_form(prop.tag)
 
     def value(self, name: str) -> Any:
-        """None if the property is absent or damaged."""
+        """Return a property's value, or None if it is absent or damaged."""
         tag = self.stored_tag(name)
         try:
             return None if tag is None else self._read_tag(tag)
@@ -191,13 +271,15 @@ class StoredBag(PropertyBag):
             return None
 
     def set_value(self, name: str, value: Value, flags: int = DEFAULT_FLAGS) -> None:
-        """`flags` are those of a new property."""
+        """Set one property and no other. `flags` apply only if it is new."""
         if not (prop := self.find_property(name)):
             meant = naming.meaning(name)
-            for tag in [tag for tag in self.store.flags if meant and property_id(tag) == meant.key]:
-                self.store.remove(tag)  # Such as an error code that stands in for the value.
+            if meant and isinstance(meant.key, int):
+                for tag in self.store.tags_with_id(meant.key):
+                    self.store.remove(tag)  # Such as an error code that stands in for the value.
             prop = self.propose_property(name)._replace(flags=flags)
-        self._put(prop, value)
+        if not self._holds(prop, value):
+            self._put(prop, value)
 
     def set_if_present(self, name: str, value: Value) -> None:
         """Set a property only if it is there."""
@@ -209,40 +291,53 @@ class StoredBag(PropertyBag):
             while (tag := self.stored_tag(name)) is not None:
                 self.store.remove(tag)
 
-    def _put(self, prop: Property, value: Any) -> bool:
-        """Whether the value is new."""
+    def _holds(self, prop: Property, value: Value) -> bool:
+        """Whether a property has this very value already."""
+        if self.store.flags_of(prop.tag) is None:
+            return False
+        try:
+            old = self._read_tag(prop.tag)
+        except FormatError:
+            return False
+        return old == value and (isinstance(old, str | bytes) or repr(old) == repr(value))
+
+    def _put(self, prop: Property, value: Any) -> None:
         store, tag = self.store, prop.tag
-        if store.flags_of(tag) is not None:
-            with suppress(FormatError):
-                old = self._read_tag(tag)
-                if old == value and (isinstance(old, str | bytes) or repr(old) == repr(value)):
-                    return False
-        elif tag <= 0xFFFF:
-            tag = make_tag(self._new_id(prop.name), tag)
-        if item_type(tag) == types.STRING8 and not self._can_hold(value):
+        if not property_id(tag) and store.flags_of(tag) is None:
+            tag = make_tag(self._new_id(prop.name), property_type(tag))
+        if item_type(tag) == types.STRING8 and not self.can_encode(value, tag):
             self.convert_to_unicode()
             if store.flags_of(tag) is not None:
                 store.remove(other_string_tag(tag))
                 store.retype(tag, other_string_tag(tag), value, 0)
             tag = other_string_tag(tag)
-        store.write(tag, value, self.codepage, prop.flags)
-        if prop.type in types.STRINGS and not prop.name.startswith("0x"):
-            store.remove(other_string_tag(tag))  # It would go on showing the old text.
-        return True
+        store.write(tag, value, self.codepage if item_type(tag) == types.STRING8 else 0, prop.flags)
+        self._remove_other_string(prop, tag)
 
-    def _can_hold(self, value: str | list[str]) -> bool:
+    def _remove_other_string(self, prop: Property, tag: int) -> None:
+        """Remove a string of the other kind with the same id, which would show the old text."""
+        if prop.type in types.STRINGS and not prop.name.startswith("0x"):
+            self.store.remove(other_string_tag(tag))
+
+    def can_encode(self, value: str | list[str], tag: int = 0) -> bool:
+        """Whether the code page of the 8-bit strings holds a text, or each of several."""
         texts = [value] if isinstance(value, str) else value
-        return all(codepages.encode(text, self.codepage) is not None for text in texts)
+        if property_id(tag) == _HTML_ID:  # HTML names its own character set, so any bytes will do.
+            return all(codepages.encode(text, self.codepage) is not None for text in texts)
+        return all(values.fits_8bit(text, self.codepage) for text in texts)
 
     def _new_id(self, name: str) -> int:
         meant = naming.meaning(name)
         assert meant and not isinstance(meant.key, int)
-        used = {property_id(entry[0]) for bag in self.all_in_file() for entry in bag.store.entries}
-        used.update(property_id(tag) for bag in self.all_in_file() for tag in bag.store.flags)
-        return self.file.names.add(meant.key, used)
+        file = self.file
+        if file.used_ids is None:
+            stores = [bag.store for bag in self.all_in_file()]
+            tags = (tag for store in stores for tag in (*store.flags, *store.entry_tags()))
+            file.used_ids = set(map(property_id, tags))
+        return file.names.add(meant.key, file.used_ids)
 
     def convert_own_strings(self, codepage: int) -> None:
-        """A value that would not come back as the same bytes stays as it is."""
+        """Convert this bag's 8-bit strings to Unicode, but for those that cannot be decoded."""
         store = self.store
         for tag in [tag for tag in store.flags if item_type(tag) == types.STRING8]:
             with suppress(FormatError):
@@ -250,3 +345,21 @@ class StoredBag(PropertyBag):
                 is_exact = not any("\ufffd" in codepages.decode(data, codepage) for data in stored)
                 if is_exact and store.flags_of(other_string_tag(tag)) is None:
                     store.retype(tag, other_string_tag(tag), store.read(tag, codepage), 0)
+
+
+def _name_of(tag: int, names: Mapping[int, Name], message_class: str) -> str | None:
+    """Return the file name of a tag, or None if its string name is too long for one."""
+    if name := names.get(property_id(tag)):
+        return naming.named(name, property_type(tag))
+    return naming.tagged(tag, message_class if catalogue.is_shared(tag) else "")
+
+
+@lru_cache(8192)
+def _value_streams(name: str) -> tuple[tuple[int, str], ...] | None:
+    """For a tagged string or binary, return the tags that it may have, each with its stream."""
+    key, code = naming.meaning(name) or (None, None)
+    if not isinstance(key, int) or code not in (types.STRING, types.STRING8, types.BINARY):
+        return None
+    tag = make_tag(key, code)
+    tags = (tag,) if code == types.BINARY else (tag, other_string_tag(tag))
+    return tuple((tag, stream_name(tag).upper()) for tag in tags)

@@ -1,6 +1,6 @@
 """One .msg file: what the messages in it share, and saving."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
 from msgfs.cfb import writer
@@ -13,6 +13,8 @@ from msgfs.storage.snapshot import Snapshot
 
 
 class MessageFile:
+    """A .msg file in memory: its tree of storages, its table of names, and where it came from."""
+
     def __init__(
         self,
         root: Storage,
@@ -24,10 +26,18 @@ class MessageFile:
         self.root = root
         self.version = version
         self.codepage = codepage
+        #: Whether the flags of properties are disregarded.
         self.unlock = unlock
+        #: Whether edits are refused that would break signed mail or a series.
+        self.is_guarded = not unlock
         self.modified = False
         self.snapshot: Snapshot | None = None
         self.compound: CompoundFile | None = None
+        #: The property ids that were in use before the table of names first grew.
+        self.used_ids: set[int] | None = None
+        #: The code page that each embedded message has from those around it, until the next edit.
+        self.inherited_codepages: dict[Storage, int] = {}
+        self._unfinished: dict[Callable[[], None], None] = {}
 
     @lazy
     def names(self) -> NameTable:
@@ -44,11 +54,22 @@ class MessageFile:
             )
 
     def before_change(self) -> None:
+        self.inherited_codepages.clear()
         if not self.modified:
             self.check_rewritable()
             self.modified = True
 
+    def before_writing(self, step: Callable[[], None]) -> None:
+        """Have a step taken once before the file is next written, however often it is asked for."""
+        self._unfinished[step] = None
+
+    def finish_edits(self) -> None:
+        """Take the steps that edits have left until the file is written."""
+        while self._unfinished:
+            self._unfinished.popitem()[0]()
+
     def generate(self) -> Iterator[bytes]:
+        self.finish_edits()
         return writer.generate(self.root, self.version)
 
     def write(self, out: BinaryIO) -> None:

@@ -5,7 +5,7 @@ import os
 from msgfs.cfb.reader import CompoundFile
 from msgfs.errors import FormatError
 from msgfs.mapi import codepages
-from msgfs.msg import standalone
+from msgfs.msg import defaults, standalone
 from msgfs.msg.file import MessageFile
 from msgfs.msg.message import Message
 from msgfs.msg.store import has_properties
@@ -26,10 +26,10 @@ def open_message(
 
 
 def new_message() -> Message:
-    """An empty draft, for `save_as`."""
+    """Return an empty draft, which `save_as` makes a file of."""
     root = standalone.empty_root()
     message = Message(MessageFile(root), root)
-    message.start_draft()
+    defaults.fill_draft(message)
     return message
 
 

@@ -2,30 +2,37 @@
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
 
 from msgfs import limits
 from msgfs.cfb.tree import Storage
 from msgfs.errors import FormatError, InvalidValueError, LimitError, NotPermittedError
 from msgfs.lazy import forget, lazy
 from msgfs.mapi import codepages, types
-from msgfs.mapi.bag import READABLE, checked
+from msgfs.mapi.bag import checked
 from msgfs.mapi.tags import item_type
-from msgfs.msg import bodies, recompute, standalone
+from msgfs.mapi.types import Value
+from msgfs.msg import bodies, defaults, envelope, recompute, standalone
 from msgfs.msg.attachment import Attachment
-from msgfs.msg.bag import StoredBag
+from msgfs.msg.bag import Change, StoredBag
 from msgfs.msg.file import MessageFile
+from msgfs.msg.interface import BaseMessage
 from msgfs.msg.part import Parts
 from msgfs.msg.recipient import KINDS, Recipient
+from msgfs.msg.rules import exceptions, inline_pictures, smime
+from msgfs.msg.rules.name_lists import NameLists
+from msgfs.msg.rules.placeholders import Placeholders
 from msgfs.msg.store import EMBEDDED_HEADER, PROPERTY_STREAM, TOP_HEADER
 from msgfs.storage import replace
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
 
-_UNSENT_AND_READ = 0x09
 
+class Message(BaseMessage):
+    """A message, as a mapping of its properties. Edits stay in memory until `save`."""
 
-class Message(StoredBag):
-    """A mapping of the message's properties. Edits stay in memory until `save`."""
+    parent_attachment: Attachment | None
 
     def __init__(
         self, file: MessageFile, storage: Storage, holder: Attachment | None = None
@@ -36,19 +43,38 @@ class Message(StoredBag):
 
     @property
     def subject(self) -> str:
-        subject = self.value("PidTagSubject")
-        if subject is None:
-            parts = map(self.value, ("PidTagSubjectPrefix", "PidTagNormalizedSubject"))
-            subject = "".join(filter(None, parts))
-        return str(subject)
+        return envelope.subject(self)
 
     @subject.setter
     def subject(self, text: str) -> None:
         self["PidTagSubject"] = text
 
     @property
+    def author(self) -> envelope.Person | None:
+        """Whom the message is from: the `From` of Internet mail."""
+        person, _ = envelope.author(self)
+        return person if any(person) else None
+
+    @property
+    def sender(self) -> envelope.Person | None:
+        """Who sent the message. That is the author, unless it was sent on their behalf."""
+        person, sender = envelope.author(self)
+        return sender or (person if any(person) else None)
+
+    @property
+    def date(self) -> datetime | None:
+        """When the message was sent, in UTC."""
+        ticks = envelope.date(self)
+        return None if ticks is None else types.to_datetime(ticks)
+
+    @lazy
+    def found_addresses(self) -> dict[Recipient, str]:
+        """The Internet addresses that the rest of the message holds for its recipients."""
+        return envelope.found_addresses(self)
+
+    @property
     def body_text(self) -> str:
-        """With LF line ends; derived from the HTML or RTF where no text is stored."""
+        """The body as text with LF line ends, from the HTML or RTF where no text is stored."""
         return self.body_forms.text
 
     @body_text.setter
@@ -67,7 +93,7 @@ class Message(StoredBag):
 
     @property
     def body_rtf(self) -> bytes | None:
-        """Decompressed."""
+        """The body as decompressed RTF, if the message has that form."""
         return self.body_forms.rtf
 
     @body_rtf.setter
@@ -82,39 +108,35 @@ class Message(StoredBag):
         return self._recipients.all
 
     def add_recipient(self, address: str = "", name: str = "", kind: str = "to") -> Recipient:
-        """`address` is an SMTP address, and `kind` is `to`, `cc` or `bcc`."""
+        """Add a recipient with an SMTP address. `kind` is `to`, `cc` or `bcc`."""
         if kind not in KINDS:
             raise InvalidValueError(f"a recipient is to, cc or bcc, not {kind!r}")
-        name = _text(name) or _text(address)
-        recipient = self._recipients.add("PidTagRowid")
-        recipient.set_value("PidTagRecipientType", KINDS[kind])
-        recipient.set_value("PidTagObjectType", 6)
-        recipient.set_value("PidTagDisplayType", 0)
-        recipient.set_value("PidTagAddressType", "SMTP")
-        if name:
-            recipient.set_value("PidTagDisplayName", name)
-        if _text(address):
-            recipient.set_value("PidTagEmailAddress", address)
-        self.recipients_changed()
+        address, name = _text(address), _text(name)
+        with self._name_lists.adding(kind) as added:
+            added.append(recipient := self._recipients.add())
+            defaults.fill_recipient(recipient, KINDS[kind], name or address, address)
         return recipient
 
     def remove_recipient(self, recipient: Recipient) -> None:
-        self._recipients.remove(recipient)
-        self.recipients_changed()
+        self._recipients.check_member(recipient)
+        with self._name_lists.removing(recipient):
+            self._recipients.remove(recipient)
 
     @property
     def attachments(self) -> tuple[Attachment, ...]:
         return self._attachments.all
 
     def add_attachment(self, name: str, data: bytes | os.PathLike[str]) -> Attachment:
-        """`data` is the bytes, or a `Path`; a large file is then read only while saving."""
+        """Attach bytes, or the file at a `Path`. A large file is read only while saving."""
         content = Snapshot(data).data if isinstance(data, os.PathLike) else bytes(data)
         return self.attach(name, content)
 
     def remove_attachment(self, attachment: Attachment) -> None:
-        self._attachments.remove(attachment)
+        self.check_detachable(attachment)
+        with self._placeholders.removing(attachment):
+            self._attachments.remove(attachment)
         self.add_to_size(-attachment.storage.size)
-        if not self.attachments:
+        if not self._attachments:
             recompute.attachment_flags(self, has_any=False)
 
     def save(self) -> None:
@@ -130,9 +152,12 @@ class Message(StoredBag):
             file.modified = False
 
     def save_as(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write a copy as a file of its own, also of an embedded message."""
+        """Write a copy as a file of its own, also of an embedded message.
+
+        A path that ends in .oft gets a template, and one that ends in .msg a message.
+        """
         self.file.check_rewritable()
-        file = self.as_file()
+        file = standalone.for_target(self.as_file(), path)
         replace.create(os.fspath(path), file.write, file.verify, overwrite=overwrite)
 
     def __repr__(self) -> str:
@@ -140,15 +165,27 @@ class Message(StoredBag):
 
     @lazy
     def _recipients(self) -> Parts[Recipient]:
-        return Parts(self, Recipient, "__recip_version1.0_#", 8, limits.RECIPIENTS)
+        return Parts(self, Recipient)
 
     @lazy
     def _attachments(self) -> Parts[Attachment]:
-        return Parts(self, Attachment, "__attach_version1.0_#", 12, limits.ATTACHMENTS)
+        return Parts(self, Attachment)
+
+    @property
+    def body_forms(self) -> bodies.Bodies:
+        return self._body_forms
 
     @lazy
-    def body_forms(self) -> bodies.Bodies:
+    def _body_forms(self) -> bodies.Bodies:
         return bodies.Bodies(self)
+
+    @lazy
+    def _name_lists(self) -> NameLists:
+        return NameLists(self)
+
+    @lazy
+    def _placeholders(self) -> Placeholders:
+        return Placeholders(self)
 
     @property
     def message_class(self) -> str:
@@ -156,8 +193,14 @@ class Message(StoredBag):
 
     @property
     def codepage(self) -> int:
-        inherited = self.parent_attachment.codepage if self.parent_attachment else codepages.DEFAULT
-        return self.file.codepage or self._own_codepage or inherited
+        if page := self.file.codepage or self._own_codepage:
+            return page
+        if not self.parent_attachment:
+            return codepages.DEFAULT
+        inherited = self.file.inherited_codepages
+        if self.storage not in inherited:
+            inherited[self.storage] = self.parent_attachment.codepage
+        return inherited[self.storage]
 
     @lazy
     def _own_codepage(self) -> int | None:
@@ -183,7 +226,7 @@ class Message(StoredBag):
 
     def _before_change(self) -> None:
         super()._before_change()
-        forget(self, "body_forms", "_own_codepage")
+        forget(self, "_body_forms", "_own_codepage", "found_addresses")
 
     def descendants(self) -> Iterator[StoredBag]:
         messages = [self]
@@ -206,15 +249,28 @@ class Message(StoredBag):
                 standalone.mark_unicode(bag)
                 bag.is_unicode = True
 
-    def _changed(self, name: str) -> None:
-        if name == "PidTagSubject":
-            recompute.subject_parts(self)
-        elif name in ("PidTagSubjectPrefix", "PidTagNormalizedSubject"):
-            recompute.whole_subject(self)
+    def plan_edit(self, bag: StoredBag, name: str, value: Value | None) -> list[Change]:
+        from msgfs.msg.rules import plan  # It is slow to load, and reading needs none of it.
 
-    def recipients_changed(self) -> None:
-        people = ((each.kind, each.name or each.address) for each in self.recipients)
-        recompute.display_lines(self, people)
+        return plan.changes(self, bag, name, value)
+
+    @contextmanager
+    def editing(self, bag: StoredBag, names: set[str]) -> Iterator[None]:
+        if isinstance(bag, Recipient):
+            with self._name_lists.following(bag, names):
+                yield
+        elif isinstance(bag, Attachment):
+            yield
+            self._placeholders.attachment_edited(names)
+        elif not names.isdisjoint(bodies.STORED):
+            with self._editing_body():
+                yield
+        else:
+            yield
+            recompute.subject(self, names)
+
+    def _note_edit(self, name: str) -> None:
+        envelope.note_edit(self, name)
 
     def add_to_size(self, growth: int) -> None:
         recompute.adjust_size(self, "PidTagMessageSize", growth)
@@ -229,16 +285,37 @@ class Message(StoredBag):
 
     def edit_body(self, edit: Callable[[], None]) -> None:
         before = bodies.stored_size(self)
-        edit()
+        with self._editing_body():
+            edit()
         self.add_to_size(bodies.stored_size(self) - before)
 
+    @contextmanager
+    def _editing_body(self) -> Iterator[None]:
+        with inline_pictures.following_body(self), self._placeholders.following_body():
+            yield
+
+    def check_attachable(self) -> None:
+        """Refuse now what `attach` would refuse of any attachment."""
+        self._attachments.check_room()
+        smime.check_edit(self, "a second one")
+
+    def check_detachable(self, attachment: Attachment) -> None:
+        """Refuse now what `remove_attachment` would refuse."""
+        self._attachments.check_member(attachment)
+        smime.check_edit(self, "its removal")
+        if exceptions.is_exception(attachment):
+            from msgfs.msg.rules import appointments  # It is slow to load, and seldom needed.
+
+            appointments.check_removable(attachment)
+
     def attach(self, name: str, data: Blob | None) -> Attachment:
-        """Without data, the attachment is a new, empty message."""
+        """Attach a file with this data or, without data, a new and empty message."""
         if not _text(name).strip():
             raise InvalidValueError("an attachment needs a name")
         if data is None and 2 * self.depth + 5 > limits.STORAGE_DEPTH:
             raise LimitError("messages are nested as deep as they can be")
-        attachment = self._attachments.add("PidTagAttachNumber")
+        self.check_attachable()
+        attachment = self._attachments.add()
         if data is None:
             storage = Storage("")
             storage.write(PROPERTY_STREAM, bytes(EMBEDDED_HEADER))
@@ -247,22 +324,11 @@ class Message(StoredBag):
             attachment.set_defaults(name)
             attachment.write_data(data)
         if attachment.message:
-            attachment.message.start_draft()
-        if len(self.attachments) == 1 or "PidTagHasAttachments" in self:
+            defaults.fill_draft(attachment.message)
+        if len(self._attachments) == 1 or "PidTagHasAttachments" in self:
             recompute.attachment_flags(self, has_any=True)
         self.set_if_present("PidLidSmartNoAttach", False)  # True would hide the paper clip.
         return attachment
-
-    def start_draft(self) -> None:
-        self.set_value("PidTagMessageClass", "IPM.Note")
-        self.set_value("PidTagMessageFlags", _UNSENT_AND_READ)
-        self.set_value("PidTagSubject", "")
-        self.set_value("PidTagSubjectPrefix", "")
-        for name in ("NormalizedSubject", "DisplayTo", "DisplayCc", "DisplayBcc"):
-            self.set_value(f"PidTag{name}", "", READABLE)
-        self.set_value("PidTagHasAttachments", False, READABLE)
-        if self.is_unicode:
-            standalone.mark_unicode(self)
 
     def as_file(self) -> MessageFile:
         return standalone.file_of(self) if self.parent_attachment else self.file

@@ -14,6 +14,7 @@ from msgfs.lazy import lazy
 from msgfs.mapi import catalogue
 from msgfs.mapi.catalogue import Name
 from msgfs.mapi.tags import make_tag
+from msgfs.msg.blobs import GrowingBytes
 from msgfs.msg.store import stream_name
 
 NAME_STORAGE = "__nameid_version1.0"
@@ -22,6 +23,7 @@ _GUIDS, _ENTRIES, _STRINGS = (stream_name(make_tag(number, 0x0102)) for number i
 #: The LID or the offset of the string; the GUID's index and the kind; the id less 0x8000.
 _ENTRY = struct.Struct("<IHH")
 _IMPLIED_GUIDS = (catalogue.PS_MAPI, catalogue.PS_PUBLIC_STRINGS)
+_GUID_SIZE = 16
 _BUCKETS = 31
 _LONGEST_NAME = 1 << 16
 
@@ -34,6 +36,8 @@ def empty_table() -> Storage:
 
 
 class NameTable:
+    """The names of the named properties in one file, by id."""
+
     def __init__(self, root: Storage, on_change: Callable[[], None]) -> None:
         self._root = root
         self._on_change = on_change
@@ -41,13 +45,14 @@ class NameTable:
         #: The ids whose entries make no sense.
         self.broken: set[int] = set()
         self._count = 0
+        self._growing: dict[str, GrowingBytes] = {}
         try:
             self._load(root.storage(NAME_STORAGE) or empty_table())
         except FormatError:
             self._count = _LAST_ID
 
     def id_of(self, name: Name) -> list[int]:
-        """The ids of a name. A sound table has at most one."""
+        """Return the ids of a name. A sound table has at most one."""
         return self._ids.get(catalogue.folded(name), [])
 
     def add(self, name: Name, used: Container[int]) -> int:
@@ -90,37 +95,50 @@ class NameTable:
         if FIRST_ID + self._count > _LAST_ID or len(str(key)) > _LONGEST_NAME:
             raise LimitError("the table of property names is full")
         self._on_change()
-        storage = self._root.storage(NAME_STORAGE) or empty_table()
-        self._root.put(storage)
-        guids = _guids(storage)
-        if guid not in guids:
+        if guid not in self._guid_indexes:
+            guids = self._stream(_GUIDS, _GUID_SIZE)
             guids.append(guid)
-            storage.write(_GUIDS, b"".join(guids[len(_IMPLIED_GUIDS) :]))
-        kind = guids.index(guid) + 1 << 1 | isinstance(key, str)
+            self._guid_indexes[guid] = len(_IMPLIED_GUIDS) + len(guids) // _GUID_SIZE
+        kind = self._guid_indexes[guid] << 1 | isinstance(key, str)
         if isinstance(key, str):
-            strings, encoded = _aligned(storage.read(_STRINGS), 4), key.encode("utf-16-le")
-            record = len(encoded).to_bytes(4, "little") + encoded
-            storage.write(_STRINGS, _aligned(strings + record, 4))
+            strings, encoded = self._stream(_STRINGS, 1), key.encode("utf-16-le")
+            strings.append(bytes(-len(strings) % 4))
             hashed = str(catalogue.folded(name)[1]).encode("utf-16-le")
             located, checksum = len(strings), zlib.crc32(hashed, 0xFFFFFFFF) ^ 0xFFFFFFFF
+            strings.append(len(encoded).to_bytes(4, "little") + encoded + bytes(-len(encoded) % 4))
         else:
             located = checksum = key
         bucket = stream_name(make_tag(0x1000 + (checksum ^ kind) % _BUCKETS, 0x0102))
         for stream, first in ((_ENTRIES, located), (bucket, checksum)):
-            old = storage.read(stream)
-            whole = old[: len(old) - len(old) % _ENTRY.size]
-            storage.write(stream, whole + _ENTRY.pack(first, kind, self._count))
+            self._stream(stream, _ENTRY.size).append(_ENTRY.pack(first, kind, self._count))
         number = FIRST_ID + self._count
         self._count += 1
         self._ids.setdefault(catalogue.folded(name), []).append(number)
         self.names[number] = name
         return number
 
+    @lazy
+    def _storage(self) -> Storage:
+        """The table's storage, which is added to a file that lacks it."""
+        storage = self._root.storage(NAME_STORAGE) or empty_table()
+        self._root.put(storage)
+        return storage
+
+    @lazy
+    def _guid_indexes(self) -> dict[bytes, int]:
+        numbered = list(enumerate(_guids(self._storage), 1))
+        return {guid: index for index, guid in reversed(numbered)}
+
+    def _stream(self, name: str, record_size: int) -> GrowingBytes:
+        """Return a stream of the table to append to, without any part of a record at its end."""
+        if name not in self._growing:
+            old = self._storage.read(name)
+            self._growing[name] = GrowingBytes(old[: len(old) - len(old) % record_size])
+            self._storage.write(name, self._growing[name])
+        return self._growing[name]
+
 
 def _guids(storage: Storage) -> list[bytes]:
     data = storage.read(_GUIDS)
-    return [*_IMPLIED_GUIDS, *(data[at : at + 16] for at in range(0, len(data) - 15, 16))]
-
-
-def _aligned(data: bytes, size: int) -> bytes:
-    return data + bytes(-len(data) % size)
+    starts = range(0, len(data) - _GUID_SIZE + 1, _GUID_SIZE)
+    return [*_IMPLIED_GUIDS, *(data[start : start + _GUID_SIZE] for start in starts)]

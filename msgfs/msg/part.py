@@ -2,21 +2,38 @@
 
 import re
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Generic, TypeVar
+from contextlib import AbstractContextManager
+from typing import Any, Generic, TypeVar
 
 from msgfs.cfb.tree import Storage
 from msgfs.errors import LimitError, NotFoundError
-from msgfs.msg.bag import StoredBag
+from msgfs.lazy import forget, lazy
+from msgfs.mapi.bag import Property
+from msgfs.mapi.types import Value
+from msgfs.msg.bag import Change, StoredBag
 from msgfs.msg.store import PLAIN_HEADER
 
-if TYPE_CHECKING:
-    from msgfs.msg.message import Message
+_LARGEST_NUMBER = 0x7FFFFFFF
 
 
 class Part(StoredBag):
-    def __init__(self, message: "Message", storage: Storage) -> None:
-        super().__init__(message.file, storage, PLAIN_HEADER)
-        self.parent = message
+    """A recipient or an attachment, which takes its kind of strings from its message."""
+
+    #: How the names of such storages start.
+    storage_prefix: str
+    #: The property in which no two parts of a message have the same number.
+    number_property: str
+    #: Where the header of the message's property stream has the next number of such a part.
+    header_offset: int
+    #: How many such parts an edit may bring a message to.
+    limit: int
+
+    def __init__(self, siblings: "Parts[Any]", storage: Storage, position: int) -> None:
+        super().__init__(siblings.parent.file, storage, PLAIN_HEADER)
+        self.parent = siblings.parent
+        #: Parts that come later in the message have higher positions.
+        self.position = position
+        self._siblings = siblings
 
     @property
     def codepage(self) -> int:
@@ -32,55 +49,106 @@ class Part(StoredBag):
     def convert_to_unicode(self) -> None:
         self.parent.convert_to_unicode()
 
+    def plan_edit(self, bag: StoredBag, name: str, value: Value | None) -> list[Change]:
+        return self.parent.plan_edit(bag, name, value)
+
+    def editing(self, bag: StoredBag, names: set[str]) -> AbstractContextManager[None]:
+        return self.parent.editing(bag, names)
+
+    def write_value(self, prop: Property, value: Value) -> None:
+        super().write_value(prop, value)
+        self._siblings.reserve(self.value(self.number_property) or 0)
+
 
 P = TypeVar("P", bound=Part)
 
 
 class Parts(Generic[P]):
-    """The recipients or the attachments of a message, with their counts in its header."""
+    """The recipients or the attachments of a message, with their counts in its header.
 
-    def __init__(
-        self, message: "Message", kind: type[P], prefix: str, header_offset: int, limit: int
-    ) -> None:
-        self.parent, self._kind, self._prefix = message, kind, prefix
-        self._header_offset, self._limit = header_offset, limit
-        numbered = re.compile(re.escape(prefix.upper()) + "[0-9A-F]+").fullmatch
+    Storages are numbered without gaps (MS-OXMSG 2.2.1, 2.2.2). The gap that a removal leaves is
+    closed only when the file is written, so that a removal does not rename all that follow.
+    """
+
+    def __init__(self, message: StoredBag, kind: type[P]) -> None:
+        self.parent, self._kind = message, kind
+        numbered = re.compile(re.escape(kind.storage_prefix.upper()) + "[0-9A-F]+").fullmatch
         storages = {
             (len(name), name): child
             for name, child in message.storage.children.items()
             if isinstance(child, Storage) and numbered(name)
         }
-        self.all = tuple(kind(message, storages[key]) for key in sorted(storages))
+        self._parts = {
+            kind(self, storages[key], position): None
+            for position, key in enumerate(sorted(storages))
+        }
+        self._next_position = len(self._parts)
+        self._next_number: int | None = None
 
-    def add(self, counter: str) -> P:
-        """A new part, in which the property `counter` has a number that no other has."""
-        if len(self.all) >= self._limit:
-            raise LimitError(
-                f"a message holds at most {self._limit} {self._kind.__name__.lower()}s"
-            )
+    def __len__(self) -> int:
+        return len(self._parts)
+
+    @lazy
+    def all(self) -> tuple[P, ...]:
+        return tuple(self._parts)
+
+    def check_room(self) -> None:
+        if len(self) >= self._kind.limit:
+            raise LimitError(f"a message holds at most {self._kind.limit} {self._noun}s")
+
+    def check_member(self, part: P) -> None:
+        if part not in self._parts:
+            raise NotFoundError(f"that {self._noun} is not in this message")
+
+    def add(self) -> P:
+        """Add an empty part that has only a number of its own."""
+        self.check_room()
         self.parent.file.before_change()
-        numbers = [part.value(counter) or 0 for part in self.all]
-        part = self._kind(self.parent, Storage(""))
-        self._arrange((*self.all, part))
-        part.set_value(counter, min(max([len(numbers) - 1, *numbers]) + 1, 0x7FFFFFFF))
+        if self._next_number is None:
+            self._renumber_storages()  # The file may have had gaps, where the new name is taken.
+            numbers = (part.value(part.number_property) or 0 for part in self._parts)
+            self._next_number = max([len(self) - 1, *numbers]) + 1
+        part = self._kind(self, Storage(self._name(self._next_position)), self._next_position)
+        self._next_position += 1
+        self._parts[part] = None
+        self.parent.storage.put(part.storage)
+        self._changed()
+        part.set_value(part.number_property, min(self._next_number, _LARGEST_NUMBER))
+        self._next_number += 1
         return part
 
     def remove(self, part: P) -> None:
-        if part not in self.all:
-            raise NotFoundError(f"that {self._kind.__name__.lower()} is not in this message")
+        self.check_member(part)
         self.parent.file.before_change()
-        self._arrange(tuple(other for other in self.all if other is not part))
+        del self._parts[part]
+        self.parent.storage.remove(part.storage.name)
+        self._changed()
 
-    def _arrange(self, parts: tuple[P, ...]) -> None:
-        """Storages are numbered without gaps (MS-OXMSG 2.2.1, 2.2.2)."""
-        storage, store = self.parent.storage, self.parent.store
-        for part in self.all:
-            storage.remove(part.storage.name)
-        for number, part in enumerate(parts):
-            part.storage.name = f"{self._prefix}{number:08X}"
-            storage.put(part.storage)
-        self.all = parts
+    def reserve(self, number: int) -> None:
+        """Keep new parts from getting a number that a user has given to another."""
+        if self._next_number is not None:
+            self._next_number = max(self._next_number, number + 1)
+
+    @property
+    def _noun(self) -> str:
+        return self._kind.__name__.lower()
+
+    def _name(self, number: int) -> str:
+        return f"{self._kind.storage_prefix}{number:08X}"
+
+    def _changed(self) -> None:
+        forget(self, "all")
+        self.parent.file.before_writing(self._renumber_storages)
+        store, next_id = self.parent.store, self._kind.header_offset
         header = bytearray(store.header)
-        for offset in (self._header_offset, self._header_offset + 8):  # The next id, the count.
-            header[offset : offset + 4] = len(parts).to_bytes(4, "little")
+        for offset in (next_id, next_id + 8):  # The count is eight bytes on.
+            header[offset : offset + 4] = len(self).to_bytes(4, "little")
         store.set_header(bytes(header))
+
+    def _renumber_storages(self) -> None:
+        storage = self.parent.storage
+        for part in self._parts:
+            storage.remove(part.storage.name)
+        for number, part in enumerate(self._parts):
+            part.storage.name = self._name(number)
+            storage.put(part.storage)

@@ -4,19 +4,25 @@ One that a message lacks is added only if it has something to say.
 """
 
 import re
-from collections.abc import Iterable
 
 from msgfs.mapi.bag import READABLE
 from msgfs.mapi.types import Value
 from msgfs.msg.bag import StoredBag
 
 _PREFIX = re.compile(r"[^\d\s:]{1,3}: ")
-_LINES = {"to": "PidTagDisplayTo", "cc": "PidTagDisplayCc", "bcc": "PidTagDisplayBcc"}
 _HAS_ATTACH = 0x10
 
 
-def subject_parts(message: StoredBag) -> None:
-    """MS-OXCMSG 2.2.1.9 and 2.2.1.10."""
+def subject(message: StoredBag, edited: set[str]) -> None:
+    """Bring the subject and its two parts into step, if one of them is among the `edited`."""
+    if "PidTagSubject" in edited:
+        _split_subject(message)
+    elif edited & {"PidTagSubjectPrefix", "PidTagNormalizedSubject"}:
+        _join_subject(message)
+
+
+def _split_subject(message: StoredBag) -> None:
+    """Split the subject into its prefix and the rest (MS-OXCMSG 2.2.1.9 and 2.2.1.10)."""
     subject = message.value("PidTagSubject") or ""
     prefix = match[0] if (match := _PREFIX.match(subject)) else ""
     _keep(message, "PidTagSubjectPrefix", prefix)
@@ -24,20 +30,12 @@ def subject_parts(message: StoredBag) -> None:
         message.set_value("PidTagNormalizedSubject", subject[len(prefix) :], READABLE)
 
 
-def whole_subject(message: StoredBag) -> None:
+def _join_subject(message: StoredBag) -> None:
     normalized = message.value("PidTagNormalizedSubject")
     if normalized is not None:
         message.set_value(
             "PidTagSubject", (message.value("PidTagSubjectPrefix") or "") + normalized
         )
-
-
-def display_lines(message: StoredBag, recipients: Iterable[tuple[str | None, str]]) -> None:
-    """From the kind and the name of each recipient."""
-    people = list(recipients)
-    for kind, line in _LINES.items():
-        names = "; ".join(name for its_kind, name in people if its_kind == kind and name)
-        _keep(message, line, names, READABLE)
 
 
 def attachment_flags(message: StoredBag, has_any: bool) -> None:
@@ -50,7 +48,7 @@ def attachment_flags(message: StoredBag, has_any: bool) -> None:
 
 
 def adjust_size(bag: StoredBag, name: str, growth: int, least: int = 0) -> None:
-    """A store counts its own overhead into a size, so move the size by the difference."""
+    """Change a size by a difference, since a store counts its own overhead into it."""
     size = bag.value(name)
     if size is not None:
         bag.set_value(name, min(max(size + growth, least), 0x7FFFFFFF))

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from msgfs.msg.bag import StoredBag
 
-SMTP = "SMTP"
+#: Address types.
+SMTP, EXCHANGE = "SMTP", "EX"
 
 
 class Role(NamedTuple):
@@ -22,19 +23,20 @@ class Role(NamedTuple):
     search_key: str
 
 
-def _role(prefix: str, name: str = "Name") -> Role:
+def named(prefix: str, name: str = "Name") -> Role:
+    """Return the role whose properties start with `prefix`, such as `PidTagSender`."""
     endings = (name, "AddressType", "EmailAddress", "SmtpAddress", "EntryId", "SearchKey")
     return Role(*(prefix + ending for ending in endings))
 
 
 #: Whoever sent the message: the `Sender` of Internet mail.
-SENDER = _role("PidTagSender")
+SENDER = named("PidTagSender")
 #: The author, on whose behalf it was sent: the `From` of Internet mail.
-REPRESENTED = _role("PidTagSentRepresenting")
-RECEIVED_BY = _role("PidTagReceivedBy")
-RECEIVED_REPRESENTING = _role("PidTagReceivedRepresenting")
+REPRESENTED = named("PidTagSentRepresenting")
+RECEIVED_BY = named("PidTagReceivedBy")
+RECEIVED_REPRESENTING = named("PidTagReceivedRepresenting")
 #: In the properties of a recipient, not of the message.
-RECIPIENT = _role("PidTag", "DisplayName")
+RECIPIENT = named("PidTag", "DisplayName")
 
 
 def one_off_entry_id(name: str, address: str, address_type: str = SMTP) -> bytes:
@@ -42,6 +44,17 @@ def one_off_entry_id(name: str, address: str, address_type: str = SMTP) -> bytes
     from msgfs.structures import entry_ids  # It is slow to load, and reading needs none of it.
 
     return entry_ids.one_off(name or address, address_type, address)
+
+
+def entry_id(name: str, address: str, address_type: str = SMTP) -> bytes:
+    """Return the EntryID for an address: that of an address book for an Exchange address."""
+    if address_type.upper() != EXCHANGE or not (address.startswith("/") and address.isascii()):
+        return one_off_entry_id(name, address, address_type)
+    from msgfs.structures import entry_ids
+
+    return entry_ids.ENTRY_ID.encode(
+        entry_ids.AddressBookEntryId(type=0, distinguished_name=address)
+    )
 
 
 def search_key(address: str, address_type: str = SMTP) -> bytes:

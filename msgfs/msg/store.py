@@ -1,11 +1,9 @@
 """The properties of one storage, by tag (MS-OXMSG 2.4).
 
-The property stream is a header and an entry of 16 bytes for each property: its tag, its flags, and
-its value or size. The size is never read, since the stream itself knows better.
+Each has an entry in the property stream. A value that does not fit its entry has streams too.
 """
 
 import re
-import struct
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -15,22 +13,20 @@ from msgfs.errors import FormatError, LimitError
 from msgfs.lazy import forget, lazy
 from msgfs.mapi import types
 from msgfs.mapi.bag import READABLE, WRITABLE
-from msgfs.mapi.tags import item_type, property_type
+from msgfs.mapi.tags import item_type, property_id, property_type
 from msgfs.mapi.types import MULTIPLE, Value
-from msgfs.msg import values
+from msgfs.msg import property_stream, values
+from msgfs.msg.blobs import DeferredBytes
+from msgfs.msg.property_stream import Entry, PropertyStream
 from msgfs.storage.blob import Blob, same_bytes
 
 PROPERTY_STREAM = "__properties_version1.0"
-TOP_HEADER, EMBEDDED_HEADER, PLAIN_HEADER = 32, 24, 8
+TOP_HEADER, EMBEDDED_HEADER, PLAIN_HEADER = property_stream.HEADER_SIZES
 DEFAULT_FLAGS = READABLE | WRITABLE
 
-_ENTRY = struct.Struct("<II8s")
 _VALUE_STREAM = re.compile("__SUBSTG1\\.0_([0-9A-F]{8})")
 _HAS_STREAM = {types.STRING, types.STRING8, types.BINARY, types.GUID, *types.MULTIPLES}
 _HAS_STREAM |= {types.SERVER_ID, types.RESTRICTION, types.RULE_ACTION, types.OBJECT}
-
-#: A tag, flags, and the eight bytes that follow them.
-Entry = tuple[int, int, bytes]
 
 
 def stream_name(tag: int, index: int | None = None) -> str:
@@ -43,11 +39,16 @@ def tag_of_stream(name: str) -> int | None:
 
 
 def has_properties(storage: Storage) -> bool:
-    """Also where the property stream is lost and only values are left."""
+    """Whether a storage holds properties, even if only the streams of their values are left."""
     return bool(storage.stream(PROPERTY_STREAM)) or any(map(tag_of_stream, storage.children))
 
 
 class PropertyStore:
+    """The properties of one storage by tag, read from and written to its streams."""
+
+    #: Whether the storage holds a property stream that is yet to be packed from the entries.
+    _is_stream_deferred = False
+
     def __init__(self, storage: Storage, header_size: int, on_change: Callable[[], None]) -> None:
         """`on_change` is called before anything changes."""
         self.storage = storage
@@ -56,12 +57,21 @@ class PropertyStore:
             data = self._whole(storage.stream(PROPERTY_STREAM))
         except FormatError:
             data = b""  # The values that have streams still show.
-        header_size = _header_size(data, header_size)
-        end = len(data) - max(len(data) - header_size, 0) % _ENTRY.size
-        self.header = data[:header_size].ljust(header_size, b"\0")
-        self.spare = data[end:]
-        self.entries: list[Entry] = list(_ENTRY.iter_unpack(data[header_size:end]))
-        self._by_tag = {entry[0]: entry for entry in reversed(self.entries)}
+        self._table = PropertyStream(data, header_size)
+        self._by_tag = self._table.by_tag
+
+    @property
+    def header(self) -> bytes:
+        return self._table.header
+
+    @property
+    def spare(self) -> bytes:
+        """The bytes after the last whole entry."""
+        return self._table.spare
+
+    @property
+    def entries(self) -> list[Entry]:
+        return self._table.entries()
 
     @lazy
     def flags(self) -> dict[int, int]:
@@ -72,7 +82,7 @@ class PropertyStore:
             if (match := _VALUE_STREAM.fullmatch(name)) and isinstance(child, Stream)
         }
         found: dict[int, int] = {}
-        for tag, flags, _ in self.entries:
+        for tag, flags, _ in self._table.rows():
             if property_type(tag) not in _HAS_STREAM or tag in streams:
                 found.setdefault(tag, flags)
         for tag in sorted(streams.difference(found)):
@@ -81,13 +91,20 @@ class PropertyStore:
         return found
 
     def flags_of(self, tag: int) -> int | None:
-        """None unless the property has a value."""
+        """Return a property's flags, or None unless it has a value."""
         entry, code = self._by_tag.get(tag), property_type(tag)
         if code in values.IN_ENTRY or (entry and code not in _HAS_STREAM):
             return entry[1] if entry else None
         if not self.stream(tag):
             return None
         return entry[1] if entry else DEFAULT_FLAGS
+
+    def tags_with_id(self, number: int) -> list[int]:
+        """Return the tags of the properties with this id. A sound storage has at most one."""
+        return [tag for tag in self._tags_by_id.get(number, ()) if self.flags_of(tag) is not None]
+
+    def entry_tags(self) -> Iterator[int]:
+        return iter(self._by_tag)
 
     def has_entry(self, tag: int) -> bool:
         return tag in self._by_tag
@@ -122,7 +139,7 @@ class PropertyStore:
         return items
 
     def write(self, tag: int, value: Any, codepage: int, flags: int = DEFAULT_FLAGS) -> None:
-        """`flags` are those of a new property."""
+        """Store a value. `flags` apply only if the property is new."""
         code = property_type(tag)
         if code in types.MULTIPLES:
             items = [values.encode(code ^ MULTIPLE, item, codepage) for item in value]
@@ -141,38 +158,46 @@ class PropertyStore:
         old = self.stream(tag)
         if old and same_bytes(old.data, data):
             return
-        size = len(data) + len(values.TERMINATORS.get(property_type(tag), b""))
-        reserved = self._by_tag[tag][2][4:] if tag in self._by_tag else bytes(4)
-        self.set_entry(tag, min(size, 0xFFFFFFFF).to_bytes(4, "little") + reserved, flags)
+        self.set_entry(tag, self._size_slot(tag, data), flags)
+        self.storage.write(stream_name(tag), data)
+
+    def write_later(self, tag: int, compute: Callable[[], bytes]) -> None:
+        """Replace a string or binary value by bytes that are computed when they are first read.
+
+        A value that follows each of many edits is so computed once, not once for each.
+        """
+        data = DeferredBytes(lambda: compute() or values.TERMINATORS.get(property_type(tag), b""))
+        self._before_change(tag)
+        self._table.set_later(tag, DEFAULT_FLAGS, lambda: self._size_slot(tag, data))
         self.storage.write(stream_name(tag), data)
 
     def set_entry(self, tag: int, slot: bytes, flags: int = DEFAULT_FLAGS) -> None:
-        if tag in self._by_tag:
-            self._rewrite([(t, f, slot if t == tag else s) for t, f, s in self.entries])
-        else:
-            self._rewrite([*self.entries, (tag, flags, slot)])
+        self._before_change(tag)
+        self._table.set(tag, flags, slot)
 
     def remove(self, tag: int) -> None:
         if tag in self._by_tag or self.storage.get(stream_name(tag)):
-            self._rewrite([entry for entry in self.entries if entry[0] != tag])
+            self._before_change()
+            self._table.remove(tag)
             self._remove_streams(tag)
 
     def retype(self, old: int, new: int, value: Value, codepage: int) -> None:
         """Give a property another tag and value, in its place and with its flags."""
-        self._rewrite([(new if t == old else t, f, s) for t, f, s in self.entries])
+        self._before_change()
+        self._table.change_tag(old, new)
         self._remove_streams(old)
         self.write(new, value, codepage)
 
     def set_header(self, header: bytes) -> None:
-        self.header = header
-        self._rewrite(self.entries)
+        self._before_change()
+        self._table.header = header
 
     def packed(self) -> bytes:
-        """The property stream without its header."""
-        return b"".join([_ENTRY.pack(*entry) for entry in self.entries]) + self.spare
+        """Return the property stream without its header."""
+        return self._table.without_header()
 
     def valueless(self) -> Iterator[int]:
-        """The tags of entries that lack their stream."""
+        """Yield the tags of entries that lack their stream."""
         for tag in self._by_tag:
             if tag not in self.flags and not self.storage.storage(stream_name(tag)):
                 yield tag
@@ -185,27 +210,55 @@ class PropertyStore:
             return
         if len(items) > limits.LIST_ITEMS:
             raise LimitError(f"a list of strings or binaries holds {limits.LIST_ITEMS} values")
-        self._on_change()
+        self._before_change(tag)
         self._remove_streams(tag)
         items = [item + values.TERMINATORS.get(code, b"") for item in items]
         lengths = (len(item).to_bytes(values.LENGTH_SIZES[code], "little") for item in items)
         self.write_stream(tag, b"".join(lengths), flags)
         for index, item in enumerate(items):
             self.storage.write(stream_name(tag, index), item)
+        self._item_streams[tag] = [stream_name(tag, index) for index in range(len(items))]
 
     def _remove_streams(self, tag: int) -> None:
         self.storage.remove(stream_name(tag))
-        if tag & MULTIPLE:
-            prefix = stream_name(tag).upper() + "-"
-            for name in [name for name in self.storage.children if name.startswith(prefix)]:
-                self.storage.remove(name)
+        for name in self._item_streams.pop(tag, ()) if tag & MULTIPLE else ():
+            self.storage.remove(name)
 
-    def _rewrite(self, entries: list[Entry]) -> None:
+    def _size_slot(self, tag: int, data: Blob) -> bytes:
+        size = len(data) + len(values.TERMINATORS.get(property_type(tag), b""))
+        reserved = self._by_tag[tag][2][4:] if tag in self._by_tag else bytes(4)
+        return min(size, 0xFFFFFFFF).to_bytes(4, "little") + reserved
+
+    def _before_change(self, written_tag: int | None = None) -> None:
         self._on_change()
-        self.entries = entries
-        self._by_tag = {entry[0]: entry for entry in reversed(entries)}
-        self.storage.write(PROPERTY_STREAM, self.header + self.packed())
         forget(self, "flags")
+        if written_tag is not None and "_tags_by_id" in self.__dict__:
+            self._tags_by_id.setdefault(property_id(written_tag), {})[written_tag] = None
+        if not self._is_stream_deferred:
+            self._is_stream_deferred = True
+            self.storage.write(PROPERTY_STREAM, DeferredBytes(self._pack))
+
+    def _pack(self) -> bytes:
+        self._is_stream_deferred = False
+        return self._table.to_bytes()
+
+    @lazy
+    def _tags_by_id(self) -> dict[int, dict[int, None]]:
+        """The tags that have had a value, in their order. Some may have been removed since."""
+        found: dict[int, dict[int, None]] = {}
+        for tag in self.flags:
+            found.setdefault(property_id(tag), {})[tag] = None
+        return found
+
+    @lazy
+    def _item_streams(self) -> dict[int, list[str]]:
+        """The names of the streams that hold the items of each list, stray ones included."""
+        found: dict[int, list[str]] = {}
+        for name in self.storage.children:
+            start, dash, _ = name.partition("-")
+            if dash and (tag := tag_of_stream(start)) is not None:
+                found.setdefault(tag, []).append(name)
+        return found
 
     @staticmethod
     def _whole(stream: Stream | None) -> bytes:
@@ -219,19 +272,3 @@ class PropertyStore:
 def _check_size(size: int, error: type[Exception] = FormatError) -> None:
     if size > limits.VALUE_SIZE:
         raise error(f"a value holds at most {limits.VALUE_SIZE // limits.MIB} MiB")
-
-
-def _header_size(data: bytes, expected: int) -> int:
-    """Some writers give an embedded message the header of a file, or the other way round."""
-    other = {TOP_HEADER: EMBEDDED_HEADER, EMBEDDED_HEADER: TOP_HEADER}.get(expected)
-    if other is None or len(data) < other or (len(data) - expected) % _ENTRY.size < 8:
-        return expected
-
-    def sense(size: int) -> int:
-        starts = range(size, len(data) - _ENTRY.size + 1, _ENTRY.size)
-        entries = (_ENTRY.unpack_from(data, start) for start in starts)
-        return sum(
-            tag > 0xFFFF and property_type(tag) in types.NAMES and f < 8 for tag, f, _ in entries
-        )
-
-    return other if sense(other) >= sense(expected) else expected

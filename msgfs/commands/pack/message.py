@@ -1,21 +1,24 @@
-"""A copied tree of a message, edited or not, back into a file.
+"""Turning the copied tree of a message, edited or not, back into a file.
 
 The message is first rebuilt as it was. Then each edit is made through the same nodes as in a mount,
-so that it is checked, and followed by the same recomputing.
+so that it is checked, and the same copies follow it.
 """
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
+from msgfs.commands.pack import old_values
 from msgfs.commands.pack.copied_tree import Copy
 from msgfs.commands.pack.rebuild import Changes, Rebuilder
 from msgfs.errors import InvalidValueError, MsgfsError, NotPermittedError
 from msgfs.msg import standalone
+from msgfs.msg.bag import StoredBag
 from msgfs.msg.file import MessageFile
 from msgfs.msg.message import Message
 from msgfs.msg.name_table import NAME_STORAGE
+from msgfs.msg.rules.spans import END, START
 from msgfs.storage import replace
 from msgfs.view.item import Options
 from msgfs.view.message.attachments import PROPERTIES
@@ -24,6 +27,7 @@ from msgfs.view.message.directory import MessageDirectory
 from msgfs.view.message.manifest import checksum
 from msgfs.view.message.part_names import PartNames
 from msgfs.view.nodes import Directory, File, descend
+from msgfs.view.properties import PropertyDirectory
 
 #: What is in these follows from the rest, so it may be missing from a copy.
 _DERIVED = {"named-properties", "signed", "config"}
@@ -32,14 +36,16 @@ _DERIVED = {"named-properties", "signed", "config"}
 def pack_message(
     tree: Copy, manifest: dict[str, Any], target: str, overwrite: bool, unlock: bool
 ) -> list[str]:
-    """Gives a line for each edit that was found, and for each loss that the source had."""
+    """Write the file, and return a line for each edit and for each loss that the source had."""
     rebuilt = Rebuilder(tree, manifest)
     if rebuilt.names:
         rebuilt.root.rename(rebuilt.names, NAME_STORAGE)
     file = MessageFile(rebuilt.root, version={3: 3, 4: 4}[manifest["version"]], unlock=True)
+    file.is_guarded = not unlock
     message = Message(file, rebuilt.root)
     if message.codepage != manifest["codepage"]:
         file.codepage = manifest["codepage"]
+    old_values.restore(message, rebuilt.lost)
     editor = _Editor(tree.path, message)
     for bag in message.all_in_file():
         # The stand-in for an embedded message that was removed has no manifest.
@@ -50,6 +56,7 @@ def pack_message(
     editor.apply(rebuilt.changes)
     if manifest["embedded"]:
         file = standalone.file_of(message)
+    file = standalone.for_target(file, target)
     replace.create(target, file.write, file.verify, overwrite=overwrite)
     return rebuilt.changes.notes + editor.notes
 
@@ -68,15 +75,16 @@ class _Editor:
         removals = [
             path
             for path in changes.removed
-            if not any(parent in gone for parent in _parents(path)) and self._counts(path, changes)
+            if gone.isdisjoint((*_parents(path), _owner(path))) and self._counts(path, changes)
         ]
-        # Properties come before the files that are rebuilt from them, and data before its name.
         writes = sorted(changes.written, key=self._rank)
         results: dict[str, int] = {}
         for path in changes.made:
             if PROPERTIES not in path.split("/"):
                 with self._parent(path, "added") as (directory, name):
                     directory.mkdir(name)
+        for path in writes:
+            self._pin(path)
         for path in writes:
             if any(_owner(parent) in gone for parent in _parents(path)):
                 continue
@@ -102,7 +110,7 @@ class _Editor:
     def _counts(self, path: str, changes: Changes) -> bool:
         """Whether the lack of a path is a removal. That of a fixed directory is a broken copy."""
         node, parts = self._node(path), path.rstrip("/").split("/")
-        if _owner(path) in changes.removed or self._is_derived(parts):
+        if self._is_derived(parts):
             return False
         if isinstance(node, Directory) and not _has_files(node):
             return False  # Not every tool copies an empty directory.
@@ -118,9 +126,26 @@ class _Editor:
             for at, part in enumerate(parts)
         )
 
-    def _rank(self, path: str) -> tuple[bool, bool]:
+    def _rank(self, path: str) -> tuple[bool, bool, bool]:
+        """Order the writes: data before its name, and properties before what is made from them.
+
+        An address comes after the person's name, which would else follow it where they were equal.
+        """
         node = self._node(path)
-        return PROPERTIES in path.split("/"), isinstance(node, File) and node.costly
+        is_made_from_others = isinstance(node, File) and node.costly
+        return PROPERTIES in path.split("/"), is_made_from_others, path.endswith("Address")
+
+    def _pin(self, path: str) -> None:
+        """Keep a property that was edited itself from following the edit of another."""
+        *parents, name = path.split("/")
+        directory = descend(self._root(), parents)
+        if isinstance(directory, PropertyDirectory) and isinstance(bag := directory.bag, StoredBag):
+            stem = name if name in bag else name.removesuffix(".xml")
+            with suppress(InvalidValueError):  # Writing it will say what is wrong with the name.
+                pinned = bag.canonical_name(bag.find_property(stem) or bag.propose_property(stem))
+                # These two give the same result in either order, but only if they can move.
+                if pinned not in (START, END):
+                    bag.pin(pinned)
 
     def _shown(self, path: str) -> int:
         node = self._node(path)

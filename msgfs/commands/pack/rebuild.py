@@ -8,7 +8,10 @@ from msgfs import limits
 from msgfs.cfb.layout import LONGEST_NAME, NO_DETAILS
 from msgfs.cfb.tree import Storage
 from msgfs.commands.pack.copied_tree import Copy, edited_file, is_left_out
+from msgfs.commands.pack.old_values import LostString
 from msgfs.errors import InvalidValueError
+from msgfs.mapi import types
+from msgfs.mapi.tags import property_type
 from msgfs.msg.store import EMBEDDED_HEADER, PROPERTY_STREAM, tag_of_stream
 from msgfs.storage.blob import Blob, same_bytes
 from msgfs.storage.spool import Spool
@@ -45,6 +48,8 @@ class Rebuilder:
         self.changes = Changes()
         #: The manifest of each message's storage.
         self.manifests: dict[Storage, dict[str, Any]] = {}
+        #: The strings of each storage for which `_UNKNOWN` stands in.
+        self.lost: dict[Storage, list[LostString]] = {}
         self.root = self._message("", manifest, "Root Entry", 0)
         if not is_whole:
             rows = (row for each in self.manifests.values() for row in each["used_names"])
@@ -78,7 +83,12 @@ class Rebuilder:
         if is_odd or any(len(each) > LONGEST_NAME + 1 for each in names):
             raise ValueError(f"the storage {name}")
         for child, recipe in described["streams"].items():
-            storage.write(child, self._stream(path, manifest, child, recipe))
+            storage.write(child, data := self._stream(path, manifest, child, recipe))
+            tag = tag_of_stream(child) or 0
+            if data is _UNKNOWN and property_type(tag) in (types.STRING, types.STRING8):
+                old_file, tail = manifest["files"].get(recipe["text"]), recipe.get("tail", "")
+                lost = LostString(tag, old_file, bytes.fromhex(tail), manifest["codepage"])
+                self.lost.setdefault(storage, []).append(lost)
         for child, recipe in described["storages"].items():
             storage.put(self._storage(path, manifest, recipe, child, depth + 1))
         return storage
