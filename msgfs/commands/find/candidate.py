@@ -63,6 +63,7 @@ class Candidate:
         self.state = state
         self._file_depth = file_depth
         self._is_encrypted = False
+        self._answers: dict[Condition, bool] = {}
 
     @lazy
     def authors(self) -> list[Person]:
@@ -74,6 +75,12 @@ class Candidate:
         message, resolve = self.message, self.state.options.resolve
         by_kind = (envelope.people(message, kind, resolve) for kind in ("to", "cc", "bcc"))
         return [person for people in by_kind for person in people]
+
+    def meets(self, condition: "Condition") -> bool:
+        """Try a condition once, however many messages around this one ask."""
+        if condition not in self._answers:
+            self._answers[condition] = condition(self)
+        return self._answers[condition]
 
     def with_inner(self) -> Iterator["Candidate"]:
         """Give this message, and then all within it at any depth."""

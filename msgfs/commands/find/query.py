@@ -45,6 +45,13 @@ def conditions(query: Query, options: Options) -> list[Condition]:
         raise InvalidValueError("--in-attachments widens --text, which was not given")
     words = partial(patterns.regex if query.regex else patterns.words, keep_case=query.keep_case)
     glob = partial(patterns.glob, keep_case=query.keep_case)
+    on_content = [
+        *(partial(_has_attachment, glob(each)) for each in query.attachments),
+        *(
+            partial(_has_text, words(each), _stored_words(query, [each]), query.in_attachments)
+            for each in query.texts
+        ),
+    ]
     return [
         *(partial(_is_larger, parse_size(size)) for size in query.larger),
         *(partial(_is_of_class, _class_pattern(name)) for name in query.classes),
@@ -54,11 +61,7 @@ def conditions(query: Query, options: Options) -> list[Condition]:
         *_file_conditions(query, options),
         *(partial(_is_from, words(each)) for each in query.authors),
         *(partial(_is_to, words(each)) for each in query.addressees),
-        *(partial(_has_attachment, glob(each)) for each in query.attachments),
-        *(
-            partial(_has_text, words(each), _stored_words(query, [each]), query.in_attachments)
-            for each in query.texts
-        ),
+        *(partial(_anywhere, each) for each in on_content),
     ]
 
 
@@ -122,18 +125,18 @@ def _names_one_of(pattern: Pattern, people: Sequence[Person]) -> bool:
 
 
 def _has_attachment(pattern: Pattern, candidate: Candidate) -> bool:
-    names = (name for each in candidate.with_inner() for name in each.attachment_names())
-    return any(pattern.is_in(name.strip()) for name in names)
+    return any(pattern.is_in(name.strip()) for name in candidate.attachment_names())
 
 
 def _has_text(
     pattern: Pattern, words: tuple[str, ...], in_attachments: bool, candidate: Candidate
 ) -> bool:
-    return any(
-        pattern.is_in(found)
-        for each in candidate.with_inner()
-        for found in each.texts(words, in_attachments=in_attachments)
-    )
+    return any(map(pattern.is_in, candidate.texts(words, in_attachments=in_attachments)))
+
+
+def _anywhere(condition: Condition, candidate: Candidate) -> bool:
+    """What an inner message holds, the one around it holds too."""
+    return any(each.meets(condition) for each in candidate.with_inner())
 
 
 def _property_condition(test: str, query: Query) -> Condition:
