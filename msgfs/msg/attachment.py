@@ -120,6 +120,11 @@ class Attachment(BaseAttachment):
             "PidTagAttachDataBinary", DATA, READABLE | WRITABLE if flags is None else flags
         )
 
+    def check_replaceable(self) -> None:
+        """Refuse other data for the attachment that is all of a signed or encrypted mail."""
+        if self.size:
+            smime.check_edit(self.parent, "a change of its content")
+
     def write_data(self, data: Blob) -> None:
         if self.object_storage:
             raise NotPermittedError("this attachment is a message or an OLE object, not a file")
@@ -127,8 +132,7 @@ class Attachment(BaseAttachment):
         had_data = self.store.stream(DATA) is not None
         if (had_data or not len(data)) and same_bytes(self.data, data):
             return
-        if self.size:
-            smime.check_edit(self.parent, "other content")
+        self.check_replaceable()
         growth = len(data) - self.size
         self.store.write_stream(DATA, data)
         if self.value(_ENCODING) and not macbinary.has_header(data[: macbinary.HEADER_SIZE]):
