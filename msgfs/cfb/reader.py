@@ -6,6 +6,7 @@ could not be read, and so tells whether the file can be written anew without los
 """
 
 from codecs import utf_16_le_decode
+from functools import lru_cache
 
 from msgfs import limits
 from msgfs.cfb import layout
@@ -109,7 +110,7 @@ class CompoundFile:
                 directory, index << 7
             )
             pending += left, right
-            name = utf_16_le_decode(raw, "surrogatepass")[0].partition("\0")[0]
+            name, folded = _names(raw)
             entry: Stream | Storage
             if kind == layout.STREAM:
                 entry = _StoredStream(name, self, start, size & self._size_mask)
@@ -120,7 +121,7 @@ class CompoundFile:
                 self._faults.append(f"the directory of {parent.name} links to an unused entry")
                 continue
             visited[index] = 1
-            if children.setdefault(fold(name), entry) is not entry:
+            if children.setdefault(folded, entry) is not entry:
                 self._faults.append(f"{parent.name} holds {name} twice; one of them is shown")
         return children
 
@@ -167,6 +168,13 @@ class _StoredStream(Stream):
             offset = runs[0][0]
             return self._file.mini_sectors.data[offset : offset + self.size]
         return Extents(self.sectors.data, runs)
+
+
+@lru_cache(4096)
+def _names(raw: bytes) -> tuple[str, str]:
+    """Give an entry's name and its folded form. The same few hundred occur in every message."""
+    name = utf_16_le_decode(raw, "surrogatepass")[0].partition("\0")[0]
+    return name, fold(name)
 
 
 def is_compound_file(data: Blob) -> bool:

@@ -13,6 +13,7 @@ from msgfs.storage.blob import Blob
 Run = tuple[int, int]
 
 _STRIDE = 1024
+_NUMBERS = array("I", range(4 * _STRIDE))
 _ONES = int.from_bytes(array("I", [1] * _STRIDE), sys.byteorder)
 _RAMP = int.from_bytes(array("I", range(1, _STRIDE + 1)), sys.byteorder)
 
@@ -30,6 +31,14 @@ class Sectors:
 
     def runs(self, sector: int, size: int) -> list[Run]:
         """Where a stream of this size lies; `FormatError` unless all of it is there."""
+        last, offset = sector + (size - 1 >> self._shift), sector + self._skipped << self._shift
+        if (
+            sector <= last < self._count
+            and offset + size <= self._size
+            and last < len(_NUMBERS)
+            and self._table[sector:last] == _NUMBERS[sector + 1 : last + 1]
+        ):
+            return [(offset, size)]  # Most streams are short and in one piece.
         if size > self._size:
             raise FormatError(f"its size, {size} bytes, is more than the file holds")
         runs = self._follow(sector, size)
