@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from msgfs.errors import MsgfsError
 from msgfs.html import pages
-from msgfs.rtf import compression, reader, writer
+from msgfs.rtf import as_html, compression, reader, writer
 
 _PAGES = (None, 932, 1200, 1201, 1252, 20127, 50220, 50225, 52936, 54936, 65000, 65001)
 _HTML = (
@@ -15,7 +15,9 @@ _HTML = (
 _NATIVE = (
     rb"{\rtf1\ansi\ansicpg932\deff0{\fonttbl{\f0\fcharset128 A;}{\f1\fcharset2 Symbol;}"
     rb"{\f2\cpg1251 B;}}\'93\'fa\uc2\u-10179??{\f1 a}{\v b}\cell\row{\pict\bin2 {{}\emdash\~"
-    rb"{\upr{a}{\*\ud b}}{\field{\*\fldinst SYMBOL 74 \\f}{\fldrslt\f1}}\plain\par}"
+    rb"{\upr{a}{\*\ud b}}{\field{\*\fldinst SYMBOL 74 \\f}{\fldrslt\f1}}\plain\par"
+    rb'{\field{\*\fldinst HYPERLINK "http://example.com" \\l "a"}{\fldrslt\b\cf1 b}}\objattph'
+    rb"{\listtext 1.}\ls1\ilvl1\intbl\itap2 c\nestcell{\*\pn\pnlvlblt}{\pict\pngblip 00}}"
 )
 
 
@@ -33,6 +35,7 @@ def check(data: bytes) -> None:
     assert not compression.faults(stored)
 
     reader.to_html(data).encode()
+    as_html.render(data, lambda item: "").encode()
     assert b"\r" not in reader.to_text(data).encode()
 
     pages.decode(data, _PAGES[len(data) % len(_PAGES)], 1252).encode()

@@ -1,0 +1,14 @@
+"""MacBinary, with and without the property that announces it."""
+
+from tests.support import messages as m
+from tests.support import unwrapping
+from tests.support import wrappings as w
+
+
+def seeds() -> list[bytes]:
+    return [w.macbinary("a.png", w.PNG, b"icon", version) for version in (1, 2)]
+
+
+def check(data: bytes) -> None:
+    unwrapping.check({m.DATA: data})
+    unwrapping.check({m.DATA: data, w.ENCODING: w.MACBINARY})
