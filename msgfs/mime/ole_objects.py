@@ -113,11 +113,12 @@ def _package(cursor: Cursor, codepage: int) -> PackagedFile | LinkedFile:
     return PackagedFile(_file_name(label, temporary_path, path), data)
 
 
-def _file_name(*candidates: str) -> str:
-    """The first name with an extension, without its folders. A label may be any caption."""
-    names = [name for name in map(ntpath.basename, candidates) if name.strip()]
-    with_extension = (name for name in names if ntpath.splitext(name)[1][1:].isalnum())
-    return next(with_extension, names[0] if names else "")
+def _file_name(label: str, *paths: str) -> str:
+    """The file's name without its folders. The label may be any caption, or claim another type."""
+    label = ntpath.basename(label)
+    name = next(filter(str.strip, map(ntpath.basename, paths)), label)
+    is_same_type = ntpath.splitext(label)[1].lower() == ntpath.splitext(name)[1].lower()
+    return label if is_same_type and label.strip() else name
 
 
 def _document(data: Blob) -> Document | None:

@@ -18,8 +18,10 @@ from msgfs.mime.cursor import Cursor
 from msgfs.storage.blob import Blob, chunks
 
 SIGNATURE = bytes.fromhex("789f3e22")
-#: Attributes and property values in one stream, those of embedded messages included.
+#: Attributes and property values in one stream, with all the streams within it.
 MOST_VALUES = 500_000
+#: Attachments in one stream, with all the streams within it.
+MOST_FILES = 8192
 
 #: A property's id, or for a named property its set and its number or string.
 Key = int | tuple[bytes, int | str]
@@ -63,7 +65,7 @@ class Reader:
     """Reads a TNEF stream and the streams within it, and bounds the work for all of them."""
 
     def __init__(self) -> None:
-        self._values_left = MOST_VALUES
+        self._values_left, self._files_left = MOST_VALUES, MOST_FILES
 
     def read(self, data: Blob) -> Contents:
         if data[:4] != SIGNATURE:
@@ -85,6 +87,9 @@ class Reader:
         value = cursor.blob(cursor.number())
         is_first = attribute == _ATTACH_REND_DATA or not contents.attachments
         if level == _ATTACHMENT_LEVEL and (is_first or _repeats_data(attribute, contents)):
+            if not self._files_left:
+                raise FormatError(f"it holds more than {MOST_FILES} files")
+            self._files_left -= 1
             contents.attachments.append({})
         is_message = level == _MESSAGE_LEVEL
         owner = "the message" if is_message else f"file {len(contents.attachments)}"

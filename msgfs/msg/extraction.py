@@ -12,8 +12,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
-from msgfs import limits
 from msgfs.cfb import writer
 from msgfs.cfb.reader import is_compound_file
 from msgfs.cfb.tree import Storage
@@ -31,8 +31,6 @@ from msgfs.storage.spool import spooled
 
 #: Wrappings within wrappings.
 DEPTH = 16
-#: Files that are taken out of one attachment.
-MOST_FILES = 4 * limits.ATTACHMENTS
 _MOST_PROBLEMS = 20
 
 #: The values of PidTagAttachMethod for a file that lies elsewhere (MS-OXCMSG 2.2.2.9).
@@ -79,9 +77,19 @@ class Extraction:
         return bool(self.files) and not self.problems and not self.keeps_wrapping
 
 
+class _Level(NamedTuple):
+    """How many wrappings lie around a file, and the TNEF reader whose limits they share."""
+
+    depth: int
+    reader: tnef.Reader
+
+    def inner(self) -> "_Level":
+        return _Level(self.depth + 1, self.reader)
+
+
 def extract(attachment: Attachment, default_name: str = "attachment") -> Extraction:
     """Take the files out of an attachment. Of a plain file, only the first bytes are read."""
-    return _from_attachment(attachment, attachment.name or default_name, 0)
+    return _from_attachment(attachment, attachment.name or default_name, _Level(0, tnef.Reader()))
 
 
 def problems(message: Message) -> list[str]:
@@ -127,20 +135,20 @@ def compound_file(storage: Storage) -> Blob:
     return spooled(writer.generate(root))
 
 
-def _from_attachment(attachment: Attachment, name: str, depth: int) -> Extraction:
+def _from_attachment(attachment: Attachment, name: str, level: _Level) -> Extraction:
     try:
         if storage := attachment.ole_storage:
             codepage = attachment.codepage
-            return _from_ole(ole_objects.content(storage, codepage), name, codepage, depth)
+            return _from_ole(ole_objects.content(storage, codepage), name, codepage, level)
         if link := link_file(attachment, name):
             return Extraction([link])
         data = _readable_data(attachment)
-        return _from_file(attachment, data, name, depth) if len(data) else Extraction()
+        return _from_file(attachment, data, name, level) if len(data) else Extraction()
     except FormatError as error:
         return Extraction(problems=[str(error)])
 
 
-def _from_file(attachment: Attachment, data: Blob, name: str, depth: int) -> Extraction:
+def _from_file(attachment: Attachment, data: Blob, name: str, level: _Level) -> Extraction:
     """Take apart an attachment's data, as what its properties or its first bytes say it is."""
     codepage = attachment.codepage
     if attachment.value("PidTagAttachMethod") == OLE_STORAGE:
@@ -148,7 +156,7 @@ def _from_file(attachment: Attachment, data: Blob, name: str, depth: int) -> Ext
             content = ole_objects.content(from_tnef.intact_root(data), codepage)
         else:
             content = ole_objects.ole1_content(data, codepage)
-        return _from_ole(content, name, codepage, depth)
+        return _from_ole(content, name, codepage, level)
     # A label outlives the content when a program replaces only that, so a known kind of file wins.
     is_macbinary = attachment.value("PidTagAttachEncoding") == _MACBINARY_ENCODING
     if is_macbinary and not signatures.extension(data):
@@ -156,43 +164,43 @@ def _from_file(attachment: Attachment, data: Blob, name: str, depth: int) -> Ext
         name = name if attachment.name else mac_name
         kind = _stated_type(attachment)
         kind = "" if kind.endswith(("macbinary", "applefile", "appledouble")) else kind
-        return _with_nested(name, fork, kind, codepage, depth) if len(fork) else Extraction()
-    found = _from_bytes(data, name, codepage, depth)
+        return _with_nested(name, fork, kind, codepage, level) if len(fork) else Extraction()
+    found = _from_bytes(data, name, codepage, level)
     is_tnef = name.lower() == "winmail.dat" or _stated_type(attachment) in _TNEF_TYPES
     if is_tnef and not (found.files or data[:4] == tnef.SIGNATURE or signatures.extension(data)):
         found.problems.append("it does not start like TNEF")
     return found
 
 
-def _from_bytes(data: Blob, name: str, codepage: int, depth: int) -> Extraction:
+def _from_bytes(data: Blob, name: str, codepage: int, level: _Level) -> Extraction:
     """Take apart a wrapping that is known by its first bytes alone."""
     start = data[: macbinary.HEADER_SIZE]
     is_tnef = start.startswith(tnef.SIGNATURE)
     if not is_tnef and not macbinary.has_checked_header(start):
         return Extraction()
-    if depth >= DEPTH:
+    if level.depth >= DEPTH:
         return Extraction(problems=[f"files are nested more than {DEPTH} deep"])
     if is_tnef:
-        return _from_tnef(data, name, codepage, depth)
+        return _from_tnef(data, name, codepage, level)
     try:
         mac_name, fork = macbinary.read(data)
     except FormatError as error:
         return Extraction(problems=[str(error)])
-    found = _with_nested(mac_name, fork, "", codepage, depth) if len(fork) else Extraction()
+    found = _with_nested(mac_name, fork, "", codepage, level) if len(fork) else Extraction()
     found.keeps_wrapping = True  # No mail program packed this, so the sender meant both forks.
     return found
 
 
-def _with_nested(name: str, data: Blob, kind: str, codepage: int, depth: int) -> Extraction:
+def _with_nested(name: str, data: Blob, kind: str, codepage: int, level: _Level) -> Extraction:
     """A file from inside a wrapping, or the files inside that one."""
     found = Extraction()
-    inner = _from_bytes(data, name, codepage, depth + 1)
+    inner = _from_bytes(data, name, codepage, level.inner())
     _add(found, inner, InnerFile(name, lambda: data, kind))
     return found
 
 
 def _from_ole(
-    content: ole_objects.Content | None, name: str, codepage: int, depth: int
+    content: ole_objects.Content | None, name: str, codepage: int, level: _Level
 ) -> Extraction:
     if content is None:
         return Extraction()
@@ -200,24 +208,21 @@ def _from_ole(
         return Extraction([_shortcut(content.name or name, content.path)])
     if isinstance(content, ole_objects.PackagedFile):
         name = content.name or name + signatures.extension(content.data)
-        return _with_nested(name, content.data, "", codepage, depth)
+        return _with_nested(name, content.data, "", codepage, level)
     data, name = content.data, _with_extension(name, content.extension)
     file = InnerFile(name, lambda: compound_file(data) if isinstance(data, Storage) else data)
     return Extraction([file], keeps_wrapping=content.is_preview)
 
 
-def _from_tnef(data: Blob, name: str, codepage: int, depth: int) -> Extraction:
-    message, damage = from_tnef.read(data, codepage)
+def _from_tnef(data: Blob, name: str, codepage: int, level: _Level) -> Extraction:
+    message, damage = from_tnef.read(data, codepage, level.reader)
     found, stem = Extraction(problems=damage), os.path.splitext(name)[0]
     for number, attachment in enumerate(message.attachments, 1):
         title = attachment.name or f"attachment-{number}{extension(attachment)}"
-        if len(found.files) >= MOST_FILES:
-            found.problems.append(f"it holds more than {MOST_FILES} files")
-            break
         if attachment.message:
             found.files.append(_message_file(title, attachment.message))
         else:
-            inner = _from_attachment(attachment, title, depth + 1)
+            inner = _from_attachment(attachment, title, level.inner())
             _add(found, inner, _stored_file(attachment, title))
     if rtf := message.value(bodies.RTF):
         found.problems += compression.faults(rtf)

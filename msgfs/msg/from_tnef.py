@@ -50,9 +50,12 @@ _OLD_CLASSES = {
 }
 
 
-def read(data: Blob, codepage: int) -> tuple[Message, list[str]]:
-    """Return the message and what is damaged in it. `codepage` serves if the stream names none."""
-    builder = _Builder()
+def read(data: Blob, codepage: int, reader: tnef.Reader | None = None) -> tuple[Message, list[str]]:
+    """Return the message and what is damaged in it.
+
+    `codepage` serves if the stream names none. Streams that share a `reader` share its limits.
+    """
+    builder = _Builder(reader or tnef.Reader())
     builder.fill_message(builder.file.root, data, codepage, depth=0)
     return Message(builder.file, builder.file.root), builder.problems
 
@@ -60,10 +63,10 @@ def read(data: Blob, codepage: int) -> tuple[Message, list[str]]:
 class _Builder:
     """Lays out the properties of a TNEF stream as the storages of one .msg file."""
 
-    def __init__(self) -> None:
+    def __init__(self, reader: tnef.Reader) -> None:
         self.file = MessageFile(standalone.empty_root())
         self.problems: list[str] = []
-        self._reader = tnef.Reader()
+        self._reader = reader
 
     def fill_message(self, storage: Storage, data: Blob, codepage: int, depth: int) -> None:
         contents = self._reader.read(data)

@@ -14,9 +14,12 @@ from tests.support.wrappings import BMP, PDF, PNG
 
 POSITION = 0x370B0003
 ESCAPING = [b"../../up", b"..", b"/etc/passwd", b"a\nb", b"x" * 300, b"same", b"same"]
-RICH = rb"{\rtf1 {\b See} \objattph  and \objattph  {\pict\pngblip %b}{\pict\wmetafile8 %b}\par}" % (
-    PNG.hex().encode(),
-    w.metafile((0x0103, bytes(2)), (0x0F43, bytes(22) + w.DIB[:-2] + b"\x80\0")).hex().encode(),
+RICH = (
+    rb"{\rtf1 {\b See} \objattph  and \objattph  {\pict\pngblip %b}{\pict\wmetafile8 %b}\par}"
+    % (
+        PNG.hex().encode(),
+        w.metafile((0x0103, bytes(2)), (0x0F43, bytes(22) + w.DIB[:-2] + b"\x80\0")).hex().encode(),
+    )
 )
 SOURCES = {
     "plain.msg": m.sample(),
@@ -75,7 +78,9 @@ def test_damage_has_a_line_in_errors_txt(top):
     assert "(winmail.dat) is not wholly extracted: it is cut short" in line
 
 
-@pytest.mark.parametrize("command", ["echo x > logo.png", "rm logo.png", "mv logo.png l.png", "mkdir d"])
+@pytest.mark.parametrize(
+    "command", ["echo x > logo.png", "rm logo.png", "mv logo.png l.png", "mkdir d"]
+)
 def test_it_is_read_only(top, command):
     assert sh(command, top / "wrapped.msg/extracted", check=False).returncode
     assert (top / "wrapped.msg/extracted/logo.png").read_bytes() == PNG

@@ -42,7 +42,9 @@ def test_rtf_is_decompressed_once_for_all_forms(tmp_path, monkeypatch):
     path = m.write(tmp_path / "x.msg", m.message({m.RTF: compression.compress(rtf)}))
     produced, decompress = [], compression.decompress
     monkeypatch.setattr(
-        compression, "decompress", lambda *given: produced.append(decompress(*given)) or produced[-1]
+        compression,
+        "decompress",
+        lambda *given: produced.append(decompress(*given)) or produced[-1],
     )
     message = msgfs.open_message(path)
     assert message.body_html and message.body_text and message.body_rtf == rtf

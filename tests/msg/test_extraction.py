@@ -53,6 +53,7 @@ LINKED = sized(b"\2\0plan\0icon.exe\0\0\0\1\0\1\0S:\\plan.doc\0")
 WHOLE = {
     "package": (w.packaged("contract.pdf", PDF), {"contract.pdf": PDF}),
     "package with a caption": (w.packaged("a.pdf", PDF, label="Click"), {"a.pdf": PDF}),
+    "package that claims a type": (w.packaged("a.exe", b"1", label="a.pdf"), {"a.exe": b"1"}),
     "package in Unicode": (w.packaged("счёт.pdf", PDF), {"счёт.pdf": PDF}),
     "empty package": (w.packaged("a.txt", b""), {"a.txt": b""}),
     "linked package": (m.ole(**{w.NATIVE: LINKED}), {"plan.doc.url": shortcut("S:\\plan.doc")}),
@@ -67,7 +68,10 @@ WHOLE = {
     "Excel": (m.ole("Sums", Package=(book := w.zipped("xl/workbook.xml"))), {"Sums.xlsx": book}),
     "MacBinary": (w.from_mac("logo.png", PNG, resource=b"icon"), {"logo.png": PNG}),
     "MacBinary I": (w.from_mac("é.png", PNG, version=1), {"é.png": PNG}),
-    "web link": (w.link("a.doc", "https://example.com"), {"a.doc.url": shortcut("https://example.com")}),
+    "web link": (
+        w.link("a.doc", "https://example.com"),
+        {"a.doc.url": shortcut("https://example.com")},
+    ),
     "link with empty data": ({**w.link("a", "x\r\ny", 2), m.DATA: b""}, {"a.url": shortcut("x y")}),
     "TNEF": (
         w.winmail(w.tnef_file(b"a.pdf", PDF), w.tnef_file(None, PNG), b"\r\n"),
@@ -83,7 +87,9 @@ WHOLE = {
         {"winmail-body.txt": b"Dear Bob\n", "winmail-body.rtf": RTF},
     ),
     "one in another": (
-        w.packaged("w.dat", w.tnef(w.tnef_file(b"m", w.macbinary("m", PNG), {w.ENCODING: w.MACBINARY}))),
+        w.packaged(
+            "w.dat", w.tnef(w.tnef_file(b"m", w.macbinary("m", PNG), {w.ENCODING: w.MACBINARY}))
+        ),
         {"m": PNG},
     ),
 }
@@ -130,7 +136,10 @@ def test_all_that_tnef_holds_comes_out():
     files, problems = extracted(m.file("winmail.dat", w.rich_tnef()))
     assert not problems
     inner = oxmsg.Message.load(files.pop("Minutes.msg"))
-    assert [(each.file_name or each.properties.str_prop_value(0x3704), each.file_bytes) for each in inner.attachments] == [("inner.txt", b"inner")]
+    assert [
+        (each.file_name or each.properties.str_prop_value(0x3704), each.file_bytes)
+        for each in inner.attachments
+    ] == [("inner.txt", b"inner")]
     assert files == {
         "Long näme.txt": b"text",
         "p.pdf": PDF,
@@ -156,7 +165,11 @@ GOOD, SECOND = w.tnef_file(b"good", b"1"), w.tnef_file(b"second", b"2" * 100)
 DAMAGED = {
     "TNEF cut short": (w.winmail(GOOD, SECOND[:-50]), ["good"], "cut short"),
     "TNEF with rubbish": (w.winmail(GOOD, b"rubbish"), ["good"], "last 7 bytes are not TNEF"),
-    "TNEF checksum": (w.winmail(SECOND[:-1] + b"\xff", GOOD), ["second", "good"], "file 1 does not"),
+    "TNEF checksum": (
+        w.winmail(SECOND[:-1] + b"\xff", GOOD),
+        ["second", "good"],
+        "file 1 does not",
+    ),
     "TNEF count": (
         w.winmail(w.attribute(1, 0x69003, struct.pack("<III", 1, 0x66001003, 1 << 31)), GOOD),
         ["good"],
@@ -169,8 +182,16 @@ DAMAGED = {
     ),
     "not TNEF": (m.file("winmail.dat", b"?"), [], "does not start like TNEF"),
     "package": (m.ole(**{w.NATIVE: w.package("a", PDF)[:-5]}), [], "cut short"),
-    "MacBinary cut short": ({**w.from_mac("a", b""), m.DATA: w.macbinary("a", PNG)[:140]}, [], "cut"),
-    "MacBinary CRC": ({**w.from_mac("a", b""), m.DATA: b"\0\1b" + w.macbinary("a", PNG)[3:]}, [], "CRC"),
+    "MacBinary cut short": (
+        {**w.from_mac("a", b""), m.DATA: w.macbinary("a", PNG)[:140]},
+        [],
+        "cut",
+    ),
+    "MacBinary CRC": (
+        {**w.from_mac("a", b""), m.DATA: b"\0\1b" + w.macbinary("a", PNG)[3:]},
+        [],
+        "CRC",
+    ),
 }
 
 
@@ -194,10 +215,10 @@ def test_nesting_is_bounded_and_the_innermost_wrapping_is_shown():
 
 
 def test_the_number_of_files_is_bounded():
-    many = w.tnef(w.tnef_file(b"a", b"") * 2049)
-    found = extraction.extract(attached(w.winmail(w.tnef_file(b"w", many) * 5)))
-    assert len(found.files) <= extraction.MOST_FILES + 2049
-    assert found.problems[-1] == f"it holds more than {extraction.MOST_FILES} files"
+    many = w.tnef(w.tnef_file(b"a", b"") * 2000)
+    found = extraction.extract(attached(w.winmail(w.tnef_file(b"w", many) * 6)))
+    assert 8000 < len(found.files) <= tnef.MOST_FILES
+    assert found.problems[-1] == f"w: it holds more than {tnef.MOST_FILES} files"
 
 
 @given(st.lists(st.binary(max_size=40) | st.just(b"\xff" * 5000), min_size=1, max_size=4))

@@ -10,7 +10,9 @@ from msgfs.rtf import as_html
 from msgfs.rtf.document import Picture
 from msgfs.rtf.reader import to_text
 
-HEADER = r"{\rtf1\ansi{\fonttbl{\f0 Arial;}{\f1\fcharset2 Symbol;}}{\colortbl;\red255\green0\blue0;}"
+HEADER = (
+    r"{\rtf1\ansi{\fonttbl{\f0 Arial;}{\f1\fcharset2 Symbol;}}{\colortbl;\red255\green0\blue0;}"
+)
 URL = "https://example.com/t"
 
 
@@ -60,9 +62,15 @@ TABLE = '<table cellpadding="4" style="border-collapse:collapse">'
         (r"\b a\b0 b\strike c\plain d", "<div><b>a</b>b<s>c</s>d</div>"),
         (r"\super 2\nosupersub x\sub 1", "<div><sup>2</sup>x<sub>1</sub></div>"),
         (r"\cf1\fs36 a", '<div><span style="color:#ff0000;font-size:18pt">a</span></div>'),
-        (r"\qc a\par\pard\par b\line c", '<div style="text-align:center">a</div><div><br></div><div>b<br>c</div>'),
+        (
+            r"\qc a\par\pard\par b\line c",
+            '<div style="text-align:center">a</div><div><br></div><div>b<br>c</div>',
+        ),
         (r"<i>&{\v secret}  \u-10179?\u-8704?", "<div>&lt;i&gt;&amp;&nbsp; 😀</div>"),
-        (field(f'HYPERLINK "{URL}?a&b"', r"a\b b"), f'<div><a href="{URL}?a&amp;b">a<b>b</b></a></div>'),
+        (
+            field(f'HYPERLINK "{URL}?a&b"', r"a\b b"),
+            f'<div><a href="{URL}?a&amp;b">a<b>b</b></a></div>',
+        ),
         (field('HYPERLINK "javascript:x()"'), "<div>terms</div>"),
         (
             r"{\pntext\f1\'b7\tab}a\par{\listtext 3.\tab}\ilvl1 b\par\pard{\pntext o}c\par d",
@@ -100,7 +108,24 @@ def test_a_picture_is_found_once_however_it_is_stored(body):
     assert found == [Picture("png", b"{}\0", 10, 10)]
 
 
-WORDS = "par cell row nestcell nestrow intbl itap3 pard b i0 ls1 ilvl2 ilvl0 line tab qc".split()
+WORDS = [
+    "par",
+    "cell",
+    "row",
+    "nestcell",
+    "nestrow",
+    "intbl",
+    "itap3",
+    "pard",
+    "b",
+    "i0",
+    "ls1",
+    "ilvl2",
+    "ilvl0",
+    "line",
+    "tab",
+    "qc",
+]
 PIECES = [*(rf"\{word} " for word in WORDS), r"{\pntext 1.}", "{", "}", "x", "<", field(URL, "x")]
 
 
@@ -108,4 +133,6 @@ PIECES = [*(rf"\{word} " for word in WORDS), r"{\pntext 1.}", "{", "}", "x", "<"
 def test_the_html_is_well_formed_and_has_all_the_text(body):
     page = html(body).replace("<br>", "<br/>").replace("&nbsp;", " ")
     text = "".join(ElementTree.fromstring(f"<body>{page}</body>").itertext())
-    assert [c for c in text if c in "x<"] == [c for c in body.replace(r"\pntext", "").replace(URL, "") if c in "x<"]
+    assert [c for c in text if c in "x<"] == [
+        c for c in body.replace(r"\pntext", "").replace(URL, "") if c in "x<"
+    ]

@@ -38,7 +38,9 @@ PNG = b"\x89PNG\r\n\x1a\n" + b"".join(
 def metafile(*records):
     """Each record is its function and its parameters."""
     body = b"".join(struct.pack("<IH", 3 + len(data) // 2, code) + data for code, data in records)
-    return struct.pack("<HHHIHIH", 1, 9, 0x300, 12 + len(body) // 2, 0, 0, 0) + body + b"\3" + bytes(5)
+    return (
+        struct.pack("<HHHIHIH", 1, 9, 0x300, 12 + len(body) // 2, 0, 0, 0) + body + b"\3" + bytes(5)
+    )
 
 
 def zipped(*names):
@@ -84,7 +86,9 @@ def _padded(data):
 
 
 def attribute(level, number, data):
-    return struct.pack("<BII", level, number, len(data)) + data + struct.pack("<H", sum(data) & 0xFFFF)
+    return (
+        struct.pack("<BII", level, number, len(data)) + data + struct.pack("<H", sum(data) & 0xFFFF)
+    )
 
 
 def properties(values):
