@@ -123,7 +123,8 @@ def test_unicode_in_8bit_properties_is_read(top):
 
 
 def test_a_copy_packs_to_the_same_streams_with_or_without_the_directory(sources, tmp_path):
-    msgfs("unpack", sources / "wrapped.msg", tree := tmp_path / "tree")
+    unpacked = msgfs("unpack", sources / "wrapped.msg", tree := tmp_path / "tree", check=False)
+    assert "winmail.dat" in unpacked.stderr
     msgfs("pack", tree, tmp_path / "with.msg")
     shutil.rmtree(tree / "extracted")
     msgfs("pack", tree, tmp_path / "without.msg")
