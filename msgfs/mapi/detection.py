@@ -15,7 +15,7 @@ _DENSE_PAGES = frozenset((874, 932, 936, 949, 950, 1361, 20932, 20936, 51932, 51
 _UNLIKELY = re.compile("[\xa0-\u017f\u2000-\u27ff\U0001f000-\U0001faff]|[^\0-\x7f]{2}")
 _UNLIKELY_IF_DENSE = re.compile("[^\0-\u07ff]{2}")
 #: So many characters beyond ASCII, with ASCII between them, are no chance in any page.
-_MANY = re.compile("(?:[^\0-\x7f]++[\0-\x7f]++){4}")
+_MANY = re.compile("(?<![^\0-\x7f])(?:[^\0-\x7f]++[\0-\x7f]++){4}")
 _SAMPLE_SIZE = 4096
 
 
@@ -23,8 +23,8 @@ def unicode_text(data: bytes, page: int) -> str | None:
     """The text if the bytes are plainly UTF-8 or UTF-16, or None if `page` is to be believed."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return _strictly(_in_units(data), "utf-16")
-    if b"\0" in data and b"\0" in data.rstrip(b"\0"):
-        return _utf16(_in_units(data))
+    if b"\0" in data.rstrip(b"\0") and (text := _utf16(_in_units(data))):
+        return text
     return None if data.isascii() else utf8_text(data, page)
 
 

@@ -42,6 +42,11 @@ def test_a_stray_nul_does_not_make_utf16(text):
     assert read(text.encode(), 1252) == text.rstrip("\0")
 
 
+def test_utf8_is_seen_beside_a_stray_nul_and_in_one_long_word():
+    for text in ("Köln\0x", "語" * 300_000):
+        assert read(text.encode(), 1252) == text
+
+
 @given(st.text("aÃ©¶â€™ÿþß… "), st.sampled_from([1252, 65001]))
 def test_text_fits_exactly_if_it_reads_back(text, page):
     again = read(values.encode(types.STRING8, text, page), page)
