@@ -10,9 +10,11 @@ from datetime import datetime
 
 import pytest
 
+import msgfs
 from msgfs.cli.main import main
 from msgfs.commands.runner import local
 from msgfs.mapi.types import to_ticks
+from msgfs.msg import extraction
 from msgfs.rtf import compression
 from tests.export.signing import Signer, inner
 from tests.support import messages as m
@@ -165,7 +167,7 @@ def find(capsys, monkeypatch):
         ("--larger|1M", ""),
         ("--property|PidTagImportance=2", "budget"),
         ("--property|PidTagImportance=high", "budget"),
-        ("--property|0x00170003=1", ""),
+        ("--property|0x00170003=0", ""),
         ("--property|PidNameKeywords=blue", "lunch"),
         ("--property|PidNameKeywords=blu", ""),
         ("--property|PidTagClientSubmitTime=2023-12-31", "contact"),
@@ -242,6 +244,20 @@ def test_encrypted_content_is_noted_only_where_it_could_matter(find, archive):
     for query in (("--subject", "absent"), ("--text", "sealed")):
         find(archive, *query)
         assert find.err == ""
+
+
+def test_pgp_is_noted_too(find, tmp_path):
+    m.write(tmp_path / "x.msg", m.message(note("x", "-----BEGIN PGP MESSAGE-----\r\n\r\nhQEM")))
+    assert find(tmp_path, "--text", "absent") == "" and "encrypted" in find.err
+
+
+def test_the_body_and_the_files_of_a_winmail_dat_are_searched(find, shared):
+    path = shared / "cases/reported/winmail-dat.msg"
+    (attachment,) = msgfs.open_message(path).attachments
+    for file in extraction.extract(attachment).files:
+        is_body = file.name == "winmail-body.txt"
+        test = ("--text", file.data[:].decode().strip()) if is_body else ("--attachment", file.name)
+        assert find(path, *test) == "winmail-dat"
 
 
 def test_symlinks_and_empty_folders_are_noted(find, archive, tmp_path):

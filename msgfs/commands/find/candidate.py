@@ -1,6 +1,5 @@
 """A message as the conditions of a search see it, with what could not be read of it."""
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -9,7 +8,7 @@ from msgfs.cfb.reader import is_compound_file
 from msgfs.commands.find.file_texts import AttachedFile, open_mail, texts_of
 from msgfs.commands.find.screen import StoredText
 from msgfs.errors import AccessError, FormatError
-from msgfs.export import kinds, payloads
+from msgfs.export import kinds, payloads, protection
 from msgfs.lazy import lazy
 from msgfs.msg import bodies, envelope, extraction, library
 from msgfs.msg.attachment import Attachment
@@ -53,6 +52,7 @@ class Contents:
     names: list[str] = field(default_factory=list)
     files: list[AttachedFile] = field(default_factory=list)
     messages: list["Candidate"] = field(default_factory=list)
+    is_encrypted: bool = False
 
 
 class Candidate:
@@ -62,7 +62,6 @@ class Candidate:
         self.message = message
         self.state = state
         self._file_depth = file_depth
-        self._is_encrypted = False
         self._answers: dict[Condition, bool] = {}
 
     @lazy
@@ -104,11 +103,11 @@ class Candidate:
         for file in self.contents.files if in_attachments else ():
             with self.state.noting():
                 yield from texts_of(file, self.message.codepage)
-        self.state.met_encryption |= self._is_encrypted
+        self.state.met_encryption |= self.contents.is_encrypted
 
     def attachment_names(self) -> Iterator[str]:
         yield from self.contents.names
-        self.state.met_encryption |= self._is_encrypted
+        self.state.met_encryption |= self.contents.is_encrypted
 
     @lazy
     def contents(self) -> Contents:
@@ -119,12 +118,13 @@ class Candidate:
         if kinds.is_smime(self.message):
             with self.state.noting():
                 self._add_signed(found)
+        found.is_encrypted |= protection.is_encrypted(self.message)
         return found
 
     @lazy
     def body(self) -> str:
         message = self.message
-        if bodies.TEXT not in message:
+        if not message.value(bodies.TEXT):
             with self.state.noting():
                 payloads.check_bodies(message)
             if rtf := message.value(bodies.RTF):
@@ -153,7 +153,7 @@ class Candidate:
             if inner.message:
                 found.names.append(inner.name)
                 found.messages.append(Candidate(inner.message, self.state, self._file_depth + 1))
-            elif inner.name == f"{os.path.splitext(name)[0]}-body.txt":  # That of a winmail.dat.
+            elif inner.name.endswith("-body.txt"):  # The body of a winmail.dat, at any depth.
                 found.texts.append(inner.data[:].decode(errors="replace"))
             else:
                 file = AttachedFile(inner.name, inner.media_type, inner.data)
@@ -164,7 +164,7 @@ class Candidate:
 
         wrapper = smime.wrapper(self.message)
         if wrapper is None or not wrapper.is_signed:
-            self._is_encrypted = wrapper is not None
+            found.is_encrypted = wrapper is not None
             return
         content = smime.content(wrapper)
         self.state.faults += content.problems

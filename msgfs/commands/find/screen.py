@@ -27,6 +27,7 @@ _PRINTABLE = b"\t\r\n" + bytes(range(0x20, 0x7F))
 #: The entry of PidTagMessageCodepage in a property stream: its tag, its flags, and its value.
 _STATED_CODEPAGE = re.compile(rb"(?=\x03\x00\xfd\x3f....(....))", re.DOTALL)
 _ENCODED_WORD = re.compile(r"(?=(=\?[^?\s]++\?[bBqQ]\?[^?]*+\?=))")
+_PGP_ARMOR = "-----BEGIN PGP MESSAGE-----"
 _LARGEST_STRING = 1 << 24
 
 
@@ -34,7 +35,7 @@ class StoredText(NamedTuple):
     """All the strings that a file stores, in the form that `words_of` gives."""
 
     text: str
-    #: Whether that is all: no body has to be derived, and no attachment may wrap a message.
+    #: Whether that is all: no body is encrypted or derived, and no attachment may wrap a message.
     is_complete: bool
 
     def lacks(self, words: tuple[str, ...]) -> bool:
@@ -71,7 +72,7 @@ def stored_text(root: Tree, codepage: int | None) -> StoredText | None:
         text += "\n" + text.replace("\\", "")
     if "=?" in text:
         text += _encoded_words(text)
-    return StoredText(_screened(text), _is_complete(root))
+    return StoredText(_screened(text), _PGP_ARMOR not in text and _is_complete(root))
 
 
 def _encoded_words(text: str) -> str:
