@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from msgfs.export import message_file
 from msgfs.export.formats import FORMATS, Format
 from msgfs.msg.message import Message
 from msgfs.storage.spool import spooled
@@ -23,4 +24,4 @@ def _as_file(message: Message) -> Node:
     file = message.file
     if file.snapshot and not file.modified and not message.parent_attachment:
         return Fixed(file.snapshot.data)
-    return Generated(lambda: spooled(message.as_file().generate()))
+    return Generated(lambda: spooled(message_file.generate(message)))
