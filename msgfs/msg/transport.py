@@ -11,6 +11,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from msgfs.mapi import types
+from msgfs.mapi.tags import property_type
 from msgfs.mime import address_lists
 from msgfs.msg import persons
 from msgfs.msg.bag import StoredBag
@@ -18,6 +19,7 @@ from msgfs.msg.persons import Person
 
 OVERRIDES = "PS_PUBLIC_STRINGS.msgfs-overridden-headers@PtypMultipleString"
 
+_STRING_LISTS = types.STRINGS & types.MULTIPLES
 _FIRST_FIELD = re.compile(r"^[0-9A-Za-z][!-9;-~]{0,200}[ \t]*:", re.MULTILINE)
 _EMPTY_LINE = re.compile(r"\n\r{0,2}\n")
 _EXACT_ZONE = re.compile(r"\d:\d\d(?::\d\d)? *(?:[+-]\d{4}|(?:GMT|UTC?|Z|[ECMP][SD]T)\b)", re.I)
@@ -79,6 +81,9 @@ def ticks_of(value: str) -> int | None:
 
 def overrides(message: StoredBag) -> list[str]:
     """Return the fields that edits override; `To address` means that an address was edited."""
+    # Few messages have a list of strings, and the others need not have their names parsed.
+    if _STRING_LISTS.isdisjoint(map(property_type, message.store.entry_tags())):
+        return []
     return message.value(OVERRIDES) or []
 
 
