@@ -33,7 +33,7 @@ def generate(message: Message) -> Iterator[bytes]:
     if not all(number in table.names for number in used):
         return file.generate()  # An id without a name could come to mean another property.
     file.root.put(empty_table())
-    new_ids = {number: file.names.add(table.names[number], set) for number in sorted(used)}
+    new_ids = {number: file.names.add(table.names[number], ()) for number in sorted(used)}
     header_sizes = {bag.storage: len(bag.store.header) for bag in bags}
     header_sizes[file.root] = len(Message(file, file.root).store.header)
     root = _renumbered(file.root, new_ids, header_sizes)

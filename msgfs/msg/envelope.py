@@ -65,7 +65,7 @@ def people_by_kind(message: "Message", resolve: Resolver | None = None) -> dict[
 
 def person(recipient: "Recipient", resolve: Resolver | None = None) -> Person:
     found = addressing.from_book(_stored_recipient(recipient), resolve)
-    if not found.smtp and (smtp := found_addresses(recipient.parent).get(recipient)):
+    if not found.smtp and (smtp := recipient.parent.found_addresses.get(recipient)):
         return found._replace(name=persons.clean_name(found.name, smtp), smtp=smtp)
     return persons.with_address_from_name(found)
 

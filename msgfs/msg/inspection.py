@@ -48,6 +48,8 @@ def all_problems(message: Message) -> list[str]:
 
 def remarks(message: Message) -> list[str]:
     """Return what is off the specification and loses nothing, but is not Outlook's way."""
+    from msgfs.msg.rules.contradictions import contradictions  # Slow to load; only check needs it.
+
     found = [label + text for label, bag in _bags(message) for text in _bag_remarks(bag)]
     header = message.store.header
     for title, offset, parts in (
@@ -59,7 +61,7 @@ def remarks(message: Message) -> list[str]:
             found.append(
                 f"the header counts {_count(stated, title)}, but the message has {len(parts)}"
             )
-    return found
+    return found + list(contradictions(message))
 
 
 def usual_remarks(message: Message) -> list[str]:

@@ -68,6 +68,7 @@ def test_encrypted_mail_says_so_and_its_export_decrypts(signer):
 
 def test_an_attachment_added_later_goes_beside_the_signed_part(signer):
     source = signer.clear(INNER)
+    source.file.is_guarded = False
     source.add_attachment("later.txt", b"later")
     first, second = mail(source).get_payload()
     assert (first.get_content_type(), second.get_content()) == ("multipart/signed", "later")
@@ -99,9 +100,11 @@ def test_a_class_without_its_content_is_ordinary_mail_with_a_warning():
 
 def test_damage_is_named_in_errors_txt(signer):
     source = signer.opaque(INNER)
+    source.file.is_guarded = False
     source.attachments[0].write(source.attachments[0].read(0, 3000))
     assert b"cut short" in tree(signed.directory(source))["errors.txt"]
     source = signer.clear(INNER)
+    source.file.is_guarded = False
     source.attachments[0].write(source.attachments[0].read(0, 3000))
     found = tree(signed.directory(source))
     assert b"cut short" in found["errors.txt"]
