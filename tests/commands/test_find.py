@@ -10,14 +10,13 @@ from datetime import datetime
 
 import pytest
 
-import msgfs
 from msgfs.cli.main import main
 from msgfs.commands.runner import local
 from msgfs.mapi.types import to_ticks
-from msgfs.msg import extraction
 from msgfs.rtf import compression
 from tests.export.signing import Signer, inner
 from tests.support import messages as m
+from tests.support import wrappings
 
 SENT, HEADERS, INDEX, IMPORTANCE = 0x00390040, 0x007D001F, 0x00710102, 0x00170003
 MESSAGE_ID, IN_REPLY_TO = 0x1035001F, 0x1042001F
@@ -251,13 +250,10 @@ def test_pgp_is_noted_too(find, tmp_path):
     assert find(tmp_path, "--text", "absent") == "" and "encrypted" in find.err
 
 
-def test_the_body_and_the_files_of_a_winmail_dat_are_searched(find, shared):
-    path = shared / "cases/reported/winmail-dat.msg"
-    (attachment,) = msgfs.open_message(path).attachments
-    for file in extraction.extract(attachment).files:
-        is_body = file.name == "winmail-body.txt"
-        test = ("--text", file.data[:].decode().strip()) if is_body else ("--attachment", file.name)
-        assert find(path, *test) == "winmail-dat"
+def test_what_is_inside_a_winmail_dat_is_searched(find, tmp_path):
+    m.write(tmp_path / "x.msg", carrying(m.file("winmail.dat", wrappings.rich_tnef())))
+    for test in (("--text", "hello"), ("--subject", "minutes"), ("--attachment", "inner.txt")):
+        assert find(tmp_path, *test) == "x"
 
 
 def test_symlinks_and_empty_folders_are_noted(find, archive, tmp_path):
