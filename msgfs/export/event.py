@@ -10,15 +10,15 @@ from msgfs.errors import FormatError
 from msgfs.export import attendees, component, kinds, series, zones
 from msgfs.export.content_lines import basic, damage, line, text
 from msgfs.export.zones import Zone
-from msgfs.msg.attachment import Attachment
 from msgfs.msg.envelope import Resolver
 from msgfs.msg.message import Message
+from msgfs.msg.rules.exceptions import is_exception
 from msgfs.structures.identifiers import GLOBAL_OBJECT_ID
 from msgfs.structures.recurrence import APPOINTMENT_RECURRENCE, AppointmentRecurrencePattern
 
 _PROPOSED = ("PidLidAppointmentProposedStartWhole", "PidLidAppointmentProposedEndWhole")
 _BUSY = {0: "FREE", 1: "TENTATIVE", 2: "BUSY", 3: "OOF", 4: "WORKINGELSEWHERE"}
-_CANCELED, _IS_EXCEPTION = 0x04, 0x02
+_CANCELED = 0x04
 #: PidLidReminderDelta for "the default", which is 15 minutes.
 _DEFAULT_DELTA = 0x5AE980E1
 #: Where a global object id has the date of an instance.
@@ -152,7 +152,7 @@ class _Event:
             yield line("TRANSP", "OPAQUE" if values.busy_status else "TRANSPARENT")
             yield line("X-MICROSOFT-CDO-BUSYSTATUS", _BUSY[values.busy_status])
         if own and self._with_attachments:
-            files = (each for each in own.attachments if not (_is_exception(each) and each.message))
+            files = (each for each in own.attachments if not (is_exception(each) and each.message))
             yield from component.attached(files)
         if values.reminder_set and self.method in ("", "REQUEST"):
             minutes = 15 if values.reminder_delta == _DEFAULT_DELTA else values.reminder_delta
@@ -187,15 +187,11 @@ class _Event:
         return zone.utc(local) if zone else local
 
 
-def _is_exception(attachment: Attachment) -> bool:
-    return bool((attachment.value("PidTagAttachmentFlags") or 0) & _IS_EXCEPTION)
-
-
 def _exceptions(message: Message, zone: Zone | None) -> tuple[_Embedded, _Embedded]:
     """Return the changed instances by the day that they replace, or else by their own start."""
     by_day: _Embedded = {}
     by_start: _Embedded = {}
-    for attachment in filter(_is_exception, message.attachments):
+    for attachment in filter(is_exception, message.attachments):
         if own := attachment.message:
             if zone and (replaced := zones.moment(own, "PidLidExceptionReplaceTime")):
                 by_day[series.midnight(zone.local(replaced))] = own
@@ -207,7 +203,7 @@ def _exceptions(message: Message, zone: Zone | None) -> tuple[_Embedded, _Embedd
 def _implied_zone(message: Message, first: datetime) -> Zone | None:
     """Return the offset that the first instance implies, since it is stored in UTC too."""
     start = zones.moment(message, *kinds.EVENT_STARTS)
-    return zones.fixed(first - start) if start and abs(first - start) <= 14 * 60 * _MINUTE else None
+    return Zone.implied(first, start) if start else None
 
 
 def _span(start: datetime, end: datetime, zone: Zone | None, all_day: bool) -> bytes:

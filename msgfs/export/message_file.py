@@ -11,18 +11,20 @@ from msgfs.cfb.tree import Storage, Stream
 from msgfs.mapi.tags import make_tag, property_id, property_type
 from msgfs.msg.file import MessageFile
 from msgfs.msg.message import Message
-from msgfs.msg.name_table import FIRST_ID, empty_table
+from msgfs.msg.name_table import FIRST_ID, NAME_STORAGE, empty_table
 from msgfs.msg.store import PROPERTY_STREAM, stream_name, tag_of_stream
 
-#: Outlook writes some dozens, and a few hundred for a message from an old mailbox.
-_MOST_NAMES_COPIED = 1000
+#: This holds some 500 names. Outlook writes a few dozen.
+_LARGEST_COPIED_TABLE = 32 * 1024
 _ENTRY = struct.Struct("<I12s")
 
 
 def generate(message: Message) -> Iterator[bytes]:
-    file, table = message.as_file(), message.file.names
-    if not message.parent_attachment or len(table.names) <= _MOST_NAMES_COPIED:
+    file = message.as_file()
+    stored = file.root.storage(NAME_STORAGE)
+    if not message.parent_attachment or not stored or stored.size <= _LARGEST_COPIED_TABLE:
         return file.generate()
+    table = message.file.names
     bags = list(message.descendants())
     used = {
         property_id(tag)

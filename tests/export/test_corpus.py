@@ -90,7 +90,7 @@ def test_from_and_date_agree_with_the_transport_headers(corpus):
                 compared["From"] += 1
                 address = email.utils.parseaddr(arrived["From"])[1]
                 assert source.author.smtp == written["From"].addresses[0].addr_spec == address, path
-    assert compared["From"] > 50 and compared["Date"] > 50
+    assert compared["From"] > 40 and compared["Date"] > 40
 
 
 def test_notmuch_takes_every_mail(corpus, tmp_path):

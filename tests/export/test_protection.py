@@ -9,9 +9,10 @@ ARMOR = b"-----BEGIN PGP MESSAGE-----\n\nAAAA\n-----END PGP MESSAGE-----\n"
 
 
 def pgp(kind="IPM.Note", **properties):
-    source = message(kind, **properties)
+    source = message(**properties)
     source.add_attachment("ATT00001", b"Version: 1\n")
     source.add_attachment("encrypted.asc", ARMOR)
+    source["PidTagMessageClass"] = kind
     return source
 
 
