@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from msgfs.errors import FormatError
+from msgfs.export import message_file
 from msgfs.filenames import one_line
 from msgfs.mapi import catalogue
 from msgfs.mapi.tags import property_id
@@ -46,7 +47,7 @@ def of(attachment: Attachment, number: int) -> Payload:
     """Return an attachment as one file, as it is stored. `number` names one without a name."""
     name = attachment.name or f"attachment-{number}{extraction.extension(attachment)}"
     if attachment.message:
-        data = spooled(attachment.message.as_file().generate())
+        data = spooled(message_file.generate(attachment.message))
         return Payload(f"{name.removesuffix('.msg')}.msg", media_type(".msg"), data)
     if storage := attachment.ole_storage:
         return Payload(f"{name}.ole", UNKNOWN_TYPE, extraction.compound_file(storage))
