@@ -50,10 +50,10 @@ def rights_managed(message: Message) -> Attachment | None:
         name = (attachment.value("PidTagAttachLongFilename") or "").lower()
         if name.endswith(".rpmsg") or _media_type(attachment) == RIGHTS_TYPE:
             stated = (message.value("PidNameContentClass") or "").lower()
+            is_marked = stated == RIGHTS_CLASS or ".rpmsg" in message.message_class.lower()
+            is_alone = not stated and len(message.attachments) == 1
             # Otherwise it is a file that someone attached to ordinary mail.
-            is_content = stated == RIGHTS_CLASS or ".rpmsg" in message.message_class.lower()
-            if is_content or (not stated and len(message.attachments) == 1):
-                return attachment
+            return attachment if is_marked or is_alone else None
     return None
 
 

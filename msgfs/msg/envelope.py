@@ -65,7 +65,9 @@ def people_by_kind(message: "Message", resolve: Resolver | None = None) -> dict[
 
 def person(recipient: "Recipient", resolve: Resolver | None = None) -> Person:
     found = addressing.from_book(_stored_recipient(recipient), resolve)
-    if not found.smtp and (smtp := recipient.parent.found_addresses.get(recipient)):
+    if found.smtp:
+        return found
+    if smtp := recipient.parent.found_addresses.get(recipient):
         return found._replace(name=persons.clean_name(found.name, smtp), smtp=smtp)
     return persons.with_address_from_name(found)
 
@@ -73,7 +75,9 @@ def person(recipient: "Recipient", resolve: Resolver | None = None) -> Person:
 def found_addresses(message: "Message") -> dict["Recipient", str]:
     """Return the recipients' Internet addresses, with those that are elsewhere in the message."""
     stored = {each: _stored_recipient(each) for each in message.recipients}
-    pairs = addressing.known_pairs(message, (*stored.values(), *filter(None, author(message))))
+    pairs = {}
+    if any(each.address and not each.smtp for each in stored.values()):
+        pairs = addressing.known_pairs(message, (*stored.values(), *filter(None, author(message))))
     found = {each: pairs.get(own.address.lower(), "") for each, own in stored.items()}
     for kind in KINDS:
         chosen = [each for each in stored if each.kind == kind]
@@ -179,8 +183,10 @@ def _merged(represented: Person, sender: Person) -> Person:
 
 def _other_author_in_header(message: StoredBag, sender: Person) -> Person | None:
     """Return the `From` of the header if the only person stored is the one who sent it for them."""
+    if not any(sender):
+        return None
     header = transport.Header(message)
-    if not any(sender) or not header.field("Sender") or transport.overrides(message):
+    if not header.field("Sender") or transport.overrides(message):
         return None
     authors, senders = header.people("From"), header.people("Sender")
     if authors and senders and _is_named(sender, senders[0]) and not _is_named(sender, authors[0]):
@@ -199,8 +205,8 @@ def _completed(message: "Message", stored: Person, field: str, resolve: Resolver
     found = addressing.from_book(stored, resolve)
     if found.smtp:
         return found
-    overrides = transport.overrides(message)
     arrived = transport.Header(message).people(field)
+    overrides = transport.overrides(message) if arrived else []
     if arrived and f"{field} address" not in overrides:
         first = arrived[0]
         if field in overrides:
@@ -209,22 +215,24 @@ def _completed(message: "Message", stored: Person, field: str, resolve: Resolver
             is_better = not found.name or transport.has_lost_letters(found.name, first.name)
             name = first.name if is_better else found.name
             return Person(persons.clean_name(name, first.smtp), first.smtp, found.address)
+    if not any(found):
+        return found
     smtp = ""
     if found.address:
         pairs = addressing.known_pairs(message, map(_stored_recipient, message.recipients))
         smtp = pairs.get(found.address.lower(), "")
-    smtp = smtp or (addressing.as_creator(message, found) if any(found) else "")
+    smtp = smtp or addressing.as_creator(message, found)
     return persons.with_address_from_name(found._replace(smtp=smtp))
 
 
 def _with_header(message: StoredBag, kind: str, stored: list[Person]) -> list[Person]:
     if all(each.smtp for each in stored):
         return stored
-    field, overrides = kind.title(), transport.overrides(message)
-    if f"{field} address" in overrides:
-        return stored
+    field = kind.title()
     arrived = transport.Header(message).people(field)
-    return addressing.from_header(stored, arrived, field in overrides) if arrived else stored
+    if not arrived or f"{field} address" in (overrides := transport.overrides(message)):
+        return stored
+    return addressing.from_header(stored, arrived, field in overrides)
 
 
 def _time(message: StoredBag, name: str) -> int | None:

@@ -9,6 +9,7 @@ property of msgfs's own, `OVERRIDES`.
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import cache
 
 from msgfs.mapi import types
 from msgfs.mapi.tags import property_type
@@ -61,8 +62,13 @@ class Header:
         return next(filter(None, stamps), None)
 
     def _fields(self, name: str) -> Iterator[str]:
-        for match in re.finditer(rf"\n{name}[ \t]*:(.*(?:\n[ \t].*)*+)", self._text, re.I):
+        for match in _field_pattern(name).finditer(self._text):
             yield match[1].replace("\r", "").replace("\n", "").strip()
+
+
+@cache
+def _field_pattern(name: str) -> re.Pattern[str]:
+    return re.compile(rf"\n(?i:{name})[ \t]*:(.*(?:\n[ \t].*)*+)")
 
 
 def ticks_of(value: str) -> int | None:

@@ -22,11 +22,12 @@ def directory(message: Message) -> Directory | None:
 
 def status(message: Message) -> str | None:
     """Return the text of the `Security:` line of summary.txt, or None for plain mail."""
-    if wrapper := _wrapper(message):
+    is_smime = kinds.is_smime(message)
+    if is_smime and (wrapper := _wrapper(message)):
         return "signed (not verified)" if wrapper.is_signed else "encrypted"
     if protection.is_encrypted(message):
         return "encrypted"
-    if kinds.is_smime(message):
+    if is_smime:
         return "marked as signed or encrypted, but no such content can be read"
     return None
 
