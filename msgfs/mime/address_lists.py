@@ -57,13 +57,24 @@ def mailboxes(value: str) -> list[Mailbox]:
 def _items(value: str) -> Iterator[tuple[list[re.Match[str]], str]]:
     """The tokens between separators, each run with the separator that ends it."""
     tokens: list[re.Match[str]] = []
+    # The number of tokens up to the last address, and whether that is in angle brackets.
+    end, is_angled = 0, False
     for token in _TOKEN.finditer(value):
-        if token.lastgroup == "separator":
+        if token["separator"]:
             yield tokens, token[0]
-            tokens = []
-        else:
-            tokens.append(token)
+            tokens, end = [], 0
+            continue
+        if _is_address(token):
+            if end and (is_angled or not token["angle"]):  # A comma is missing.
+                yield tokens[:end], ";"
+                tokens = tokens[end:]
+            end, is_angled = len(tokens) + 1, bool(token["angle"])
+        tokens.append(token)
     yield tokens, ""
+
+
+def _is_address(token: re.Match[str]) -> bool:
+    return "@" in (token["angle"] or token["word"] or "") and not token[0].startswith("=?")
 
 
 def _mailbox(tokens: list[re.Match[str]]) -> Mailbox:
@@ -74,7 +85,7 @@ def _mailbox(tokens: list[re.Match[str]]) -> Mailbox:
             address = address.rpartition(":")[2]
         named = [token for token in tokens if token is not angles[-1]]
         name = "".join(unquoted(each[0]) for each in named)
-    elif any("@" in (token["word"] or "") and token[0][:2] != "=?" for token in tokens):
+    elif any(map(_is_address, tokens)):
         plain = "".join(token[0] for token in tokens if not token["comment"]).strip()
         comments = [token[0][1:-1] for token in tokens if token["comment"]]
         *words, address = plain.split() if '"@' not in plain and " @" not in plain else [plain]

@@ -44,8 +44,6 @@ class Discovery:
         top = os.path.realpath(source)
         avoided = tuple(os.path.join(each, "") for each in avoid if each.startswith(top + os.sep))
         folders: dict[str, Folder] = {}
-        item_sources = [] if self._wants_mail else [source]
-        items = {each.path for each in walk.source_files(item_sources, books=True)}
         for entry in walk.entries([source]):
             if os.path.join(top, entry.relative, "").startswith(avoided):
                 continue
@@ -62,7 +60,7 @@ class Discovery:
                     self._report(entry, Status.SKIPPED, "skipped: a symlink or a special file")
                 elif self._wants_mail:
                     self._add_mail(entry, folder, is_named=entry.shown == source)
-                elif entry.path in items:
+                elif entry.shown == source or walk.is_item(entry.path, books=True):
                     self._add(folder, Source(entry.path, entry.shown, os.path.splitext(name)[0]))
                 else:
                     self.others.append(entry.shown)

@@ -68,7 +68,10 @@ class Reader:
                 self.note("a header line that is no field was joined to the line before it")
         if not header.isascii() or b"\x1b$" in header:
             lines = header.splitlines(keepends=True)
-            header = "".join(self.text(line, "", "a header")[0] for line in lines).encode()
+            texts = [self.text(line, "", "a header") for line in lines]
+            header = "".join(text for text, _ in texts).encode()
+            if not all(is_whole for _, is_whole in texts):
+                self.note("a header has bytes that cannot be decoded, and shows U+FFFD")
         if header == stored:
             return entity
         return Entity(header + start_of_body + entity.data[entity.body_start : entity.stop])
@@ -121,22 +124,22 @@ class Reader:
             if data.startswith(mark):
                 data, named = data[len(mark) :], codec
                 break
-        if not named and b"\x1b$" in data and data.isascii():
-            named = codepages.codec(_ISO_2022_JP)
+        is_escaped = not named and b"\x1b$" in data and data.isascii()
         is_wide = named and named.startswith(("utf-16", "utf-32"))
         # Text in another character set is hardly ever valid UTF-8 by chance.
-        if not is_wide and (not named or not data.isascii()) and codepages.is_utf8(data):
+        may_be_utf8 = not data.isascii() if named else not is_escaped
+        if may_be_utf8 and not is_wide and codepages.is_utf8(data):
             return data.decode(), True
         declared = pages.declared_codec(data) if is_html else None
-        candidates = [codec for codec in (named, declared, self._fallback) if codec]
-        for codec in candidates:
+        fallback = codepages.codec(_ISO_2022_JP) if is_escaped else self._fallback
+        for codec in filter(None, (named, declared, fallback, "cp1252")):
             text = codepages.pair_surrogates(data.decode(codec, "msgfs-windows"))
             # A few bad bytes are damage, and many mean another character set.
             if 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore")):
                 break
         if label and codec != named:
             self.note(f"{what} is said to be {label[:40]}, but was read as {codec}")
-        elif codec not in (named, declared) and not self.codepage:
+        elif codec not in (named, declared, codepages.codec(self.codepage or 0)):
             self.note(f"{what} names no character set, and was read as {codec}")
         return text, "\ufffd" not in text
 
