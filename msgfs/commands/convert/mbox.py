@@ -11,8 +11,10 @@ from msgfs.export.mail_state import State
 _NEEDS_QUOTING = re.compile(rb"(?m)^(?=>*From )")
 _QUOTED = re.compile(rb"(?m)^>(?=>*From )")
 #: The line before a message has a sender and a date. Thunderbird may leave out both.
-_DATED_LINE = re.compile(rb"From .{0,400} [A-Za-z]{3},? +\d{1,4} +(\d{4} )?\d?\d:\d\d")
-_SHORT_LINE = re.compile(rb"From (\S* *|.{0,400}\d:\d\d.{0,40})\r?\n")
+_DATED_LINE = re.compile(
+    rb"From .{0,400}\b(Mon|Tue|Wed|Thu|Fri|Sat|Sun),? +(\w{3} +\d\d?|\d\d? \w{3} \d{4}) +\d?\d:\d\d"
+)
+_SHORT_LINE = re.compile(rb"From \S*( +(\w{3} +)?\d[\w:+ .,-]*)? *\r?\n")
 _FIELD = re.compile(rb">?[!-9;-~]{1,200}:")
 _LENGTH_FIELD = re.compile(rb"(?i)content-length: *(\d{1,15})\s*$")
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
