@@ -62,11 +62,10 @@ def test_notmuch_indexes_and_finds_every_message(archive):
 def test_mutt_and_python_count_the_same_in_the_mbox(archive):
     box, counted = converted(archive / "in", "mbox"), archive / "counted"
     assert len(mailbox.mbox(box, create=False)) == 90
-    # mutt needs a terminal. It pipes each message by itself to a command that counts it.
-    keys = f"<tag-pattern>~A<enter><tag-prefix><pipe-message>sed -n '$=' >>{counted}<enter><exit>"
-    (archive / "muttrc").write_text(
-        f'set pipe_split=yes wait_key=no folder={archive} sleep_time=0\npush "{keys.replace("$", chr(92) + "$")}"\n'
-    )
+    # mutt needs a terminal. It pipes each message by itself to a command that counts its lines.
+    keys = f"<tag-pattern>~A<enter><tag-prefix><pipe-message>wc -l >>{counted}<enter><exit>"
+    settings = f"set pipe_split=yes wait_key=no folder={archive} sleep_time=0"
+    (archive / "muttrc").write_text(f'{settings}\npush "{keys}"\n')
     command = f"mutt -n -R -F {archive}/muttrc -f {box}"
     run("script", "-qec", command, "/dev/null", env={**os.environ, "TERM": "vt100"}, text=False)
     assert len(counted.read_text().split()) == 90
