@@ -1,14 +1,18 @@
 """Binary property values with a known structure, as Python values and as XML.
 
 Importing this package loads no description: they are loaded when first asked for.
+`language` explains how a structure is described, and `known` lists all of them.
 """
 
 from functools import cache
 from importlib import import_module
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from msgfs.mapi import types
 from msgfs.mapi.types import Value
+
+if TYPE_CHECKING:
+    from msgfs.xml.xmltext import Element
 
 __all__ = ["Codec", "codec_for"]
 
@@ -40,6 +44,8 @@ _HOLDERS = {
     "recurrence.RECURRENCE": ("PidLidTaskRecurrence",),
     "restrictions.EXTENDED_RULE_CONDITION": ("PidTagExtendedRuleMessageCondition",),
     "restrictions.RULE_CONDITION": ("PidTagRuleMsgCondition",),
+    "rule_actions.EITHER_RULE_ACTIONS": ("PidTagRuleMsgActions",),
+    "rule_actions.EXTENDED_RULE_ACTIONS": ("PidTagExtendedRuleMessageActions",),
     "search_folders.SEARCH_FOLDER_DEFINITION": ("PidTagSearchFolderDefinition",),
     "search_keys.SEARCH_KEYS": ("PidLidContactLinkSearchKey",),
     "time_zones.TIME_ZONE": ("PidLidTimeZoneStruct",),
@@ -50,11 +56,15 @@ _HOLDERS = {
     ),
 }
 _BY_NAME = {name: structure for structure, names in _HOLDERS.items() for name in names}
-_BY_TYPE = {types.SERVER_ID: "entry_ids.SERVER_ID", types.RESTRICTION: "restrictions.RESTRICTION"}
+_BY_TYPE = {
+    types.SERVER_ID: "entry_ids.SERVER_ID",
+    types.RESTRICTION: "restrictions.RESTRICTION",
+    types.RULE_ACTION: "rule_actions.RULE_ACTIONS",
+}
 
 
 class Codec(Protocol):
-    """Between a value and its XML. `codepage` is that of the 8-bit strings in the value."""
+    """Converts a value to XML and back. `codepage` is that of the 8-bit strings in the value."""
 
     def parses(self, value: Value, codepage: int) -> bool:
         """Whether the value has XML. If so, that XML gives back exactly the value."""
@@ -65,12 +75,15 @@ class Codec(Protocol):
     def from_xml(self, content: bytes, codepage: int) -> Value:
         """Raises `InvalidValueError`, with the line of the fault."""
 
+    def from_element(self, root: "Element", codepage: int) -> Value:
+        """The same as `from_xml`, for a document that has been parsed."""
+
     def vet(self, start: bytes, codepage: int) -> None:
         """Refuse the start of a document if nothing that follows could make it valid."""
 
 
 def codec_for(property_name: str, property_type: int) -> Codec | None:
-    """None where the property holds no known structure."""
+    """The codec for the value of a property, or None if it holds no known structure."""
     structure = _BY_NAME.get(property_name)
     if not structure and property_name.startswith("Pid"):
         if property_name.endswith(("EntryId", "Eid", "EID")):

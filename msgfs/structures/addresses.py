@@ -14,6 +14,8 @@ from msgfs.structures.values import STORED, Tagged
 
 
 class AddressEntry(Record):
+    """The properties of one person, as Outlook stores them."""
+
     count = CountOf(4, "values")
     pad = reserved(4)
     values = Array("count", Tagged(), "Value").inline()
@@ -28,4 +30,24 @@ class RecipientRows(Record):
 
 
 ADDRESS_LIST = Array(4, Nested(AddressEntry), "Address")
+
+
+class AddressList(Record):
+    """Several people, as Outlook stores them in a search folder."""
+
+    entries = ADDRESS_LIST.inline()
+
+
+class WireEntry(Record, xml_tag="AddressEntry"):
+    """The properties of one person as MS-OXCDATA 2.1.1 has them, without padding."""
+
+    values = Array(4, Tagged(), "Value").inline()
+
+
+class WireList(Record, xml_tag="AddressList"):
+    """Several people as MS-OXCDATA 2.1.2 has them."""
+
+    entries = Array(4, Nested(WireEntry), "Address").inline()
+
+
 RECIPIENT_ROWS = Structure(RecipientRows, STORED)

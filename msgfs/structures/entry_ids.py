@@ -27,6 +27,7 @@ from msgfs.structures.language import (
     Values,
     reserved,
 )
+from msgfs.structures.object_ids import GLOBAL_COUNTER
 
 _ONE_OFF = bytes.fromhex("812b1fa4bea310199d6e00dd010f5402")
 _ADDRESS_BOOK = bytes.fromhex("dca740c8c042101ab4b908002b2fe182")
@@ -38,7 +39,6 @@ _KNOWN_PROVIDERS = {
 }
 
 _MIME, _UNICODE = 0x0001, 0x8000
-_COUNTER = Number(6, order="big", in_hex=True)
 _DISPLAY_TYPE = Enumeration(
     4,
     MailUser=0,
@@ -166,7 +166,7 @@ class FolderEntryId(_Head):
     provider = GUID
     type = Enumeration(2, True, PrivateFolder=1, PublicFolder=3, MappedPublicFolder=5)
     database_guid = GUID
-    global_counter = _COUNTER
+    global_counter = GLOBAL_COUNTER
     pad = reserved(2)
 
 
@@ -174,10 +174,10 @@ class MessageEntryId(_Head):
     provider = GUID
     type = Enumeration(2, True, PrivateMessage=7, PublicMessage=9, MappedPublicMessage=11)
     folder_database_guid = GUID
-    folder_global_counter = _COUNTER
+    folder_global_counter = GLOBAL_COUNTER
     folder_pad = reserved(2)
     message_database_guid = GUID
-    message_global_counter = _COUNTER
+    message_global_counter = GLOBAL_COUNTER
     message_pad = reserved(2)
 
 
@@ -249,9 +249,9 @@ _KINDS: tuple[type[Record], ...] = (
 class ServerId(Record):
     ours = Const(b"\1")
     folder_replica = Number(2)
-    folder_global_counter = _COUNTER
+    folder_global_counter = GLOBAL_COUNTER
     message_replica = Number(2)
-    message_global_counter = _COUNTER
+    message_global_counter = GLOBAL_COUNTER
     instance = Number(4).default(0)
 
 

@@ -39,8 +39,10 @@ class _Type(Const):
         super().__init__(bytes([number]))
 
     def read(self, context: Context) -> None:
-        if context.number(context.layout.code) != self.value[0]:
-            raise context.fault("this is no type of restriction")
+        found = context.number(context.layout.code)
+        if found != self.value[0]:
+            reason = f"the restriction type {self.value[0]} is expected, not {found}"
+            raise context.fault(reason, context.layout.code)
 
     def write(self, value: None, context: Context) -> bytes:
         return self.value.ljust(context.layout.code, b"\0")
@@ -56,13 +58,7 @@ def _list(width: int, item: Kind[Any], tag: str = "") -> Kind[list[Any]]:
     return Array(width, item, tag)
 
 
-ANY_RESTRICTION = Choice(
-    lambda: (
-        *(And, Or, Not, Content, Compare, CompareProperties, BitMask, Size, Exist),
-        *(SubObject, Comment, Count),
-    ),
-    "type",
-)
+ANY_RESTRICTION: Choice = Choice(lambda: RECORDS, "type")
 _RELATION = _operator(
     LessThan=0,
     LessThanOrEqual=1,
@@ -160,6 +156,13 @@ class Count(Record):
     restriction = ANY_RESTRICTION.inline()
 
 
+#: In the order of their sections and of their types.
+RECORDS: tuple[type[Record], ...] = (
+    *(And, Or, Not, Content, Compare, CompareProperties, BitMask, Size, Exist),
+    *(SubObject, Comment, Count),
+)
+
+
 class _PropertyId(Record):
     id = Number(2, in_hex=True)
     pause = PAUSE
@@ -177,12 +180,17 @@ class NamedProperty(PropertyName, _PropertyId):
 _NAMED = Nested(NamedProperty)
 
 
-class RuleCondition(Record):
-    """A restriction after the NamedPropertyInformation of MS-OXORULE."""
+class NamedProperties(Record):
+    """The names with which a stored condition or list of actions starts (MS-OXORULE 2.2.4.2)."""
 
     named_properties = Array(2, _NAMED, "NamedProperty").default(lambda _: [])
     names_size = SizeOf(4, "names").when(lambda rule: rule.named_properties, "there are names")
     names = Resumed("named_properties", _NAMED)
+
+
+class RuleCondition(NamedProperties):
+    """The restriction that a message has to meet for a rule to apply."""
+
     restriction = ANY_RESTRICTION.inline()
     trailing = TRAILING
 

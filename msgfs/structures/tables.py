@@ -1,15 +1,16 @@
 """Tag arrays, sort orders and rows (MS-OXCDATA 2.10, 2.12, 2.15).
 
 No property of the catalogue holds these, and a row means nothing without its table's columns.
-So they are for programs that have such bytes from elsewhere.
+`msgfs decode` reads them from logs and network captures.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, TypeVar
 
-from msgfs.errors import FormatError, InvalidValueError
+from msgfs.errors import InvalidValueError
 from msgfs.mapi import types
-from msgfs.mapi.tags import property_type
+from msgfs.mapi.tags import property_id, property_type
 from msgfs.structures.entry_ids import EMBEDDED
 from msgfs.structures.language import (
     NARROW,
@@ -21,6 +22,7 @@ from msgfs.structures.language import (
     Flags,
     Hex,
     Kind,
+    Layout,
     Nested,
     Number,
     Record,
@@ -30,12 +32,16 @@ from msgfs.structures.language import (
     Switch,
 )
 from msgfs.structures.language.kind import children_of, take
-from msgfs.structures.values import STANDARD, TAG, kind_of
+from msgfs.structures.restrictions import ANY_RESTRICTION
+from msgfs.structures.rule_actions import ACTIONS
+from msgfs.structures.values import STANDARD, TAG, Tagged, kind_of
 from msgfs.xml.xmltext import Element
 
 T = TypeVar("T")
 
 _PRESENT, _ERROR = 0, 0x0A
+#: In the type of a column that has a row for each value of a list (2.13.1.2).
+_INSTANCES = 0x2000 | types.MULTIPLE
 _TYPE_MASK, _X500, _OTHER_TYPE, _UNICODE = 0x0007, 1, 0x8000, 0x0200
 _STRING_FLAGS = {
     "EmailAddress": 0x0008,
@@ -61,22 +67,52 @@ class SortOrderSet(Record):
     orders = Array("count", Nested(SortOrder), "SortOrder").inline()
 
 
-def _cell(column: int, is_flagged: bool) -> Kind[Any]:
-    """One of the four forms of 2.13.2, 2.13.3, 2.13.5 and 2.13.6."""
-    is_typed = not property_type(column)
-    storable = {name: code for code, name in types.NAMES.items() if kind_of(code, STANDARD)}
+def _kind_of(code: int, layout: Layout) -> Kind[Any] | None:
+    """Like `values.kind_of`, with the two types that only the rules table has."""
+    of_rules: dict[int, Kind[Any]] = {
+        types.RESTRICTION: ANY_RESTRICTION,
+        types.RULE_ACTION: ACTIONS,
+    }
+    return of_rules.get(code) or kind_of(code, layout)
+
+
+_STORABLE = {name: code for code, name in types.NAMES.items() if _kind_of(code, STANDARD)}
+
+
+class AnyTagged(Tagged):
+    """A tagged value that may also be the condition or the actions of a rule."""
+
+    def _kind(self, tag: int, context: Context) -> Kind[Any]:
+        return _kind_of(property_type(tag), context.layout) or super()._kind(tag, context)
+
+
+def column_type(tag: int) -> int:
+    """The type of a column's values, or 0 if each has its own. Raises `InvalidValueError`."""
+    code = property_type(tag)
+    if code & _INSTANCES == _INSTANCES:
+        code ^= _INSTANCES
+    if code == types.NULL and property_id(tag):
+        return 0  # The example in MS-OXCDATA 3.2 spells PtypUnspecified so.
+    if code and code not in _STORABLE.values():
+        raise InvalidValueError(f"a column cannot be of type {types.type_name(code)}")
+    return code
+
+
+@lru_cache(1024)
+def cell_record(column: int, is_flagged: bool) -> type[Record]:
+    """The record for one value of a column, in the form of 2.13.2, 2.13.3, 2.13.5 or 2.13.6."""
+    code = column_type(column)
 
     def value_kind(context: Context) -> Kind[Any]:
-        kind = kind_of(context.fields["type"] or property_type(column), context.layout)
+        kind = _kind_of(code or context.fields["type"] or 0, context.layout)
         if kind is None:
             raise InvalidValueError("<Type> is missing")
         return kind
 
-    if not is_typed and property_type(column) not in storable.values():
-        raise FormatError(f"a column cannot be of type {types.type_name(property_type(column))}")
-
     class Column(Record):
-        type = Enumeration(2, True, **storable).when(lambda _: is_typed, "the column has no type")
+        """One value of a row, or the reason why it is missing."""
+
+        type = Enumeration(2, True, **_STORABLE).when(lambda _: not code, "the column has no type")
         state = Enumeration(1, True, Present=_PRESENT, Absent=1, Error=_ERROR).when(
             lambda _: is_flagged, "the row is flagged"
         )
@@ -84,22 +120,24 @@ def _cell(column: int, is_flagged: bool) -> Kind[Any]:
         error = Scalar(types.ERROR_CODE).when(lambda cell: cell.state == _ERROR, "State is Error")
 
         def remark(self, context: Context) -> str:
-            return TAG.format(column)
+            return TAG.format(column) if property_id(column) else ""
 
-    return Nested(Column)
+    return Column
+
+
+@lru_cache(16)
+def _cell_kinds(columns: tuple[int, ...], is_flagged: bool) -> list[Kind[Any]]:
+    return [Nested(cell_record(tag, is_flagged)) for tag in columns]
 
 
 class _Cells(Kind[list[Any]]):
-    """A value for each column; in a recipient's row, for the first `column_count` of them."""
-
-    def __init__(self, columns: Sequence[int]) -> None:
-        self._forms = [[_cell(tag, is_flagged) for tag in columns] for is_flagged in (False, True)]
+    """A value for each column of the layout; in a recipient's row, for the first few of them."""
 
     def read(self, context: Context) -> list[Any]:
         kinds = self._kinds(context)
         count = context.fields.get("column_count", len(kinds))
         if count > len(kinds):
-            raise context.fault(f"the row has more than {len(kinds)} columns")
+            raise context.fault(f"the row has {count} columns, and {len(kinds)} are given", 3)
         return [kind.read(context) for kind in kinds[:count]]
 
     def write(self, value: list[Any], context: Context) -> bytes:
@@ -118,8 +156,32 @@ class _Cells(Kind[list[Any]]):
         return [take(kind, child, context) for kind, child in zip(kinds, children, strict=False)]
 
     def _kinds(self, context: Context) -> list[Kind[Any]]:
-        is_flagged: int = context.fields["flagged"]
-        return self._forms[is_flagged]
+        return _cell_kinds(context.layout.columns, bool(context.fields["flagged"]))
+
+
+class PropertyRow(Record):
+    """The values of one row, without their tags. If it is flagged, some may be missing."""
+
+    flagged = Enumeration(1, True, false=0, true=1)
+    columns = _Cells().inline()
+
+
+class StandardPropertyRow(PropertyRow):
+    """A row that has all of its values."""
+
+    flagged = Enumeration(1, True, false=0).default(0)
+
+
+class FlaggedPropertyRow(PropertyRow):
+    """A row in which each value says whether it is there."""
+
+    flagged = Enumeration(1, True, true=1).default(1)
+
+
+class PropertyRowSet(Record):
+    """Several rows of one table."""
+
+    rows = Array(2, Nested(PropertyRow), "PropertyRow").inline()
 
 
 def _string(flag: str) -> Kind[str | None]:
@@ -135,23 +197,28 @@ def _of_list(kind: Kind[T]) -> Kind[T | None]:
     return kind.when(lambda row: row.flags & _TYPE_MASK >= 6, "Flags has List1 or List2")
 
 
+_RECIPIENT_FLAGS = Flags(
+    2,
+    X500DN=(_X500, _TYPE_MASK),
+    MsMail=(2, _TYPE_MASK),
+    SMTP=(3, _TYPE_MASK),
+    Fax=(4, _TYPE_MASK),
+    ProfessionalOfficeSystem=(5, _TYPE_MASK),
+    List1=(6, _TYPE_MASK),
+    List2=(7, _TYPE_MASK),
+    OtherType=_OTHER_TYPE,
+    **_STRING_FLAGS,
+    SameTransmittableName=0x0040,
+    OtherTransport=0x0080,
+    NoRichText=0x0100,
+    Unicode=_UNICODE,
+)
+
+
 class _Recipient(Record):
-    flags = Flags(
-        2,
-        X500DN=(_X500, _TYPE_MASK),
-        MsMail=(2, _TYPE_MASK),
-        SMTP=(3, _TYPE_MASK),
-        Fax=(4, _TYPE_MASK),
-        ProfessionalOfficeSystem=(5, _TYPE_MASK),
-        List1=(6, _TYPE_MASK),
-        List2=(7, _TYPE_MASK),
-        OtherType=_OTHER_TYPE,
-        **_STRING_FLAGS,
-        SameTransmittableName=0x0040,
-        OtherTransport=0x0080,
-        NoRichText=0x0100,
-        Unicode=_UNICODE,
-    )
+    """The fields of a recipient's row that come before its columns."""
+
+    flags = _RECIPIENT_FLAGS
     address_prefix_used = _of_x500(Number(1))
     display_type = _of_x500(Number(1))
     distinguished_name = _of_x500(NARROW)
@@ -168,21 +235,23 @@ class _Recipient(Record):
     column_count = CountOf(2, "columns")
 
 
-def _row(tags: Sequence[int]) -> type[Record]:
-    class PropertyRow(Record):
-        flagged = Enumeration(1, True, false=0, true=1)
-        columns = _Cells(tags).inline()
+class RecipientFlags(Record):
+    """The type of a recipient's address, and which fields its row has."""
 
-    return PropertyRow
+    flags = _RECIPIENT_FLAGS.inline()
 
 
-def property_row(columns: Sequence[int]) -> Structure[Any]:
-    """A row of a table whose columns have these tags."""
-    return Structure(_row(columns))
+class RecipientRow(PropertyRow, _Recipient):
+    """One recipient of a message: its usual properties, then a row of any others."""
 
 
-def recipient_row(columns: Sequence[int]) -> Structure[Any]:
-    return Structure(type("RecipientRow", (_row(columns), _Recipient), {}))
+def property_row(columns: Sequence[int]) -> Structure[PropertyRow]:
+    """The codec for a row of a table whose columns have these tags."""
+    return Structure(PropertyRow, Layout(columns=tuple(columns)))
+
+
+def recipient_row(columns: Sequence[int]) -> Structure[RecipientRow]:
+    return Structure(RecipientRow, Layout(columns=tuple(columns)))
 
 
 PROPERTY_TAG_ARRAY = Structure(PropertyTagArray)

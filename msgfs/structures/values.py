@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from msgfs.errors import FormatError, InvalidValueError
+from msgfs.errors import InvalidValueError
 from msgfs.mapi import catalogue, types
 from msgfs.mapi.tags import make_tag, property_id, property_type
 from msgfs.structures.entry_ids import ANY_BINARY, ANY_SERVER_ID
@@ -91,7 +91,8 @@ def kind_of(code: int, layout: Layout) -> Kind[Any] | None:
         inner = layout._replace(string=0, binary=4) if layout.string else layout
         item = kind_of(code ^ types.MULTIPLE, inner)
         # Early editions of MS-OXCDATA have 16-bit counts in remote operations; later ones, 32.
-        width = 2 if layout.string and code == types.MULTIPLE | types.BINARY else 4
+        is_short = layout.of_2008 or (layout.string and code == types.MULTIPLE | types.BINARY)
+        width = 2 if is_short else 4
         return item and Array(width, item, "Item")
     if code in types.STRINGS:
         text = WIDE if code == types.STRING else NARROW
@@ -123,7 +124,7 @@ class Tagged(Kind[TaggedValue]):
         try:
             kind = self._kind(tag, context)
         except InvalidValueError as error:
-            raise FormatError(error.reason) from None
+            raise context.fault(error.reason, 4) from None
         return TaggedValue(tag, kind.read(context))
 
     def write(self, value: TaggedValue, context: Context) -> bytes:

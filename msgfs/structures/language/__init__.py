@@ -12,10 +12,11 @@ Each field is a `Kind`, which can read and write its bytes, and show and take it
 `Structure(Note)` can do those four things for the whole, and `Note` is the type of the result.
 """
 
+from msgfs.structures.language.choice import Choice
 from msgfs.structures.language.containers import (
     Array,
     Attempt,
-    Choice,
+    InLayout,
     Maybe,
     Resumed,
     Sized,
@@ -38,11 +39,11 @@ from msgfs.structures.language.scalars import (
     reserved,
 )
 from msgfs.structures.language.strings import NARROW, WIDE, Text
-from msgfs.structures.language.structure import Structure, Values
+from msgfs.structures.language.structure import Structure, Values, Variants
 
 __all__ = [
     "BLOCK", "GUID", "NARROW", "PAUSE", "TRAILING", "WIDE", "Array", "Attempt", "Choice", "Const",
-    "Context", "CountOf", "Enumeration", "Flags", "Hex", "Kind", "Layout", "Leaf", "Marker",
-    "Maybe", "Nested", "Number", "Padding", "Record", "Resumed", "Scalar", "SizeOf", "Sized",
-    "Structure", "Switch", "Text", "Values", "reserved",
+    "Context", "CountOf", "Enumeration", "Flags", "Hex", "InLayout", "Kind", "Layout", "Leaf",
+    "Marker", "Maybe", "Nested", "Number", "Padding", "Record", "Resumed", "Scalar", "SizeOf",
+    "Sized", "Structure", "Switch", "Text", "Values", "Variants", "reserved",
 ]  # fmt: skip

@@ -1,22 +1,22 @@
-"""Kinds made of other kinds: lists, alternatives and parts of a stated length."""
+"""Kinds made of other kinds: lists, optional parts and parts of a stated length."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from msgfs.errors import FormatError
-from msgfs.lazy import lazy
 from msgfs.structures.language.kind import (
     Context,
     Hidden,
     Kind,
+    Layout,
     PastLimitError,
     children_of,
     pack,
     part_of,
     take,
 )
-from msgfs.structures.language.records import Nested, Record
-from msgfs.structures.language.scalars import Const
+from msgfs.structures.language.records import Nested
 from msgfs.xml.xmltext import Element
 
 T = TypeVar("T")
@@ -72,6 +72,38 @@ class Sized(_Wrapper[T]):
         return _write_measure(self._length, len(data) // self._unit) + data
 
 
+class InLayout(Kind[T]):
+    """A value that has its own layout, whatever that of the structure round it."""
+
+    def __init__(self, layout: Layout, inner: Kind[T]) -> None:
+        self._layout = layout
+        self._inner = inner
+
+    def read(self, context: Context) -> T:
+        with self._applied(context):
+            return self._inner.read(context)
+
+    def write(self, value: T, context: Context) -> bytes:
+        with self._applied(context):
+            return self._inner.write(value, context)
+
+    def show(self, value: T, element: Element, context: Context) -> None:
+        with self._applied(context):
+            self._inner.show(value, element, context)
+
+    def take(self, element: Element, context: Context) -> T:
+        with self._applied(context):
+            return self._inner.take(element, context)
+
+    @contextmanager
+    def _applied(self, context: Context) -> Iterator[None]:
+        outer, context.layout = context.layout, self._layout
+        try:
+            yield
+        finally:
+            context.layout = outer
+
+
 class _Optional(_Wrapper[T | None]):
     fallback = None
 
@@ -89,7 +121,7 @@ class Maybe(_Optional[T]):
     def read(self, context: Context) -> T | None:
         is_present = context.number(1)
         if is_present > 1:
-            raise context.fault("0 or 1 is expected before here")
+            raise context.fault(f"0 or 1 is expected, not {is_present}", 1)
         return self._inner.read(context) if is_present else None
 
     def write(self, value: T | None, context: Context) -> bytes:
@@ -195,70 +227,3 @@ class Resumed(Hidden):
     def write(self, value: None, context: Context) -> bytes:
         records = context.fields[self._field]
         return b"".join(self._kinds[type(item)].write_rest(item, context) for item in records)
-
-
-class Choice(Kind[Record]):
-    """One of several records, in an element named after it. The first that fits is read.
-
-    Records whose field `key`, at `offset`, is a `Const` are tried only if it matches. With `whole`,
-    a record fits only if it leaves no bytes. `records` is a function, so that they can hold this.
-    """
-
-    def __init__(
-        self,
-        records: Callable[[], Iterable[type[Record]]],
-        key: str = "",
-        offset: int = 0,
-        *,
-        whole: bool = False,
-    ) -> None:
-        self._records = records
-        self._key = key
-        self._offset = offset
-        self._whole = whole
-
-    @lazy
-    def _by_tag(self) -> dict[str, Nested[Record]]:
-        return {record.xml_tag: Nested(record) for record in self._records()}
-
-    @lazy
-    def _by_key(self) -> tuple[int, dict[bytes, list[Nested[Record]]], list[Nested[Record]]]:
-        keyed: dict[bytes, list[Nested[Record]]] = {}
-        others: list[Nested[Record]] = []
-        for kind in self._by_tag.values():
-            key = getattr(kind.record, self._key, None)
-            (keyed.setdefault(key.value, []) if isinstance(key, Const) else others).append(kind)
-        size = max(map(len, keyed), default=0)
-        return size, {key: kinds + others for key, kinds in keyed.items()}, others
-
-    def read(self, context: Context) -> Record:
-        size, keyed, others = self._by_key
-        start, reason = context.at, ""
-        key = context.data[start + self._offset : start + self._offset + size]
-        for kind in keyed.get(key, others):
-            try:
-                record = kind.read(context)
-                if not self._whole or context.at == context.end:
-                    return record
-            except PastLimitError:
-                raise
-            except FormatError as error:
-                reason = reason or str(error)
-            context.at = start
-        raise FormatError(reason) if reason else context.fault("this is of no known kind")
-
-    def write(self, value: Record, context: Context) -> bytes:
-        return self._by_tag[value.xml_tag].write(value, context)
-
-    def show(self, value: Record, element: Element, context: Context) -> None:
-        element.children.append(Element(value.xml_tag))
-        self._by_tag[value.xml_tag].show(value, element.children[-1], context)
-
-    def take(self, element: Element, context: Context) -> Record:
-        children = children_of(element)
-        for child in children:
-            if child.tag not in self._by_tag:
-                raise child.refuse(f"is not one of {', '.join(self._by_tag)}")
-        if len(children) != 1:
-            raise element.refuse(f"needs exactly one of {', '.join(self._by_tag)}")
-        return take(self._by_tag[children[0].tag], children[0], context)

@@ -22,17 +22,33 @@ REQUIRED: Any = object()
 
 
 class PastLimitError(FormatError):
-    """Unlike other faults, this is no reason to try another reading."""
+    """A value is too large or too deep. Unlike other faults, it ends all attempts to read it."""
+
+
+class OffsetError(FormatError):
+    """Bytes do not fit their description, from `offset` on."""
+
+    def __init__(self, reason: str, offset: int) -> None:
+        super().__init__(reason, offset)
+        self.reason = reason
+        self.offset = offset
+
+    def __str__(self) -> str:
+        return f"at byte {self.offset}: {self.reason}"
 
 
 class Layout(NamedTuple):
-    """The widths, in bytes, that depend on where a restriction or a property value is stored."""
+    """What depends on where a structure is stored: mostly the widths of numbers, in bytes."""
 
     code: int = 1  # The type of a restriction, and its operator.
     terms: int = 2  # The number of restrictions in an And or an Or.
     binary: int = 2  # The length of a binary value.
     boolean: int = 1
     string: int = 0  # The length before a string, if there is one.
+    #: Whether widths are as in the first edition of MS-OXCDATA, where later editions differ.
+    of_2008: bool = False
+    #: The tags of the values in a row.
+    columns: tuple[int, ...] = ()
 
 
 class Context:
@@ -79,8 +95,9 @@ class Context:
                 f"at byte {self.at}: there are more than {self.most_items:,} items"
             )
 
-    def fault(self, reason: str) -> FormatError:
-        return FormatError(f"at byte {self.at}: {reason}")
+    def fault(self, reason: str, back: int = 0) -> OffsetError:
+        """The error for a fault here, or in the last `back` bytes that were read."""
+        return OffsetError(reason, self.at - back)
 
 
 class Kind(ABC, Generic[T]):

@@ -38,7 +38,7 @@ class Record:
     #: The code page of the 8-bit strings, for defaults that depend on it.
     codepage = 1252
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, xml_tag: str = "") -> None:
         """The fields of the last base come first. One that is redefined keeps its place."""
         kinds = {
             name: kind
@@ -46,7 +46,7 @@ class Record:
             for name, kind in vars(base).items()
             if isinstance(kind, Kind)
         }
-        cls.xml_tag = cls.__name__
+        cls.xml_tag = xml_tag or cls.__name__
         cls.all_fields = tuple(
             Field(name, "".join(word.capitalize() for word in name.split("_")), kind)
             for name, kind in kinds.items()
@@ -153,9 +153,10 @@ class Nested(Kind[R], Generic[R]):
 
     def read(self, context: Context) -> R:
         context.spend(1)
+        start = context.at
         record = self._read(self.record.__new__(self.record), self._first, context)
         if not record.is_plausible():
-            raise context.fault(f"this is no {record.xml_tag}")
+            raise context.fault(f"this is no {record.xml_tag}", context.at - start)
         return record
 
     def read_rest(self, record: R, context: Context) -> None:
@@ -203,7 +204,9 @@ class Nested(Kind[R], Generic[R]):
         outer, outer_sizes, depth = context.fields, context.sizes, context.depth + 1
         if depth > context.deepest:
             if depth > limits.NESTING:
-                raise PastLimitError(f"the value is nested more than {limits.NESTING} deep")
+                raise PastLimitError(
+                    f"at byte {context.at}: the value is nested more than {limits.NESTING} deep"
+                )
             context.deepest = depth
         values = context.fields = record.__dict__
         context.depth = depth

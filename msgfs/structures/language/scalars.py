@@ -23,8 +23,9 @@ class Const(Hidden):
         self.value = value
 
     def read(self, context: Context) -> None:
-        if context.next(len(self.value)) != self.value:
-            raise context.fault(f"{self.value.hex()} is expected before here")
+        found = context.next(len(self.value))
+        if found != self.value:
+            raise context.fault(f"{self.value.hex()} is expected, not {found.hex()}", len(found))
 
     def write(self, value: None, context: Context) -> bytes:
         return self.value
@@ -85,7 +86,7 @@ class Enumeration(Number):
     def read(self, context: Context) -> int:
         value = context.number(self._size)
         if self._closed and value not in self._names:
-            raise context.fault(f"{value:#x} is not {self._expected()}")
+            raise context.fault(f"{value:#x} is not {self._expected()}", self._size)
         return value
 
     def format(self, value: int) -> str:
@@ -156,7 +157,7 @@ class Scalar(Leaf[Any]):
         data = context.next(self._struct.size)
         (value,) = self._struct.unpack(data)
         if value != value and self._struct.pack(float("nan")) != data:
-            raise context.fault("this NaN has no text form")
+            raise context.fault("this NaN has no text form", len(data))
         return self._load(value)
 
     def write(self, value: Any, context: Context) -> bytes:

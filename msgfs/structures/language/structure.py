@@ -1,12 +1,15 @@
 """A whole property value: from its bytes to a record or a document, and back."""
 
+import re
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import Any, Generic, TypeVar, overload
 
 from msgfs import limits
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import codepages
-from msgfs.structures.language.containers import Array, Choice
+from msgfs.structures.language.choice import Choice
+from msgfs.structures.language.containers import Array
 from msgfs.structures.language.kind import MOST_ITEMS, Context, Layout, part_of, take
 from msgfs.structures.language.records import Record
 from msgfs.xml import xmltext
@@ -161,3 +164,42 @@ class Values(_Document):
         if root.tag != self._tag:
             raise root.refuse(f"the root must be <{self._tag}>")
         return [self._item.write(record, context) for record in take(self._items, root, context)]
+
+
+class Variants:
+    """A structure that has several layouts. Bytes are read in the first that they fit.
+
+    The document of any but the usual layout names it in a `layout` attribute of its root.
+    """
+
+    def __init__(self, usual: Structure[Any], others: Mapping[str, Structure[Any]]) -> None:
+        self._by_name = {"": usual, **others}
+
+    def parses(self, value: Any, codepage: int) -> bool:
+        return any(structure.parses(value, codepage) for structure in self._by_name.values())
+
+    def to_xml(self, value: Any, codepage: int = codepages.DEFAULT) -> bytes:
+        for name, structure in self._by_name.items():
+            if structure.parses(value, codepage):
+                document = structure.to_xml(value, codepage)
+                return with_attributes(document, {"layout": name} if name else {})
+        return self._by_name[""].to_xml(value, codepage)  # This raises the usual layout's error.
+
+    def from_xml(self, content: bytes, codepage: int = codepages.DEFAULT) -> Any:
+        return self.from_element(xmltext.parse(content), codepage)
+
+    def from_element(self, root: Element, codepage: int = codepages.DEFAULT) -> Any:
+        name = root.attributes.pop("layout", "")
+        if name not in self._by_name:
+            raise root.refuse(f"the layout is one of {', '.join(filter(None, self._by_name))}")
+        return self._by_name[name].from_element(root, codepage)
+
+    def vet(self, start: bytes, codepage: int) -> None:
+        if root := xmltext.vet(start):
+            self.from_element(root, codepage)
+
+
+def with_attributes(document: bytes, attributes: Mapping[str, str]) -> bytes:
+    """A rendered document with more attributes on its root. Their values need no escaping."""
+    written = "".join(f' {name}="{value}"' for name, value in attributes.items()).encode()
+    return re.sub(rb"\n<\w+", lambda root: root[0] + written, document, count=1)

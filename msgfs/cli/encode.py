@@ -1,0 +1,29 @@
+"""`msgfs encode`: turn the XML of a structure back into its bytes."""
+
+import sys
+from argparse import Namespace
+
+from msgfs.cli.arguments import Command, argument
+from msgfs.cli.decode import CODEPAGE, COLUMNS, FILE, KIND_HELP, print_converted
+
+
+def run(arguments: Namespace) -> None:
+    from msgfs.commands import decode
+
+    request = decode.Request.of(arguments.kind, ",".join(arguments.columns), arguments.codepage)
+    as_hex = arguments.hex or sys.stdout.isatty()
+    print_converted(arguments.file, lambda content: decode.encode(request, content, as_hex))
+
+
+COMMAND = Command(
+    "turn the XML of a structure back into bytes",
+    (
+        argument("kind", metavar="KIND", help=KIND_HELP),
+        FILE,
+        COLUMNS,
+        CODEPAGE,
+        argument("--hex", action="store_true", help="print hex, as is always done on a terminal"),
+    ),
+    ("encode Restriction filter.xml > filter.bin", "encode EntryId sender.xml --hex"),
+    run,
+)

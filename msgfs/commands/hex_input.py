@@ -1,0 +1,91 @@
+"""Bytes from hex as MFCMAPI, logs, debuggers and dump programs print it."""
+
+import re
+
+from msgfs import typed_text
+from msgfs.errors import InvalidValueError
+
+_TEXT = re.compile(r"[\t\r\n -~\xa0]+")
+_MFCMAPI = re.compile(r"(?:cb:\s*(\d{1,10})\s*,?\s*)?lpb:", re.IGNORECASE)
+_PREFIXES = re.compile(r"(?<![0-9a-z])0x|\\x|%x", re.IGNORECASE)
+_SEPARATORS = re.compile(r"""[\s,:;.'"{}\[\]<>-]+""")
+_NOT_HEX = re.compile("[^0-9a-fA-F]")
+#: The digits of an offset of `od -Ax`.
+_OD_OFFSET = 6
+#: A line of xxd, hexdump -C, od or Wireshark. Its text follows a wider gap than any in its hex,
+#: where only the gap after the eighth byte can be of two blanks.
+_DUMP_LINE = re.compile(
+    r"\s*(?P<offset>[0-9a-f]{4,16})(?:(?P<gap>:?\s+)"
+    r"(?P<hex>(?:[0-9a-f]{2} ){8}(?: [0-9a-f]{2})+|[0-9a-f]+(?:[ -][0-9a-f]+)*)"
+    r"(?:\s\s.*)?)?\s*",
+    re.IGNORECASE,
+)
+
+
+def as_text(content: bytes) -> str | None:
+    """The content as text if it is meant as hex, even if faulty; None if it is plain bytes."""
+    try:
+        text = typed_text.decode(content)
+    except InvalidValueError:
+        return None
+    if not _TEXT.fullmatch(text):
+        return None
+    # A search key is printable as well, but most of it is no hex digit.
+    start = _SEPARATORS.sub("", _PREFIXES.sub("", text[:40]))
+    is_hex = _MFCMAPI.search(text) or 2 * len(_NOT_HEX.findall(start)) < len(start)
+    return text if is_hex else None
+
+
+def parse(text: str) -> bytes:
+    """Raises `InvalidValueError` with the line of the fault."""
+    if marker := _MFCMAPI.search(text):
+        data = _parse_digits("\n" * text.count("\n", 0, marker.end()) + text[marker.end() :])
+        if marker[1] and int(marker[1]) != len(data):
+            raise InvalidValueError(f"cb is {marker[1]}, but {len(data)} bytes follow lpb")
+        return data
+    dumped = _parse_dump(text.splitlines())
+    return _parse_digits(text) if dumped is None else dumped
+
+
+def _parse_digits(text: str) -> bytes:
+    digits = []
+    for number, line in enumerate(text.splitlines(), 1):
+        # C and PowerShell print 0x05 as 0x5.
+        line = re.sub(r"(?i)\b0x([0-9a-f])\b", r"0\1", line)
+        words = _SEPARATORS.sub(" ", _PREFIXES.sub(" ", line)).split()
+        for word in words:
+            if stray := _NOT_HEX.search(word):
+                raise InvalidValueError(f"{stray[0]!r} is not a hex digit", number)
+        # Lines may be broken anywhere, but half a byte within one would shift all that follows.
+        if len(words) > 1 and any(len(word) % 2 for word in words):
+            raise InvalidValueError("a group has an odd number of hex digits", number)
+        digits += words
+    joined = "".join(digits)
+    if len(joined) % 2:
+        raise InvalidValueError(f"the number of hex digits is odd; byte {len(joined) // 2} is cut")
+    return bytes.fromhex(joined)
+
+
+def _parse_dump(lines: list[str]) -> bytes | None:
+    """None unless the lines start with offsets from 0 on, which cannot be data."""
+    numbered = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
+    first = _DUMP_LINE.fullmatch(numbered[0][1]) if numbered else None
+    if not first or int(first["offset"], 16) or not first["hex"]:
+        return None
+    # An EntryID starts with four zeros too, so `00000000 812b1fa4` or `00000000 81 2b` is no dump.
+    is_in_bytes = len(first["hex"].split()[0]) == 2
+    is_set_off = len(first["gap"]) > 1 or len(first["offset"]) == _OD_OFFSET
+    if not (":" in first["gap"] or (is_in_bytes and is_set_off)):
+        return None
+    data = bytearray()
+    for number, line in numbered:
+        match = _DUMP_LINE.fullmatch(line)
+        if not match or int(match["offset"], 16) != len(data):
+            hint = "; dump it with -v" if line.strip() == "*" else ""
+            reason = f"a line of a dump at offset {len(data):x} is expected{hint}"
+            raise InvalidValueError(reason, number)
+        try:
+            data += _parse_digits(match["hex"] or "")
+        except InvalidValueError as error:
+            raise InvalidValueError(error.reason, number) from None
+    return bytes(data)
