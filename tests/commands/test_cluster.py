@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -147,7 +148,11 @@ def test_results_equal_the_local_ones_though_a_worker_is_killed(
         return submit(self, jobs)
 
     monkeypatch.setattr(clusters.Cluster, "submit", submit_and_kill)
-    assert (call(*words, "--scheduler", cluster.address), contents()) == local
+    status, out, error = call(*words, "--scheduler", cluster.address)
+    # A batch that runs again finds files that the killed worker had converted.
+    if done := re.match(r"(\d+) converted, (\d+) skipped \(\2 done before\)", out):
+        out = out.replace(done[0], f"{int(done[1]) + int(done[2])} converted, 0 skipped")
+    assert ((status, out, error), contents()) == local
     assert len(cluster.workers) == 1
 
 

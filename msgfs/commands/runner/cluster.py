@@ -150,7 +150,8 @@ def _connect(address: str) -> Any:
     if not address.strip():  # Dask would start a cluster of its own.
         raise MsgfsError("--scheduler needs an address, such as tcp://HOST:8786")
     for name in ("distributed", "tornado"):  # Each failure becomes one line of ours instead.
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+        logger = logging.getLogger(name)
+        logger.handlers, logger.propagate = [logging.NullHandler()], False
     warnings.simplefilter("ignore", VersionMismatchWarning)
     connect: Any = distributed.Client
     try:
