@@ -56,7 +56,9 @@ class Places:
         for name in path:
             storage = storage.storage(name) or storage
             value = value_in(name)
-            if value is None:
+            if name.lower() == PROPERTY_STREAM:
+                titles.append("the table of properties")
+            elif value is None:
                 is_part = _PART.fullmatch(name)
                 titles.append(self._titles.get(id(storage), name) if is_part else ascii(name))
             elif value[0] not in (DATA, OBJECT):

@@ -47,8 +47,7 @@ def jobs(source: str, target: str | None, terms: Terms, *, overwrite: bool) -> l
         return list(_in_place(source, terms))
     if not os.path.isdir(source):
         return [_single(source, target, terms, overwrite)]
-    inner, outer = sorted(map(os.path.realpath, (source, target)), key=len, reverse=True)
-    if os.path.commonpath([inner, outer]) == outer:
+    if _is_within(source, target) or _is_within(target, source):
         raise InvalidValueError(f"{target} and {source} overlap; give a new folder, or --in-place")
     if os.path.lexists(target) and not os.path.isdir(target):
         raise InvalidValueError(f"{target} is not a folder")
@@ -57,6 +56,9 @@ def jobs(source: str, target: str | None, terms: Terms, *, overwrite: bool) -> l
     planned = list(_into_folder(source, target, terms))
     if not os.path.isdir(target):
         return planned
+    for folder in {os.path.dirname(job.target) for job in planned if job.target}:
+        if not _is_within(folder, target):
+            raise InvalidValueError(f"{folder} leads out of {target}, through a symlink")
     written = {job.target for job in planned}
     others = (job for job in _in_place(target, terms) if job.path not in written)
     return planned + [job._replace(is_message=False) for job in others]
@@ -138,6 +140,11 @@ def _redacted_name(name: str, terms: Terms) -> str:
     room = filenames.NAME_MAX - 16
     new = os.fsencode(new.replace("/", "_"))[:room].decode(errors="ignore")
     return (new if new.strip(". ") else "_") + suffix
+
+
+def _is_within(path: str, folder: str) -> bool:
+    real = os.path.realpath(folder)
+    return os.path.commonpath([os.path.realpath(path), real]) == real
 
 
 def _absolute(path: str) -> str:

@@ -10,9 +10,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from urllib.parse import quote
 
+from msgfs.commands.redact.formats import BLOCK_ELEMENTS
 from msgfs.commands.redact.replacing.edits import BARRIER, Piece, Reading, Writer, with_literals
 from msgfs.mime import entities
 
+_TAG = re.compile(r"</?([A-Za-z][\w:]*+)[^<>]*+>")
 _ENTITY = re.compile(r"&(?:#[0-9]{1,32};?|#[xX][0-9a-fA-F]{1,32};?|[A-Za-z][A-Za-z0-9]{1,31};)")
 ENCODED_WORD = r"=\?[^?\s]{1,60}\?[bBqQ]\?[^?]*+\?="
 _ENCODED_WORDS = re.compile(rf"{ENCODED_WORD}(?:\s*{ENCODED_WORD})*+")
@@ -55,6 +57,15 @@ def encapsulated_address(text: str) -> Reading | None:
 def backslashed(text: str) -> Reading | None:
     """The escapes of JSON, vCard and iCalendar."""
     return _reading(text, _BACKSLASH, _from_backslashes, _as_backslashes, str)
+
+
+def tagged(text: str) -> Reading | None:
+    """Tags in what is not known to be HTML."""
+    tags = [
+        Piece(*tag.span(), " " if tag[1].lower() in BLOCK_ELEMENTS else "")
+        for tag in (_TAG.finditer(text) if "</" in text else ())
+    ]
+    return Reading(with_literals(text, tags, str)) if tags else None
 
 
 def character_references(text: str) -> Reading | None:
@@ -122,6 +133,6 @@ Layer = Callable[[str], Reading | None]
 #: From the outermost to the innermost, as they are usually nested. A link that a mail filter has
 #: wrapped is percent-encoded once more for each filter.
 LAYERS: tuple[Layer, ...] = (
-    *(encoded_words, quoted_printable, unfolded, backslashed, character_references),
+    *(encoded_words, quoted_printable, unfolded, backslashed, tagged, character_references),
     *(percent_encoded, percent_encoded, percent_encoded, encapsulated_address),
 )

@@ -12,7 +12,7 @@ from msgfs.mapi import codepages
 
 #: Files within files, and parts of mail within parts.
 _MOST_DEPTH = 40
-_MARKUP = re.compile(rb"\W{0,64}<(?:\?xml|!doctype|!--|[a-z][\w:.-]*[\s/>])", re.IGNORECASE)
+_MARKUP = re.compile(rb"[^\w<]*+<(?:\?xml|!doctype|html|.*?</\w)", re.IGNORECASE | re.DOTALL)
 
 
 class Files:
@@ -37,7 +37,7 @@ class Files:
             return encoded.in_codec(data, rtf.propose, self._matcher, "latin-1")
         if kind is not Format.TEXT:
             return data
-        is_markup = media_type == "text/html" or _MARKUP.match(data[:1024].replace(b"\0", b""))
+        is_markup = media_type == "text/html" or _MARKUP.match(data[:8192].replace(b"\0", b""))
         named = "utf-7" if charset.lower() == "utf-7" else codepages.codec_for_label(charset)
         codecs = filter(None, (named, pages.declared_codec(data) if is_markup else None, codec))
         propose = markup.propose if is_markup else text.propose

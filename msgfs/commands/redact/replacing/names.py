@@ -28,11 +28,14 @@ def rename(file: MessageFile, matcher: Matcher) -> bool:
     """Return True if a name was changed. `file.names` goes on showing the old names."""
     storage = file.root.storage(NAME_STORAGE)
     renamed = _new_names(file, matcher)
-    if not storage or not renamed:
+    if not storage or file.names.broken:
+        return False
+    # Bytes that no entry points at may hold a former name. They go when the stream is rebuilt.
+    old_strings, strings = storage.read(_STRINGS), b""
+    if not renamed and not matcher.spans(old_strings.decode("utf-16-le", "replace")):
         return False
     entries = _records(storage, _ENTRIES)
     is_in_order = len({index for *_, index in entries}) < len(entries)
-    old_strings, strings = storage.read(_STRINGS), b""
     moved: dict[int, int] = {}
     for position, (offset, kind, index) in enumerate(entries):
         number = FIRST_ID + (position if is_in_order else index)
@@ -49,6 +52,8 @@ def rename(file: MessageFile, matcher: Matcher) -> bool:
             name, moved[offset] = old_strings[offset + 4 : offset + 4 + size], len(strings)
         entries[position] = len(strings), kind, index
         strings += len(name).to_bytes(4, "little") + name + bytes(-len(name) % 4)
+    if strings == old_strings:
+        return False
     storage.write(_STRINGS, strings)
     _write_records(storage, _ENTRIES, entries)
     return True

@@ -16,17 +16,16 @@ from msgfs.mapi import codepages
 from msgfs.rtf import fonts
 
 _TOKEN = re.compile(
-    r"""(?:[^\\{}\r\n]++ | [\r\n]*+\\'[0-9a-fA-F]{2}[\r\n]*+)++
+    r"""(?:[^\\{}\r\n]++ | [\r\n]{0,2}\\'[0-9a-fA-F]{2}[\r\n]*+ | \\[\\{}])++
       | \\(?P<word>[a-zA-Z]++)(?P<number>-?[0-9]{1,10})?(?P<blank>\ ?)
       | \\(?P<sign>.) | (?P<brace>[{}])""",
     re.VERBOSE | re.DOTALL,
 )
-_HEX_BYTE = re.compile(r"\\'(..)|[\r\n]")
+_HEX_BYTE = re.compile(r"\\'(..)|\\(.)|[\r\n]")
 _FALLBACK = re.compile(r"[\r\n]*+(?:\\'..|[^\\{}])")
 _CHARACTERS = {
     **dict(zip(("lquote", "rquote", "ldblquote", "rdblquote"), "‘’“”", strict=True)),
     **dict(zip(("bullet", "endash", "emdash", "~", "_"), "•–—\xa0\u2011", strict=True)),
-    **{sign: sign for sign in "\\{}"},
 }
 _BREAKS = {
     **dict.fromkeys(("par", "line", "row", "sect", "page", "column", "\n", "\r"), "\r\n"),
@@ -162,7 +161,7 @@ class _Document:
         if run.isascii() and "\\" not in run:
             self._add(Piece(start, end, run, self._writer(), is_literal=True))
             return
-        data = _HEX_BYTE.sub(lambda byte: chr(int(byte[1], 16)) if byte[1] else "", run)
+        data = _HEX_BYTE.sub(lambda byte: chr(int(byte[1], 16)) if byte[1] else byte[2] or "", run)
         raw = data.encode("latin-1")
         # Writers that declare UTF-8 go on giving their fonts a character set.
         is_utf8 = self._page == codepages.UTF8 and codepages.is_utf8(raw)

@@ -21,6 +21,7 @@ from msgfs.mime import cms, entities, macbinary
 TOO_LARGE = f"it is larger than {limits.VALUE_SIZE // limits.MIB} MiB"
 _PNG_TEXT = re.compile(rb"zTXt[^\0]{1,79}\0\0|iTXt[^\0]{1,79}\0\x01\0[^\0]{0,99}\0[^\0]{0,99}\0")
 _ENCRYPTED = 0x1
+_MEMBER_START, _MEMBER_HEADER = b"PK\x03\x04", 30
 
 
 class Member(NamedTuple):
@@ -51,7 +52,7 @@ def of_zip(data: bytes) -> Contents:
     except Exception:  # On damaged input it raises all kinds.
         yield Gap("it is a damaged zip file")
         return
-    if data.count(b"PK\x03\x04") > len(archive.infolist()) + _nested_headers(archive):
+    if _has_unlisted_members(data, archive.infolist()):
         yield Gap("it is a zip file with members that its directory does not list")
     for entry in archive.infolist():
         if entry.flag_bits & _ENCRYPTED:
@@ -66,15 +67,15 @@ def of_zip(data: bytes) -> Contents:
             yield Member(entry.filename, content)
 
 
-def _nested_headers(archive: zipfile.ZipFile) -> int:
-    """How often the mark that starts a member stands within the data of one."""
-    count = 0
-    for entry in archive.infolist():
-        if archive.fp and entry.header_offset >= 0:
-            archive.fp.seek(entry.header_offset + 4)
-            length = 26 + len(entry.orig_filename) + len(entry.extra) + entry.compress_size
-            count += archive.fp.read(min(length, limits.VALUE_SIZE)).count(b"PK\x03\x04")
-    return count
+def _has_unlisted_members(data: bytes, entries: list[zipfile.ZipInfo]) -> bool:
+    """Whether a member starts between those that are listed, as after a careless deletion."""
+    position = 0
+    for entry in sorted(entries, key=lambda entry: entry.header_offset):
+        if data.find(_MEMBER_START, position, max(entry.header_offset, 0)) >= 0:
+            return True
+        end = entry.header_offset + _MEMBER_HEADER + len(entry.orig_filename) + entry.compress_size
+        position = max(position, end)
+    return data.find(_MEMBER_START, position) >= 0
 
 
 def of_compressed(data: bytes) -> Contents:

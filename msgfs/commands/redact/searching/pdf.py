@@ -11,7 +11,7 @@ from msgfs.commands.redact.report import Kind
 from msgfs.commands.redact.searching.containers import Contents, Gap, Member, inflated
 
 _STREAM = re.compile(rb"(?<!end)stream\r?\n(.*?)(?:endstream|\Z)", re.DOTALL)
-_STRING = re.compile(rb"\(((?:[^()\\]|\\.)*+)\)|<([0-9A-Fa-f\s]++)>", re.DOTALL)
+_STRING = re.compile(rb"\(((?:[^()\\]|\\.)*+)|<([0-9A-Fa-f\s]++)>", re.DOTALL)
 _ESCAPE = re.compile(rb"\\(?:([0-3]?[0-7]{1,2})|\r?\n|(.))", re.DOTALL)
 #: What makes text look other than its bytes: fonts with a code of their own, filters, encryption.
 _OBSCURE = re.compile(
@@ -45,7 +45,7 @@ def _strings(content: bytes) -> bytes:
 
 
 def _string(found: re.Match[bytes]) -> bytes:
-    if found[2]:
+    if found[1] is None:
         digits = b"".join(found[2].split())
         return codecs.decode(digits + b"0" * (len(digits) % 2), "hex")
     return _ESCAPE.sub(

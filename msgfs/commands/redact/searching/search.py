@@ -124,6 +124,7 @@ class Search:
         is_top = outer.depth == 0
         pending: list[tuple[Path, Storage]] = [((), message.storage)]
         for path, storage in pending:
+            self._raw(outer.within(names.name(path)), storage.details, is_guess=True)
             is_attachment = bool(path) and path[-1].lower().startswith("__attach_")
             for _, child in sorted(storage.children.items()):
                 its_path = (*path, child.name)
@@ -305,7 +306,7 @@ class Search:
                 self._open(spot.within(""), data[start:], format_of(data[start:]))
         self._raw(spot, data, is_guess=is_guess)
         if strings := self._texts.strings(data):
-            self._text(spot.within(""), b"", [strings], open_files=False)
+            self._text(spot.within(""), b"", [strings], open_files=open_files)
 
     def _raw(self, spot: Spot, data: bytes, *, is_guess: bool = False) -> None:
         if self._needles.are_in_bytes(data, spot.codecs, is_guess=is_guess):

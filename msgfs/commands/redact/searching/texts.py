@@ -14,7 +14,7 @@ from msgfs.rtf import reader
 _ESCAPES = re.compile(r"[%=&<\\+*\n]")
 _NARROW_STRING = re.compile(rb"[\t\r\n -~]{8,}+")
 _WIDE_STRING = re.compile(rb"(?:[\t\r\n -~\xa0-\xff]\0){6,}+")
-_UTF7 = re.compile(rb"\+[A-Za-z0-9+/]{3,}+-")
+_UTF7 = re.compile(rb"\+[A-Za-z0-9/]{3,}+-")
 #: The lines that start data in a form that is not decoded here.
 _ARMOUR = re.compile(r"-----BEGIN PGP MESSAGE-----|must be converted with BinHex|=ybegin |^%!PS")
 #: Shorter runs of base64 are searched together. A longer one may be a file.
