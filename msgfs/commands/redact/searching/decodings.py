@@ -1,12 +1,11 @@
 """All that a text may stand for: without its tags and escapes, and as base64, hex or RTF."""
 
-import base64
 import binascii
 import html
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from urllib.parse import unquote
 
 from msgfs.commands.redact.formats import BLOCK_ELEMENTS
@@ -20,9 +19,12 @@ _FOLD = re.compile(r"\r?\n[ \t]")
 _NEXT_SECTION = re.compile(r"\"?;\s*+[\w-]++\*[1-9][0-9]?\*?=\"?")
 _SOFT_BREAK = re.compile(r"=[ \t]*+\r?\n")
 _HEX_AFTER = {"=": re.compile("=(?=[0-9A-F]{2})"), "+": re.compile(r"\+(?=[2-7][0-9A-F])")}
+_HIGH_BYTE = re.compile("(?:[%=]|25)[89A-Fa-f][0-9A-Fa-f]")
 _BACKSLASHED = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|([nrt])|([,;\"'/]))")
 
 _BASE64_RUN = re.compile(r"[A-Za-z0-9+/_-]{8,}+(?:[ \t]*+\r?\n[ \t>]*+[A-Za-z0-9+/_-]++)*+")
+_FOR_LINKS = bytes.maketrans(b"-_", b"+/")
+_NOT_BASE64 = bytes(byte for byte in range(256) if not re.match(rb"[\w+/-]", bytes([byte])))
 _HEX_RUN = re.compile(r"[0-9A-Fa-f]{8,}+(?:\s++(?:[0-9A-Fa-f]{2}){1,}+[0-9A-Fa-f]?)*+")
 _SPACED_HEX = re.compile(r"[0-9A-Fa-f]{2}(?:[\s:-]{1,3}+[0-9A-Fa-f]{2}\b){4,}+")
 _DATA_URI = re.compile(r"data:[\w.+/=;-]{0,200};base64,((?:[A-Za-z0-9+/\s]|%[0-9A-Fa-f]{2})++)")
@@ -35,26 +37,22 @@ _RTF_TOKEN = re.compile(
     re.DOTALL,
 )
 
+_Step = Callable[[str], str]
+
 
 def unescaped(text: str, codecs: Sequence[str]) -> Iterator[str]:
     """The text with each kind of escape undone alone, and with more and more of them undone."""
     yield text
     seen = {text}
-    for codec in ("utf-8", "latin-1", *codecs) if codecs else ("utf-8",):
-        percent: Callable[[str], str] = partial(unquote, encoding=codec)
-        outer = entities.decoded, partial(_without_quoted_printable, codec), _unfolded
-        inner = without_tags, _without_references, _without_backslashes, percent, percent, percent
-        last = _without_references, partial(_without_hex_after, "+", codec), _unfolded
-        chains = [
-            (*outer, *inner, *last),
-            (*inner, *last),
-            (*inner[1:], *last),
-            (*outer[2:], percent),
-        ]
-        for chain in (*chains, *((step,) for step in (*outer[1:], *inner[2:4], *last[1:2]))):
+    done: dict[tuple[_Step, str], str] = {}
+    has_high_bytes = codecs and _HIGH_BYTE.search(text)
+    for codec in dict.fromkeys(("utf-8", "latin-1", *codecs) if has_high_bytes else ("utf-8",)):
+        for chain in _chains(codec):
             current = text
             for step in chain:
-                current = step(current)
+                if (step, current) not in done:
+                    done[step, current] = step(current)
+                current = done[step, current]
                 if current not in seen:
                     seen.add(current)
                     yield current
@@ -86,11 +84,12 @@ def for_digits(text: str) -> Iterator[str]:
 
 def guessed_bytes(text: str) -> Iterator[bytes]:
     """What every run of digits would be as hex or base64, wherever in it the data may start."""
-    for run in (*_HEX_RUN.findall(text), *_SPACED_HEX.findall(text)):
+    for run in dict.fromkeys((*_HEX_RUN.findall(text), *_SPACED_HEX.findall(text))):
         digits = re.sub(r"[\s:-]", "", run)
         for rest in (digits, digits[1:]):
             yield bytes.fromhex(rest[: len(rest) // 2 * 2])
-    for run in _BASE64_RUN.findall(_DATA_URI.sub("", text) if ";base64," in text else text):
+    undeclared = _DATA_URI.sub("", text) if ";base64," in text else text
+    for run in dict.fromkeys(_BASE64_RUN.findall(undeclared)):
         digits = "".join(run.replace(">", "").split())
         if len(digits) < 64 or digits.strip("0123456789abcdefABCDEF"):
             yield from (_from_base64(digits[skipped:]) for skipped in range(4))
@@ -109,9 +108,27 @@ def all_text_of_rtf(rtf: bytes, codec: str) -> str:
     return _paired(_RTF_TOKEN.sub(characters, rtf.decode("latin-1")))
 
 
+@cache
+def _chains(codec: str) -> list[tuple[_Step, ...]]:
+    """The orders in which escapes are undone. `codec` is that of escaped bytes."""
+    quoted = partial(_without_quoted_printable, codec)
+    percent = partial(unquote, encoding=codec)
+    plus = partial(_without_hex_after, "+", codec)
+    # Each mail filter that wraps a link percent-encodes it once more.
+    inner = _without_references, _without_backslashes, percent, percent, percent
+    last = _without_references, plus, _unfolded
+    return [
+        (entities.decoded, quoted, _unfolded, without_tags, *inner, *last),
+        (without_tags, *inner, *last),
+        (*inner, *last),
+        (_unfolded, percent),
+        *((step,) for step in (quoted, _without_backslashes, percent, plus)),
+    ]
+
+
 def _from_base64(digits: str) -> bytes:
-    whole = re.sub(r"[^A-Za-z0-9+/_-]", "", digits)
-    return base64.urlsafe_b64decode((whole[:-1] if len(whole) % 4 == 1 else whole) + "==")
+    whole = digits.encode(errors="ignore").translate(_FOR_LINKS, _NOT_BASE64)
+    return binascii.a2b_base64((whole[:-1] if len(whole) % 4 == 1 else whole) + b"==")
 
 
 def _unfolded(text: str) -> str:

@@ -50,7 +50,7 @@ class Needles:
         for start in range(0, len(data), _PIECE):
             for offset, codec in readings:
                 text = data[start + offset : start + _PIECE + overlap].decode(codec, "replace")
-                if any(form in text.casefold() for form in others):
+                if any(map(text.casefold().__contains__, others)):
                     return True
         return False
 
