@@ -28,7 +28,7 @@ _SHORTEST_IN_ANY_PAGE = 4
 class Terms(NamedTuple):
     """What to look for, and what to put in its place."""
 
-    #: The texts as given, and as mail programs garble or encode them.
+    #: The texts as given, and as programs shorten, garble or encode them.
     spellings: tuple[str, ...]
     new: str
     #: The Python codecs in which a text has bytes of its own, for data that names no code page.
@@ -71,6 +71,9 @@ def _held(texts: Sequence[str], new: str) -> str | None:
 
 def _spellings(text: str) -> Iterator[str]:
     yield text
+    # The short name that Windows gives a file or a user's folder, as in QUILLF~1.
+    if (start := re.match("[0-9A-Za-z]{6}", re.sub("[ .]", "", text))) and start[0] != text:
+        yield f"{start[0]}~"
     if text.isascii():
         return
     # UTF-8 that was taken for Western text, as is usual in the transport headers.

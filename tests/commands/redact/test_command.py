@@ -9,6 +9,7 @@ from msgfs.cli.main import main
 from tests.support import messages as m
 from tests.support.traces import places_with, streams
 
+LEFTOVER = ".msgfs-0123456789abcdef.tmp"
 PNG = b"\x89PNG\r\n\x1a\n" + bytes(20)
 
 
@@ -99,14 +100,12 @@ def test_in_place_accounts_for_everything_in_the_folder(call, tmp_path):
     (tmp_path / "in/notes.txt").write_text("Quill")
     (tmp_path / "in/harmless.txt").write_text("other")
     (tmp_path / "in/link").symlink_to("/nowhere")
-    (tmp_path / "in/.msgfs-0123456789abcdef.tmp").write_text("Quill")
+    (tmp_path / "in" / LEFTOVER).write_text("Quill")
     status, said = call("in", "--in-place", "--text", "quill", "--json")
     unclean = {entry["source"] for entry in json.loads(said)["files"] if not entry["clean"]}
     assert status == 1
     assert unclean == {
-        f"in/{name}"
-        for name in ("Quill", "quill.msg", "linked.msg", "notes.txt", "link")
-        + (".msgfs-0123456789abcdef.tmp",)
+        f"in/{name}" for name in ("Quill", "quill.msg", "linked.msg", "notes.txt", "link", LEFTOVER)
     }
     assert subject("in/Quill/a.msg") == "To REDACTED"
     assert os.stat("in/b.msg").st_ino == untouched.st_ino
@@ -122,6 +121,14 @@ def test_what_was_in_the_target_folder_before_is_searched_too(call):
     status, said = call("in", "out", "--text", "quill", "--force")
     assert (status, subject("out/old.msg")) == (1, "To Quill")
     assert "out/old.msg: TRACE: PidTagSubject" in said
+
+
+def test_a_symlink_in_the_target_does_not_lead_a_write_into_the_source(call, tmp_path):
+    letter("in/sub/a.msg")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/sub").symlink_to("../in/sub")
+    assert call("in", "out", "--text", "quill", "--force")[0] == 2
+    assert subject("in/sub/a.msg") == "To Quill"
 
 
 @pytest.mark.parametrize("how", ["b.msg", "--in-place"])

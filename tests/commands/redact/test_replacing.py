@@ -10,6 +10,7 @@ import zlib
 from uuid import UUID
 
 import compressed_rtf
+import compressed_rtf.crc32
 import pytest
 
 from msgfs.structures import entry_ids
@@ -17,7 +18,6 @@ from tests.support import messages as m
 from tests.support.traces import places_with, redact, streams
 
 HEADERS, CODEPAGE = 0x007D001F, 0x3FFD0003
-PUBLIC_STRINGS = UUID("00020329-0000-0000-c000-000000000046").bytes_le
 
 
 def cleaned(storage, *texts, **options):
@@ -68,6 +68,8 @@ def b64(data):
         ("Ann Quill", "IMCEAEX-_CN=Ann+20Quill@x", "IMCEAEX-_CN=X@x"),
         ("ann@q.example", "ann&#64;q&period;example", "X"),
         ("Müller", "M=C3=BCl=\r\nler", "X=\r\n"),
+        ("Ann Quill", "C:/Users/ANNQUI~1/a", "C:/Users/X1/a"),
+        ("Quill", "see <b>Qu</b>ill", "see <b>X</b>"),
         ("bücher.example", "a@xn--bcher-kva.example", "a@X"),
         ("Quill", f"id={b64(b'user:Quill;ok')}", f"id={b64(b'user:X____;ok')}"),
         ("Quill", "UID:" + b"\1\2 Quill".hex(), "UID:" + b"\1\2 X____".hex()),
@@ -211,6 +213,19 @@ def test_entry_ids_and_search_keys_stay_valid():
     assert value(0x0FF90102, old, "quill", new="Longer") == new
     assert value(0x004F0102, flat_list(old), "quill", new="Longer") == flat_list(new)
     assert value(0x0C1D0102, b"SMTP:QUILL@X\0", "quill", new="Longer") == b"SMTP:LONGER@X\0"
+
+
+def test_the_checksum_of_a_contact_group_follows_its_members():
+    address = UUID("00062004-0000-0000-c000-000000000046").bytes_le
+    old, new = (entry_ids.one_off(name, "SMTP", "a@b") for name in ("Quill", "X"))
+    names = [(address, 0x8055), (address, 0x804C)]
+    found = cleaned(m.message({0x80001102: [old], 0x80010003: 1}, names=names), "Quill", new="X")
+    assert found[m.stream(0x80001102) + "-00000000"] == new
+    assert m.number(found, 0x80010003) & 0xFFFFFFFF == compressed_rtf.crc32.crc32(new)
+
+
+def test_text_after_a_length_keeps_that_length():
+    assert value(0x67000102, b" Quill" + b"." * 27, "Quill", new="X") == b" X____" + b"." * 27
 
 
 @pytest.mark.parametrize("codec", ["ascii", "utf-16-le", "utf-16-be"])

@@ -189,6 +189,11 @@ def test_what_a_change_would_damage_is_left_and_named(text, values, place):
     assert streams(redact(before, text)[1]) == streams(before)
 
 
+def test_a_body_that_cannot_be_decompressed_is_not_called_clean():
+    stored = _rtf(b"a")[m.RTF].replace(b"LZFu", b"LZFx")
+    assert found_in(m.message({m.RTF: stored})) == {("unread", "PidTagRtfCompressed")}
+
+
 def test_a_picture_in_a_link_is_not_changed_for_letters_that_its_base64_has():
     page = b'<img src="data:image/png;base64,%b">' % base64.b64encode(PNG)
     _, written = redact(m.message({m.HTML: page}), page[99:102].decode())

@@ -2,6 +2,7 @@
 
 import os
 import re
+import zlib
 from collections.abc import Collection
 
 from msgfs.commands.redact.terms import Terms
@@ -9,6 +10,7 @@ from msgfs.msg.attachment import Attachment
 from msgfs.msg.bag import StoredBag
 
 _PREVIEW = "0x3FD9001F"
+_MEMBERS = "PidLidDistributionListMembers"
 _BODIES = {"PidTagBody", "PidTagHtml", "PidTagBodyHtml", "PidTagRtfCompressed"}
 #: The start of the old body without its blanks, and checksums and counts of it.
 _OF_THE_BODY = (
@@ -32,6 +34,13 @@ def clear(bag: StoredBag, changed: Collection[str], terms: Terms) -> list[str]:
         for name in ("PidTagAttachFilename", "PidTagAttachPathname"):
             if _is_shortened(bag.value(name) or "", long_name):
                 cleared += _set(bag, name, _short_name(long_name))
+    if _MEMBERS in changed:
+        members = b"".join(bag.value(_MEMBERS) or ())
+        # A CRC-32 without the inversions at its start and end (MS-OXOCNTC 3.1.5.11).
+        checksum = (zlib.crc32(members, 0xFFFFFFFF) ^ 0xFFFFFFFF).to_bytes(4)
+        cleared += _set(
+            bag, "PidLidDistributionListChecksum", int.from_bytes(checksum, signed=True)
+        )
     return cleared
 
 
@@ -41,7 +50,7 @@ def _dropped(bag: StoredBag, *names: str) -> list[str]:
     return present
 
 
-def _set(bag: StoredBag, name: str, value: str) -> list[str]:
+def _set(bag: StoredBag, name: str, value: str | int) -> list[str]:
     if bag.value(name) in (None, value):
         return []
     bag.set_value(name, value)

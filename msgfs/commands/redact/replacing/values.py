@@ -59,16 +59,19 @@ class Values:
         return binary.overwritten(data, self._matcher.terms, self.codec)
 
     def _binary(self, name: str, code: int, data: bytes) -> bytes:
-        if name.endswith("SearchKey") and _SEARCH_KEY.fullmatch(data):
-            terms = self._matcher.terms
-            in_capitals = matcher_for(terms._replace(new=terms.new.upper()))
-            return encoded.redacted(data, _proposer("AddressType"), in_capitals, self.codec)
+        matcher = self._matcher
+        if name.endswith("SearchKey"):
+            matcher = matcher_for(matcher.terms._replace(new=matcher.new.upper()))
+            if _SEARCH_KEY.fullmatch(data):
+                return encoded.redacted(data, _proposer("AddressType"), matcher, self.codec)
         codec = known.codec_for(name, code)
-        if codec is None and len(data) > 16 and format_of(data) is not Format.UNKNOWN:
+        # Other text may have its length stored before it, so it has to keep that length.
+        is_xml = data[:16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").startswith(b"<?xml")
+        if codec is None and (is_xml or format_of(data) not in (Format.TEXT, Format.UNKNOWN)):
             return self.in_file(data)
         # Record keys, and the items of some lists, are EntryIDs too.
         if codec := codec or known.codec_for("PidTagEntryId", code):
-            data = structures.redacted(data, codec, self._codepage, self._matcher)
+            data = structures.redacted(data, codec, self._codepage, matcher)
         return self.overwritten(data)
 
     def _compressed_rtf(self, stored: bytes) -> bytes:

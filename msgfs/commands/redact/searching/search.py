@@ -15,19 +15,18 @@ from msgfs.cfb.reader import CompoundFile
 from msgfs.cfb.tree import Storage, Stream
 from msgfs.commands.redact import places
 from msgfs.commands.redact.formats import Format, format_of
-from msgfs.commands.redact.places import Path, Places
+from msgfs.commands.redact.places import Path
 from msgfs.commands.redact.report import Finding, Kind
-from msgfs.commands.redact.searching import containers, pdf
+from msgfs.commands.redact.searching import containers, entries, pdf
 from msgfs.commands.redact.searching.containers import Contents, Gap
+from msgfs.commands.redact.searching.entries import Role
 from msgfs.commands.redact.searching.needles import needles_for
 from msgfs.commands.redact.searching.texts import Texts
 from msgfs.commands.redact.terms import TELLING_LENGTH, Terms
 from msgfs.errors import FormatError
-from msgfs.mapi import codepages, types
-from msgfs.mapi.tags import item_type, property_id
+from msgfs.mapi import codepages
 from msgfs.mime import cms, macbinary, ole_objects
 from msgfs.msg import from_tnef, library
-from msgfs.msg.attachment import DATA
 from msgfs.msg.message import Message
 from msgfs.msg.store import has_properties
 from msgfs.rtf import compression
@@ -37,7 +36,6 @@ from msgfs.storage.blob import CHUNK, Blob
 _MOST_DEPTH = 32
 #: The bytes that are unpacked from one message, which bounds the work that a zip bomb makes.
 _MOST_UNPACKED = 4 * limits.VALUE_SIZE
-_RENDERING = 0x37090102
 #: The streams of an OLE object that describe it, and hold none of its content.
 _HOUSEKEEPING = re.compile("\1(?:Ole|CompObj)|\3.*|\5.*", re.IGNORECASE)
 _OPENERS = {
@@ -114,54 +112,34 @@ class Search:
         self.note(kind, spot.place, reason, spot.attachment)
 
     def _message(self, outer: Spot, message: Message) -> None:
-        names = Places(message)
-        pages = {each.codepage for each in message.descendants() if isinstance(each, Message)}
-        for each in message.descendants():
-            if isinstance(each, Message):
-                pages.add(each.value("PidTagInternetCodepage") or 0)
-        stated = (codec for codec in map(codepages.codec, sorted(pages)) if codec)
-        codecs = tuple(dict.fromkeys((*stated, *outer.codecs)))
-        is_top = outer.depth == 0
-        pending: list[tuple[Path, Storage]] = [((), message.storage)]
-        for path, storage in pending:
-            self._raw(outer.within(names.name(path)), storage.details, is_guess=True)
-            is_attachment = bool(path) and path[-1].lower().startswith("__attach_")
-            for _, child in sorted(storage.children.items()):
-                its_path = (*path, child.name)
-                tag = (places.value_in(child.name) or (0,))[0]
-                is_content = is_attachment and property_id(tag) == property_id(DATA)
-                is_its_own = is_top and is_attachment and (is_content or tag == _RENDERING)
-                spot = outer._replace(
-                    codecs=codecs, attachment=path if is_its_own else outer.attachment
-                )
-                spot = spot.within(names.name(its_path))
-                if not places.is_standard(child.name) and self._texts.holds(child.name, ()):
-                    self._report(spot, Kind.TRACE, "the text is in the name of a stream")
-                if isinstance(child, Stream):
-                    is_icon = tag == _RENDERING and storage.stream("__substg1.0_37010102")
-                    self._stream(spot, child, item_type(tag), is_content, bool(is_icon))
-                elif is_content and not has_properties(child):
-                    self._document(spot, child)
-                else:
-                    pending.append((its_path, child))
+        codecs = tuple(dict.fromkeys((*entries.codecs_in(message), *outer.codecs)))
+        self._raw(outer, message.storage.details, is_guess=True)
+        for node, role, place, attachment in entries.of_message(message):
+            # What lies in a message that is attached as a file goes only with that whole file.
+            attachment = outer.attachment if outer.depth else attachment
+            spot = Spot(outer.place, codecs, attachment, outer.depth).within(place)
+            if not places.is_standard(node.name) and self._texts.holds(node.name, ()):
+                self._report(spot, Kind.TRACE, "the text is in the name of a stream")
+            if isinstance(node, Stream):
+                self._stream(spot, node, role)
+                continue
+            self._raw(spot, node.details, is_guess=True)
+            if role is Role.CONTENT:
+                self._document(spot, node)
 
-    def _stream(
-        self, spot: Spot, stream: Stream, code: int, is_content: bool, is_icon: bool
-    ) -> None:
-        if not stream.size:
-            return
-        if stream.size > limits.VALUE_SIZE or is_content:
-            self._bytes(spot, stream.data, is_content=True)
+    def _stream(self, spot: Spot, stream: Stream, role: Role) -> None:
+        if role in (Role.CONTENT, Role.OTHER) or not 0 < stream.size <= limits.VALUE_SIZE:
+            self._bytes(spot, stream.data, is_content=role is Role.CONTENT)
             return
         data = stream.data[:]
-        if code == types.STRING:
+        if role is Role.WIDE_TEXT:
             self._text(spot, data, [data.decode("utf-16-le", "replace")])
-        elif code == types.STRING8:
+        elif role is Role.NARROW_TEXT:
             self._text(spot, data, self._texts.decoded(data, spot.codecs))
-        elif is_icon:
-            self._unknown(spot, data)
         else:
-            self._bytes(spot, data, is_content=False)
+            if role is Role.COMPRESSED_RTF:
+                self._compressed_rtf(spot, data)
+            self._unknown(spot, data, skipped=_RTF_HEADER + 1)
 
     def _document(self, spot: Spot, root: Storage) -> None:
         """An OLE object, or a compound file that is no message."""
@@ -274,11 +252,21 @@ class Search:
             self._report(spot, Kind.UNREAD, "it holds an embedded object")
         if re.search(rb"\\pict\b", rtf):
             self._report(spot, Kind.PICTURE, "it holds a picture")
-        self._text(spot, rtf, self._texts.of_rtf(rtf, spot.codecs))
+        shown, *texts = self._texts.of_rtf(rtf, spot.codecs)
+        self._text(spot, b"", [shown])
+        self._text(spot, rtf, texts, reason="the text is in its markup, fonts or hidden parts")
 
-    def _text(self, spot: Spot, data: bytes, texts: list[str], *, open_files: bool = True) -> None:
-        if reason := self._texts.trace_in(texts, spot.codecs):
-            self._report(spot, Kind.TRACE, reason)
+    def _text(
+        self,
+        spot: Spot,
+        data: bytes,
+        texts: list[str],
+        *,
+        open_files: bool = True,
+        reason: str = "",
+    ) -> None:
+        if found := self._texts.trace_in(texts, spot.codecs):
+            self._report(spot, Kind.TRACE, reason or found)
         elif self._needles.are_in_bytes(data, spot.codecs):
             self._report(spot, Kind.TRACE, "the text is in its markup, or in its raw bytes")
         if spot.depth > _MOST_DEPTH:

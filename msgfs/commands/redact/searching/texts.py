@@ -56,11 +56,10 @@ class Texts:
         return list(dict.fromkeys(data.decode(codec, "replace") for codec in tried))
 
     def of_rtf(self, rtf: bytes, codecs: Sequence[str]) -> list[str]:
-        """What a reader of the document gets, and all the characters that are in it."""
+        """First what a reader of the document gets, then all the characters that are in it."""
         shown = reader.to_html(rtf) if reader.encapsulated(rtf) == "html" else reader.to_text(rtf)
         codecs = ["latin-1"] if self._needles.are_ascii else ["utf-8", *codecs]
-        texts = [shown, *(decodings.all_text_of_rtf(rtf, codec) for codec in codecs)]
-        return list(dict.fromkeys(texts))
+        return [shown, *dict.fromkeys(decodings.all_text_of_rtf(rtf, codec) for codec in codecs)]
 
     def strings(self, data: bytes) -> str:
         """The printable runs in binary data, as strings(1) gives them."""

@@ -1,0 +1,79 @@
+"""Every stream and storage of a message, each with its place and with what it must hold.
+
+The walk is over the compound file itself, so it also meets what the message model does not show.
+"""
+
+from collections.abc import Iterator
+from enum import Enum, auto
+from typing import NamedTuple
+
+from msgfs.cfb.tree import Storage, Stream
+from msgfs.commands.redact import places
+from msgfs.commands.redact.places import Path, Places
+from msgfs.mapi import codepages, types
+from msgfs.mapi.tags import item_type, property_id
+from msgfs.msg.attachment import DATA, OBJECT
+from msgfs.msg.message import Message
+from msgfs.msg.store import has_properties, stream_name
+
+_RTF, _HTML, _RENDERING = 0x10090102, 0x10130102, 0x37090102
+
+
+class Role(Enum):
+    """What an entry is for, as far as that decides how it is searched."""
+
+    WIDE_TEXT = auto()
+    NARROW_TEXT = auto()
+    COMPRESSED_RTF = auto()
+    #: The file or the OLE object of an attachment.
+    CONTENT = auto()
+    #: The picture that stands for a file. That of an OLE object shows its content instead.
+    ICON = auto()
+    OTHER = auto()
+
+
+class Entry(NamedTuple):
+    """A stream or a storage of a message."""
+
+    node: Stream | Storage
+    role: Role
+    place: str
+    #: The storage of the attachment that it is the content or the picture of, if any.
+    attachment: Path
+
+
+def of_message(message: Message) -> Iterator[Entry]:
+    """All but what lies within OLE objects."""
+    names = Places(message)
+    pending: list[tuple[Path, Storage]] = [((), message.storage)]
+    for path, storage in pending:
+        is_attachment = bool(path) and path[-1].lower().startswith("__attach_")
+        for _, child in sorted(storage.children.items()):
+            tag = (places.value_in(child.name) or (0,))[0]
+            role = _role(storage, child, tag, is_attachment)
+            is_its_own = role is Role.CONTENT or (is_attachment and tag == _RENDERING)
+            yield Entry(child, role, names.name((*path, child.name)), path if is_its_own else ())
+            if isinstance(child, Storage) and role is not Role.CONTENT:
+                pending.append(((*path, child.name), child))
+
+
+def codecs_in(message: Message) -> list[str]:
+    """The codecs of all the code pages that the messages in a file name."""
+    pages = []
+    for each in message.descendants():
+        if isinstance(each, Message):
+            pages += each.codepage, each.value("PidTagInternetCodepage") or 0
+    return [codec for codec in map(codepages.codec, dict.fromkeys(pages)) if codec]
+
+
+def _role(parent: Storage, child: Stream | Storage, tag: int, is_attachment: bool) -> Role:
+    if is_attachment and property_id(tag) == property_id(DATA):
+        return Role.OTHER if isinstance(child, Storage) and has_properties(child) else Role.CONTENT
+    if tag == _RENDERING:
+        shown = parent.storage(stream_name(OBJECT))
+        return Role.OTHER if shown and not has_properties(shown) else Role.ICON
+    if item_type(tag) == types.STRING:
+        return Role.WIDE_TEXT
+    if item_type(tag) == types.STRING8 or tag == _HTML:
+        return Role.NARROW_TEXT
+    return Role.COMPRESSED_RTF if tag == _RTF else Role.OTHER
