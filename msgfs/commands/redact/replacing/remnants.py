@@ -17,7 +17,8 @@ _OF_THE_BODY = (
     *("PidTagRtfSyncBodyTag", "PidTagRtfSyncBodyCrc", "PidTagRtfSyncBodyCount"),
     *("PidTagRtfSyncPrefixCount", "PidTagRtfSyncTrailingCount", "PidTagBodyCrc"),
 )
-_FILE_NAMES = {"PidTagAttachLongFilename", "PidTagAttachFilename", "PidTagDisplayName"}
+_LONG_NAME = "PidTagAttachLongFilename"
+_FILE_NAMES = {_LONG_NAME, "PidTagAttachFilename", "PidTagDisplayName"}
 _SHORTEST_REMNANT = 3
 
 
@@ -30,9 +31,10 @@ def clear(bag: StoredBag, changed: Collection[str], terms: Terms) -> list[str]:
     if isinstance(bag, Attachment) and not _FILE_NAMES.isdisjoint(changed):
         # The icon has the file's name drawn into it.
         cleared += _dropped(bag, "PidTagAttachRendering")
-        long_name = bag.value("PidTagAttachLongFilename") or bag.value("PidTagDisplayName") or ""
+    if _LONG_NAME in changed:
+        long_name = bag.value(_LONG_NAME) or ""
         for name in ("PidTagAttachFilename", "PidTagAttachPathname"):
-            if _is_shortened(bag.value(name) or "", long_name):
+            if (bag.value(name) or "").lower() not in ("", long_name.lower()):
                 cleared += _set(bag, name, _short_name(long_name))
     if _MEMBERS in changed:
         members = b"".join(bag.value(_MEMBERS) or ())
@@ -66,11 +68,6 @@ def _without_cut_text(preview: str, terms: Terms) -> str:
         ):
             return preview[:start] + terms.new + preview[end:]
     return preview
-
-
-def _is_shortened(name: str, long_name: str) -> bool:
-    is_short = len(os.path.splitext(name)[0]) <= 8 or "~" in name
-    return is_short and name.lower() != long_name.lower()
 
 
 def _short_name(name: str) -> str:

@@ -59,7 +59,7 @@ def of_message(message: Message) -> Iterator[Entry]:
 
 def codecs_in(message: Message) -> list[str]:
     """The codecs of all the code pages that the messages in a file name."""
-    pages = []
+    pages: list[int] = []
     for each in message.descendants():
         if isinstance(each, Message):
             pages += each.codepage, each.value("PidTagInternetCodepage") or 0
