@@ -1,8 +1,10 @@
 """What is damaged in a message, and what is merely off the specification."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from msgfs import limits
+from msgfs.cfb.layout import fold
 from msgfs.cfb.tree import Stream
 from msgfs.errors import FormatError
 from msgfs.mapi import codepages, types
@@ -12,11 +14,11 @@ from msgfs.msg.attachment import DATA, EMBEDDED, Attachment
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
 from msgfs.msg.name_table import FIRST_ID
-from msgfs.msg.store import PROPERTY_STREAM
+from msgfs.msg.store import PROPERTY_STREAM, stream_name, tag_of_stream
 from msgfs.rtf import compression
 
-#: Reading these fails only where the compound file is damaged, or a limit is passed.
-_SAFE = {*values.IN_ENTRY, types.STRING, types.STRING8, types.BINARY, types.OBJECT}
+#: How the names of streams end whose values can be read whatever their bytes are.
+_ALWAYS_READABLE = tuple(f"{code:04X}" for code in (types.STRING, types.STRING8, types.BINARY))
 #: The values of PidTagAttachMethod for a link to a file elsewhere, which rightly has no data.
 _LINK_METHODS = (2, 3, 4, 7)
 
@@ -84,14 +86,19 @@ def _bags(message: Message) -> Iterator[tuple[str, StoredBag]]:
 
 
 def _bag_problems(bag: StoredBag) -> Iterator[str]:
+    if _is_plainly_sound(bag):
+        return
     store = bag.store
     if not bag.storage.stream(PROPERTY_STREAM):
         yield "the property stream is missing; the values that have streams are shown"
     for tag in store.valueless():
         yield f"{naming.tagged(tag, '')} has an entry but no stream, so it is not shown"
-    yield from _double_entries(bag)
-    if _is_all_readable(bag):
-        return
+    firsts: dict[int, bytes] = {}
+    for tag, _, slot in store.entries:
+        code = property_type(tag)
+        size = values.ITEM_SIZES[code] if code in values.IN_ENTRY else 0
+        if firsts.setdefault(tag, slot)[:size] != slot[:size]:
+            yield f"{naming.tagged(tag, '')} has two values; the first is shown"
     for prop in bag.listing().values():
         if property_id(prop.tag) in bag.file.names.broken:
             yield f"the name of {prop.name} cannot be read, so it is shown by its tag"
@@ -101,37 +108,39 @@ def _bag_problems(bag: StoredBag) -> Iterator[str]:
             yield f"{prop.name} cannot be read: {error}"
 
 
-def _double_entries(bag: StoredBag) -> Iterator[str]:
-    entries = bag.store.entries
-    if len({entry[0] for entry in entries}) == len(entries):
-        return
-    firsts: dict[int, bytes] = {}
-    for tag, _, slot in entries:
-        code = property_type(tag)
-        size = values.ITEM_SIZES[code] if code in values.IN_ENTRY else 0
-        if firsts.setdefault(tag, slot)[:size] != slot[:size]:
-            yield f"{naming.tagged(tag, '')} has two values; the first is shown"
-
-
-def _is_all_readable(bag: StoredBag) -> bool:
-    """Return True for a sound bag, without naming its properties or reading most of them."""
-    if bag.file.damage or bag.file.names.broken or _has_large_value(bag):
+def _is_plainly_sound(bag: StoredBag) -> bool:
+    """Return True if a quick look finds no damage. Every listing and every export asks this."""
+    store, children = bag.store, bag.storage.children
+    if bag.file.damage or bag.file.names.broken or not bag.storage.stream(PROPERTY_STREAM):
         return False
+    tags = list(store.entry_tags())
+    if len(tags) != len(store.entries):
+        return False
+    in_streams = {key: tag for tag in tags if (key := _stream_key(tag))}
+    for key, tag in in_streams.items():
+        child = children.get(key)
+        if not isinstance(child, Stream):
+            if child is None:
+                return False
+            continue  # An embedded message or an OLE object.
+        if child.size > limits.VALUE_SIZE and tag != DATA:
+            return False
+        if not key.endswith(_ALWAYS_READABLE) and not _is_readable(bag, tag):
+            return False
+    return not any(map(tag_of_stream, children.keys() - in_streams.keys()))
+
+
+@lru_cache(8192)
+def _stream_key(tag: int) -> str | None:
+    return None if property_type(tag) in values.IN_ENTRY else fold(stream_name(tag))
+
+
+def _is_readable(bag: StoredBag, tag: int) -> bool:
     try:
-        for tag in bag.store.flags:
-            if property_type(tag) not in _SAFE:
-                bag.store.read(tag, codepages.DEFAULT)
+        bag.store.read(tag, codepages.DEFAULT)
     except FormatError:
         return False
     return True
-
-
-def _has_large_value(bag: StoredBag) -> bool:
-    data = bag.store.stream(DATA)
-    return any(
-        isinstance(child, Stream) and child.size > limits.VALUE_SIZE and child is not data
-        for child in bag.storage.children.values()
-    )
 
 
 def _bag_remarks(bag: StoredBag) -> Iterator[str]:
