@@ -12,7 +12,7 @@ def pgp(kind="IPM.Note", **properties):
     source = message(**properties)
     source.add_attachment("ATT00001", b"Version: 1\n")
     source.add_attachment("encrypted.asc", ARMOR)
-    source["PidTagMessageClass"] = kind
+    source.set_value("PidTagMessageClass", kind)
     return source
 
 
