@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from msgfs.errors import ExistsError, NotFoundError, NotPermittedError
 from msgfs.lazy import forget, lazy
 from msgfs.mapi import codepages
-from msgfs.oab import details, new_record, tags
+from msgfs.oab import details, membership, new_record, tags
 from msgfs.oab.edited_details import HEADER, EditedDetails
 from msgfs.oab.encoding import Values
 from msgfs.oab.names import RecordNames
@@ -28,6 +28,8 @@ class AddressBook:
         self.is_unlocked = unlock
         self._previous_names = previous_names or {}
         self._lookup_lock = threading.Lock()
+        #: Made at the first edit of a list's members, and kept up to date from then on.
+        self._membership: membership.Membership | None = None
         #: Whether there are edits that have not been saved.
         self.modified = False
 
@@ -72,7 +74,7 @@ class AddressBook:
         if len(self.names.slots) == 1:
             raise NotPermittedError("an address book holds at least one record")
         self.check_rewritable()
-        self.edited.changes[slot] = None
+        self._store(slot, None)
         self.names.remove(slot)
         self._changed()
 
@@ -144,15 +146,16 @@ class AddressBook:
         self.check_rewritable()
         for taken in filter(self.names.slots.__contains__, (name, address.lower())):
             raise ExistsError(f"there is a record {taken} already")
-        draft = self.edited
-        examples = (values for _, values, _ in draft.rows())
+        edited = self.edited
+        examples = (values for _, values, _ in edited.rows())
         schema, values = new_record.default_values(
-            address, draft.schema, examples, self.name_with_dn
+            address, edited.schema, examples, self.name_with_dn
         )
         for position in values:
             self.source.check_record(values, schema.columns[position])
-        draft.schema = schema
-        slot = draft.add(values)
+        edited.schema = schema
+        slot = edited.add(values)
+        self._store(slot, values)
         label, digest = details.keys(schema, values)
         self.names.add(label, name)
         self._edited_dns[digest] = slot
@@ -162,15 +165,34 @@ class AddressBook:
     def change_record(self, record: Record, values: Values, column: Column) -> None:
         """Give a record new values, which differ from its old ones in `column`."""
         record.check_rewritable()
-        slot, draft = record.slot, self.edited
+        slot, edited = record.slot, self.edited
         if column.position == len(record.schema.columns):
-            draft.extend(slot, column)
+            edited.extend(slot, column)
         if slot != HEADER:
-            label, digest = details.keys(draft.schema, values)
+            label, digest = details.keys(edited.schema, values)
             self.names.relabel(slot, label)
             self._edited_dns[digest] = slot
-        draft.changes[slot] = values
+        self._store(slot, values)
+        if slot != HEADER and column.means(tags.MEMBERS) and membership.applies_to(edited.schema):
+            self._follow_members(slot)
         self._changed()
+
+    def _store(self, slot: int, values: Values | None) -> None:
+        self.edited.changes[slot] = values
+        if self._membership and slot != HEADER:
+            self._membership.update(self.edited.schema, slot, values)
+
+    def _follow_members(self, slot: int) -> None:
+        """Bring the member counts and the member-of lists into line with a list's members."""
+        schema = self.edited.schema
+        if self._membership is None:
+            rows = ((number, values) for number, values, _ in self.edited.rows())
+            self._membership = membership.Membership(schema, rows)
+        for other, edits in self._membership.consequences(slot).items():
+            values, fault = self.edited.read(other)
+            followed = membership.apply(schema, values, edits)
+            if followed != values and not fault:  # Saving a damaged record would lose its rest.
+                self._store(other, followed)
 
     def _changed(self) -> None:
         self.modified = True
@@ -178,6 +200,8 @@ class AddressBook:
 
 
 class _Records(Mapping[str, Record]):
+    """The records of a book by their names."""
+
     def __init__(self, book: AddressBook) -> None:
         self.book = book
 

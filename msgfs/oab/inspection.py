@@ -6,7 +6,7 @@ from itertools import chain
 
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import codepages, types
-from msgfs.oab import rules, tags
+from msgfs.oab import dependents, membership, rules, tags
 from msgfs.oab.book import AddressBook
 from msgfs.oab.edited_details import HEADER
 from msgfs.oab.encoding import Values
@@ -17,11 +17,11 @@ _MOST_LINES = 1000
 
 def problems(book: AddressBook) -> list[str]:
     """What is damaged. Each line says where."""
-    draft = book.edited
+    edited = book.edited
     found = book.source.faults()
     count = 0
-    for slot, values, fault in chain([(HEADER, *draft.read(HEADER))], draft.rows()):
-        for line in record_faults(draft.schema_of(slot), values, fault, slot):
+    for slot, values, fault in chain([(HEADER, *edited.read(HEADER))], edited.rows()):
+        for line in record_faults(edited.schema_of(slot), values, fault, slot):
             count += 1
             if count <= _MOST_LINES:
                 found.append(f"{_path(book, slot)}: {line}")
@@ -46,13 +46,17 @@ def record_faults(schema: Schema, values: Values, fault: str | None, slot: int) 
 
 def remarks(book: AddressBook) -> list[str]:
     """Each kind of broken rule once, with the first record that breaks it and a count."""
-    draft = book.edited
+    edited = book.edited
     first: dict[tuple[str, str], str] = {}
     counts: Counter[tuple[str, str]] = Counter()
-    for slot, values, fault in chain([(HEADER, *draft.read(HEADER))], draft.rows()):
-        for kind, text in () if fault else _broken_rules(book, slot, values):
-            first.setdefault(kind, f"{_path(book, slot)}: {text}")
-            counts[kind] += 1
+    of_records = (
+        (slot, kind, text)
+        for slot, values, fault in chain([(HEADER, *edited.read(HEADER))], edited.rows())
+        for kind, text in (() if fault else _broken_rules(book, slot, values))
+    )
+    for slot, kind, text in chain(of_records, _wrong_memberships(book)):
+        first.setdefault(kind, f"{_path(book, slot)}: {text}")
+        counts[kind] += 1
     return book.source.remarks() + [
         text + (f" (and {counts[kind] - 1} more like it)" if counts[kind] > 1 else "")
         for kind, text in first.items()
@@ -75,6 +79,17 @@ def _broken_rules(
                 yield (column.name, "value"), f"{column.name}: {error}"
             if column.tag == tags.DN and book.slot_with_dn(raw) not in (None, slot):
                 yield (column.name, "repeated"), f"it has the DN of {book.name_with_dn(raw)}"
+    for name, text in dependents.disagreements(schema, values):
+        yield (name, "disagrees"), text
+
+
+def _wrong_memberships(book: AddressBook) -> Iterator[tuple[int, tuple[str, str], str]]:
+    schema = book.edited.schema
+    if membership.applies_to(schema):
+        rows = ((slot, values) for slot, values, fault in book.edited.rows() if not fault)
+        for slot, tag, text in membership.Membership(schema, rows).disagreements(schema):
+            name = schema.name_for(tag)
+            yield slot, (name, text.split()[0]), f"{name} {text}"
 
 
 def _decodes(text: bytes, codepage: int) -> bool:

@@ -1,12 +1,15 @@
-"""The values that make a valid record of a mere SMTP address."""
+"""Default properties for a new address book record, given only its SMTP address."""
 
 import itertools
+import uuid
 from collections.abc import Callable, Iterable
 
 from msgfs.errors import InvalidValueError
+from msgfs.mapi import types
+from msgfs.mapi.tags import item_type
 from msgfs.oab import rules, tags
-from msgfs.oab.encoding import Values
-from msgfs.oab.schema import Schema
+from msgfs.oab.encoding import TYPES, Raw, Values
+from msgfs.oab.schema import PRIMARY_KEY, Column, Schema
 
 _DEFAULT_CONTAINER = "/o=Organization/ou=Administrative Group/cn=Recipients"
 _EXAMPLES = 100
@@ -18,10 +21,12 @@ def default_values(
     examples: Iterable[Values],
     holder_of: Callable[[bytes], str | None],
 ) -> tuple[Schema, Values]:
-    """The schema, extended if need be, and the values.
+    """Return the schema, extended if need be, and the values of the new record.
 
-    The DN lies in the same container as that of an example, and has no `holder_of` yet.
+    `examples` are records of the book. The new DN lies in the container of one of them, and is
+    one for which `holder_of` finds no record.
     """
+    examples = list(itertools.islice(examples, _EXAMPLES))
     local = address.rpartition("@")[0]
     stem = f"{_container(schema, examples)}/cn={rules.NOT_TELETEX.sub('_', local).strip()[:56]}"
     dns = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
@@ -46,11 +51,34 @@ def default_values(
         if column:
             values[column.position] = column.encode(value)
             rules.check_value(column, values[column.position], None)
+    for column in schema.columns:
+        can_be_stored = column.type in TYPES and column.type != types.OBJECT
+        if column.flags & PRIMARY_KEY and column.position not in values and can_be_stored:
+            values[column.position] = _key(column, str(required[tags.DN]), examples)
     return schema, values
 
 
+def _key(column: Column, dn: str, examples: list[Values]) -> Raw:
+    """A value for another column that every record must have (MS-OXOAB 2.9.4)."""
+    code = item_type(column.tag)
+    value: object = 0
+    if column.means(*rules.DNS):
+        # Such as the mailbox database, which records share.
+        if known := next(
+            (each[column.position] for each in examples if each.get(column.position)), None
+        ):
+            return known
+        value = dn
+    elif code == types.BINARY:
+        # Such as the object's GUID. Made from the DN, it is the same in a mount and in `pack`.
+        value = uuid.uuid5(uuid.NAMESPACE_X500, dn.lower()).bytes_le
+    elif code in types.STRINGS:
+        value = dn.rpartition("/cn=")[2]
+    return column.encode([value] if column.type & types.MULTIPLE else value)
+
+
 def _container(schema: Schema, examples: Iterable[Values]) -> str:
-    for values in itertools.islice(examples, _EXAMPLES):
+    for values in examples:
         container = (schema.get(values, tags.DN) or "").rpartition("/")[0]
         try:
             rules.check_dn(f"{container}/cn={'x' * 64}")

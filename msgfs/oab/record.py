@@ -7,7 +7,7 @@ from msgfs.errors import AccessError, InvalidValueError, NotFoundError, NotPermi
 from msgfs.lazy import lazy
 from msgfs.mapi.bag import MANDATORY, READABLE, WRITABLE, Property, PropertyBag
 from msgfs.mapi.types import Value
-from msgfs.oab import rules, tags
+from msgfs.oab import dependents, rules, tags
 from msgfs.oab.edited_details import HEADER
 from msgfs.oab.encoding import Values
 from msgfs.oab.schema import Column, Schema
@@ -43,12 +43,17 @@ class Record(PropertyBag):
         return self.schema.codepage
 
     @lazy
-    def _stored(self) -> tuple[Values, str | None]:
+    def stored(self) -> tuple[Values, str | None]:
+        """The values that the record had when it was looked up, and its damage, if any."""
         return self.book.edited.read(self.slot)
 
     @property
+    def _stored(self) -> tuple[Values, str | None]:
+        return self.stored
+
+    @property
     def raw_values(self) -> Values:
-        values = self.book.edited.changes.get(self.slot, self._stored[0])
+        values = self.book.edited.changes.get(self.slot, self.stored[0])
         if values is None:
             raise NotFoundError("the record has been removed")
         return values
@@ -87,7 +92,7 @@ class Record(PropertyBag):
 
     def check_rewritable(self) -> None:
         self.book.check_rewritable()
-        if fault := self._stored[1]:
+        if fault := self.stored[1]:
             raise AccessError(f"{self.name} is damaged, and saving it would lose data: {fault}")
 
     def _with(self, column: Column, value: Value) -> Values:
@@ -102,9 +107,17 @@ class Record(PropertyBag):
             other = self.book.name_with_dn(raw)
             if other not in (None, self.name):
                 raise InvalidValueError(f"{other} has this DN already")
-        values = {**values, column.position: raw}
-        self.book.source.check_record(values, column)
-        return values
+        edited = {**values, column.position: raw}
+        self.book.source.check_record(edited, column)
+        if self.slot != HEADER:
+            schema = self.schema
+            edited = dependents.follow(
+                schema, edited, column, schema.get(values, tags.SMTP_ADDRESS)
+            )
+            for other_column in schema.columns:
+                if edited.get(other_column.position) != values.get(other_column.position):
+                    self.book.source.check_record(edited, other_column)
+        return edited
 
     def _column(self, name: str) -> Column:
         column = self.schema.find(name)

@@ -15,14 +15,15 @@ _REQUIRED = (
     *(tags.DN, tags.SMTP_ADDRESS, tags.DISPLAY_NAME, tags.DISPLAY_TYPE, tags.OBJECT_TYPE),
     *(tags.NAME, tags.LIST_DN, tags.SEQUENCE, tags.CONTAINER_GUID),
 )
-_DNS = (
+#: The properties that hold the DN of something.
+DNS = (
     *(tags.DN, tags.HOME_DATABASE, tags.MANAGER, tags.OWNER, tags.MEMBERS, tags.MEMBER_OF),
     tags.ROOT_DEPARTMENT,
 )
 #: Strings with a syntax, which has no blank at either end. Version 2 has them all as 8-bit.
 ADDRESSES = {
     tag ^ narrow
-    for tag in (*_DNS, tags.LIST_DN, tags.CONTAINER_GUID, tags.SMTP_ADDRESS, tags.PROXY_ADDRESSES)
+    for tag in (*DNS, tags.LIST_DN, tags.CONTAINER_GUID, tags.SMTP_ADDRESS, tags.PROXY_ADDRESSES)
     for narrow in (0, 1)
 }
 
@@ -57,6 +58,10 @@ def check_value(column: Column, raw: Raw, old: Raw | None) -> None:
     limit = _LIST_LIMIT if column.type & types.MULTIPLE else limit
     if _size(raw) > max(limit, _size(old)):
         raise InvalidValueError(f"{column.name} holds at most {limit} bytes, not {_size(raw)}")
+
+
+def is_address(text: str) -> bool:
+    return bool(_SMTP.fullmatch(text))
 
 
 def check_dn(dn: str) -> None:
@@ -94,9 +99,9 @@ def _check_list(column: Column, items: list[Any], old: list[Any]) -> None:
 
 
 def _check_text(column: Column, text: str) -> None:
-    if column.means(*_DNS) or (column.means(tags.LIST_DN) and not _LIST_DN.fullmatch(text)):
+    if column.means(*DNS) or (column.means(tags.LIST_DN) and not _LIST_DN.fullmatch(text)):
         check_dn(text)
-    elif column.means(tags.SMTP_ADDRESS) and not _SMTP.fullmatch(text):
+    elif column.means(tags.SMTP_ADDRESS) and not is_address(text):
         raise InvalidValueError(f"{text[:80]!r} is not an address such as name@example.com")
     elif column.means(tags.PROXY_ADDRESSES) and not _PROXY.fullmatch(text):
         raise InvalidValueError(f"{text[:80]!r} lacks its type, as in smtp:name@example.com")

@@ -66,6 +66,7 @@ def test_values_are_added_appended_and_removed(book, source, tmp_path):
     del records[1][books.OFFICE]
     records[1] |= {0x3A0A001F: "JM", books.PHOTO: face}
     records[1][books.PROXIES].append("sip:j@x")
+    records[1][books.TRUNCATED].remove(books.PHOTO)
     schema, header = [*books.SCHEMA, (0x3A0A001F, 0)], books.HEADER | {0x68010003: 8}
     assert source.read_bytes() == books.build(records, schema, header)
     assert "Sequence: 8\n" in (book / "summary.txt").read_text()

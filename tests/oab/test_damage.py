@@ -15,7 +15,13 @@ TITLE = "records/ada@example.com/PidTagTitle"
 
 def test_a_sound_book_has_no_problems(team):
     assert team.item.problems() == []
-    assert team.item.remarks() == ["records/Room 1: PidTagSmtpAddress is required, but missing"]
+    assert team.item.remarks() == [
+        "records/ada@example.com (2): "
+        "the primary SMTP proxy address is twin@example.com, not Ada@Example.com",
+        "records/Room 1: PidTagSmtpAddress is required, but missing",
+        "records/jose@example.com: PidTagAddressBookIsMemberOfDistributionList "
+        "lacks staff, which has this record as a member",
+    ]
 
 
 def test_a_wrong_checksum_is_reported_and_the_book_reads(team):

@@ -32,7 +32,7 @@ TRUNCATED = "PidTagOfflineAddressBookTruncatedProperties"
     [
         ("PidTagTitle", "Archivist 田\n", books.TITLE, "Archivist 田"),
         ("PidTagTitle", "\ufeffChair\r\n".encode("utf-16-le"), books.TITLE, "Chair"),
-        ("PidTagSmtpAddress", " al@x \n\n", books.SMTP, "al@x"),
+        ("PidTagAddressBookManager", f" {books.dn('al')} \n\n", books.MANAGER, books.dn("al")),
         ("PidTagLocality", "Leeds", books.CITY, "Leeds"),
         ("PidTagSendRichInfo", "YES\n", books.RICH_INFO, 1),
         ("PidTagAddressBookDeliveryContentLength", "0xFFFFFFFF", books.SIZE_LIMIT, 2**32 - 1),

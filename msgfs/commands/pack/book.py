@@ -9,10 +9,11 @@ from msgfs.commands.pack.copied_tree import Copy, without_editors_files
 from msgfs.errors import InvalidValueError
 from msgfs.filenames import unescape
 from msgfs.mapi import codepages
-from msgfs.oab import details, new_record, rules, tags, version4
+from msgfs.oab import dependents, details, membership, new_record, rules, tags, version4
 from msgfs.oab.encoding import Layout, Values
 from msgfs.oab.legacy import layout, writer
 from msgfs.oab.legacy.source import create_files
+from msgfs.oab.schema import Schema
 from msgfs.view.book import links
 from msgfs.view.book.manifest import DERIVED, digest, links_sum, value_sum
 from msgfs.view.item import MANIFEST
@@ -59,10 +60,14 @@ class _Packer:
     def _write_version4(self, header: Values, target: str, overwrite: bool) -> None:
         # Bytes take a fraction of the memory of values. The schema may grow until the last record.
         stored: list[tuple[bytes, Layout]] = []
+        typed_tags: dict[int, set[int]] = {}
         for copied in self._records():
             current = self._reader.schema.layout
+            if copied.edited:
+                typed_tags[len(stored)] = {column.tag for column in copied.edited}
             stored.append((current.join(copied.values), current))
         schema = self._reader.schema
+        _follow_members(schema, stored, typed_tags)
         records = (schema.layout.adopt(*record) for record in stored)
         plain = details.assemble(self._header_reader.schema, header, schema, records)
         compressed = target.lower().endswith(".lzx") or (
@@ -106,6 +111,7 @@ class _Packer:
             with blaming(path):
                 if name not in entries:
                     self._complete(name, copied, example, removed)
+                self._follow_edits(name if name in entries else "", copied)
                 self._check(name, copied)
             example = example or copied.values
             has_links |= bool(copied.links)
@@ -133,6 +139,21 @@ class _Packer:
                 values[position] = defaults[position]
                 copied.edited.append(column)
 
+    def _follow_edits(self, old_name: str, copied: Copied) -> None:
+        """Carry the edits of a record through to its other properties, as the mount does."""
+        schema, values = self._reader.schema, copied.values
+        # The tree does not keep the old address, but the record was named after it.
+        old_address = unescape(old_name) if rules.is_address(unescape(old_name)) else None
+        for column in copied.edited:
+            values = dependents.follow(schema, values, column, old_address)
+        if values is not copied.values:
+            changed = (
+                c for c in schema.columns if values.get(c.position) != copied.values.get(c.position)
+            )
+            copied.edited.extend(changed)
+            copied.values.clear()
+            copied.values.update(values)
+
     def _check(self, name: str, copied: Copied) -> None:
         for column in copied.edited if self._version != 4 else ():
             layout.check_record(self._version, copied.values, column)
@@ -156,6 +177,28 @@ class _Packer:
                     f"{path}: its links were changed, but they only show what the properties "
                     "hold; edit those, and leave the links as they were"
                 )
+
+
+def _follow_members(
+    schema: Schema, stored: list[tuple[bytes, Layout]], typed_tags: Mapping[int, set[int]]
+) -> None:
+    """Carry edits of members through to the stored records. What was typed stays as it is."""
+    members = schema.column(tags.MEMBERS)
+    lists = [number for number, typed in typed_tags.items() if members and members.tag in typed]
+    if not lists or not membership.applies_to(schema):
+        return
+
+    def values_of(number: int) -> Values:
+        record, its_layout = stored[number]
+        return its_layout.split(record)[0]
+
+    index = membership.Membership(schema, enumerate(map(values_of, range(len(stored)))))
+    for edited_list in lists:
+        for number, edits in index.consequences(edited_list).items():
+            untyped = {tag: edits[tag] for tag in edits.keys() - typed_tags.get(number, set())}
+            values = membership.apply(schema, values_of(number), untyped)
+            stored[number] = schema.layout.join(values), schema.layout
+            index.update(schema, number, values)
 
 
 def _check_top(top: Mapping[str, Copy], derived: Mapping[str, str]) -> None:
