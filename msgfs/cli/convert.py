@@ -38,7 +38,10 @@ def run(arguments: Namespace) -> int:
             complain(f"{shown}: skipped: it cannot be converted to {form}")
     if others := planned.found.others:
         kind = "mail" if form == "msg" else "messages or address books"
-        complain(f"files that are no {kind} were left out: {len(others)}, such as {others[0]}")
+        more = f" and {len(others) - 1} more" if others[1:] else ""
+        complain(f"left out as not {kind}: {others[0]}{more}")
+    if planned.found.has_avoided:
+        complain(f"{arguments.target} is the target, so what it holds was not taken as source")
     if form == "mbox" and len(planned.found.folders) > 1:
         say(f"the subfolders are in {planned.target}.sbd")
     done, failed = counts[Status.DONE], counts[Status.FAILED] + counts[Status.PARTIAL]

@@ -19,7 +19,7 @@ class State(Flag):
 
 
 #: The header fields in which mail programs keep the state of a message in an mbox.
-FIELDS = ("Status", "X-Status", "X-Mozilla-Status", "X-Mozilla-Status2")
+FIELDS = ("Status", "X-Status", "X-Mozilla-Status", "X-Mozilla-Status2", "X-Msgfs-State")
 
 # Bits of PidTagMessageFlags (MS-OXCMSG 2.2.1.6).
 _MESSAGE_FLAGS = {State.READ: 0x01, State.DRAFT: 0x08}
@@ -81,13 +81,17 @@ def from_letters(letters: str) -> State:
 
 
 def to_fields(state: State) -> bytes:
-    """Header lines for an mbox. mutt and Dovecot read the first two, and Thunderbird the last."""
+    """Header lines for an mbox: two that mutt and Dovecot read, and one for Thunderbird.
+
+    No mail program changes the last line, so it tells a reader's flags from a changed source.
+    """
     letters = "".join(letter for letter, each in _X_STATUS.items() if each in state)
     bits = sum(bit for bit, each in _MOZILLA.items() if each in state)
     lines = [
         "Status: RO\n" if State.READ in state else "Status: O\n",
         f"X-Status: {letters}\n" if letters else "",
         f"X-Mozilla-Status: {bits:04x}\n",
+        f"X-Msgfs-State: {to_letters(state) or '-'}\n",
     ]
     return "".join(lines).encode()
 

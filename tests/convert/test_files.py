@@ -92,13 +92,13 @@ def test_bad_and_other_files_are_named_and_the_rest_is_converted(convert, source
 @pytest.mark.parametrize("form", ["eml", "mbox", "maildir"])
 def test_a_second_run_neither_converts_nor_writes(convert, source, monkeypatch, form):
     (source / "bad.msg").write_bytes(b"no message")
-    first = convert(source, source / "out/target", "--to", form)
-    # The target lies in the source, so its folder is a new part of that.
     convert(source, source / "out/target", "--to", form)
     before = versions(source)
     monkeypatch.setattr(eml, "generate", None)
     second = convert(source, source / "out/target", "--to", form)
-    assert second == (1, "0 converted, 3 skipped (3 done before), 1 failed", first.errors)
+    assert second[:2] == (1, "0 converted, 3 skipped (3 done before), 1 failed")
+    assert "bad.msg: not an Outlook" in second.errors
+    assert "was not taken as source" in second.errors
     assert versions(source) == before
 
 

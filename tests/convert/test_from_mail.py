@@ -236,6 +236,14 @@ def test_what_has_no_place_is_attached_with_a_note(data, text, kept):
     assert attachment.read().endswith(kept)
 
 
+def test_only_the_root_of_related_parts_is_the_body():
+    frame = b"Content-Type: text/html\nContent-ID: <frame>\n\nframed"
+    page = b"Content-Type: text/html\nContent-ID: <page>\n\n<iframe src=cid:frame>"
+    message, _ = read(multipart(b'related; start="<page>"', frame, page))
+    assert message.body_html == "<iframe src=cid:frame>"
+    assert [each.read() for each in message.attachments] == [b"framed"]
+
+
 def test_a_body_without_an_empty_line_before_it_is_not_taken_for_header():
     message, notes = read(b"Subject: s\nHello,\nNote: this\n\nand this\n")
     assert (message.subject, message.body_text) == ("s", "Hello,\nNote: this\n\nand this\n")

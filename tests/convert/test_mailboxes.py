@@ -102,6 +102,32 @@ def test_a_mailbox_in_use_gets_only_new_messages_and_keeps_its_flags(
     ]
 
 
+@pytest.mark.parametrize(("form", "reader"), [("mbox", mailbox.mbox), ("maildir", mailbox.Maildir)])
+def test_a_state_that_changed_in_the_source_makes_the_target_stale(convert, tmp_path, form, reader):
+    arguments = write(tmp_path / "a.msg"), tmp_path / "box", "--to", form
+    convert(*arguments)
+    write(tmp_path / "a.msg", PidTagFlagStatus=2)
+    assert convert(*arguments).status == 1
+    assert convert(*arguments, "--force").last_line == "1 converted, 0 skipped, 0 failed"
+    assert ["F" in each.get_flags() for each in reader(tmp_path / "box", create=False)] == [True]
+
+
+def test_a_source_that_fails_empties_no_mbox(convert, tmp_path):
+    convert(write(tmp_path / "a.msg"), tmp_path / "out/a.mbox")
+    before = files(tmp_path / "out")
+    (tmp_path / "a.msg").write_bytes(b"damaged")
+    assert convert(tmp_path / "a.msg", tmp_path / "out/a.mbox", "--force").status == 1
+    assert files(tmp_path / "out") == before
+
+
+@pytest.mark.parametrize("source", ["Mail", "Mail/new", "Mail/new/1706779800.M1P2.host"])
+def test_a_maildir_is_known_without_its_empty_folders(convert, tmp_path, source):
+    (tmp_path / "Mail/new").mkdir(parents=True)
+    (tmp_path / "Mail/new/1706779800.M1P2.host").write_text("Subject: s\n\ntext\n")
+    convert(tmp_path / source, f"{tmp_path}/out/", "--to", "msg")
+    assert msgfs.open_message(tmp_path / "out/1706779800.M1P2.host.msg")["PidTagMessageFlags"] == 0
+
+
 def test_an_mbox_with_other_mail_is_left_alone(convert, tmp_path):
     write(tmp_path / "in/a.msg")
     gone = write(tmp_path / "in/b.msg")
@@ -180,4 +206,6 @@ def test_quoting_is_undone_exactly(bodies):
     starts = mbox.starts(io.BytesIO(data))
     spans = zip(starts, [*starts[1:], None], strict=True)
     read = [mbox.mail_of(data[start:stop]) for start, stop in spans]
-    assert read == [b"Status: O\nX-Mozilla-Status: 0000\n" + mail for mail in mails]
+    assert read == [
+        b"Status: O\nX-Mozilla-Status: 0000\nX-Msgfs-State: -\n" + mail for mail in mails
+    ]

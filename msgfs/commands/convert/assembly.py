@@ -49,6 +49,9 @@ class Assembly:
         """Write the mbox, given the outcome of each job, and return the outcome for each source."""
         results = list(zip(self.jobs, outcomes, strict=True))
         parts = [job.target for job, outcome in results if outcome.status not in _WITHOUT_PART]
+        if outcomes and not parts:  # An mbox of nothing but failures would only hide them.
+            self.remove_parts()
+            return list(outcomes)
         stamp = Stamp(self._origin, outcomes) if self._origin else None
         try:
             added = set(self._write(parts, stamp))

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection
+from functools import cache
 from itertools import pairwise
 
 from msgfs.commands import walk
@@ -32,9 +33,11 @@ class Discovery:
         self.reports: list[Report] = []
         #: The files that are not of a kind to be converted.
         self.others: list[str] = []
+        #: Whether files were left out because they lie in a target.
+        self.has_avoided = False
         self.is_single = not os.path.isdir(source)
         self._wants_mail = wants_mail
-        self._maildirs: set[str] = set()
+        self._is_maildir = cache(maildir.is_maildir)
         self._walk(source, avoid)
         subfolders = source + SUBFOLDERS_SUFFIX
         if wants_mail and os.path.isfile(source) and os.path.isdir(subfolders):
@@ -46,6 +49,7 @@ class Discovery:
         folders: dict[str, Folder] = {}
         for entry in walk.entries([source]):
             if os.path.join(top, entry.relative, "").startswith(avoided):
+                self.has_avoided |= entry.kind is Kind.FILE
                 continue
             above, name = os.path.split(entry.relative)
             folder = folders.get(above, ())
@@ -70,11 +74,9 @@ class Discovery:
     def _add_folder(self, entry: SourceFile, above: Folder, name: str) -> Folder:
         folder = (*above, name) if name else ()
         if self._wants_mail:
-            is_in_maildir = bool(name) and os.path.dirname(entry.path) in self._maildirs
+            is_in_maildir = bool(name) and self._is_maildir(os.path.dirname(entry.path))
             if is_in_maildir and name in maildir.SUBFOLDERS:
                 return above
-            if maildir.is_maildir(entry.path):
-                self._maildirs.add(entry.path.rstrip(os.sep))
             if is_in_maildir and name.startswith("."):
                 folder = (*above, *filter(None, name.split(".")))
             elif name.endswith(SUBFOLDERS_SUFFIX):
@@ -87,9 +89,7 @@ class Discovery:
         directory, name = os.path.split(entry.path)
         stem, suffix = os.path.splitext(name)
         above, subfolder = os.path.split(directory)
-        if subfolder in maildir.SUBFOLDERS and (
-            maildir.is_maildir(above) if is_named else above in self._maildirs
-        ):
+        if subfolder in maildir.SUBFOLDERS and self._is_maildir(above):
             if is_named or (subfolder != "tmp" and not name.startswith(".")):
                 stem, state = maildir.split_name(name)
                 self._add(folder, Source(entry.path, entry.shown, stem, state=state))

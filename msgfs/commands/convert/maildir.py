@@ -1,8 +1,8 @@
 """Maildirs: recognising one, and delivering messages to one in the Maildir++ layout.
 
-A file is named `TIME.SOURCE_MESSAGE.msgfs:2,FLAGS`. SOURCE is a checksum of the source's name, and
-MESSAGE one of the message's identifiers. Mail programs change only what follows `.msgfs`, so a
-later run finds the file again.
+A file is named `TIME.SOURCE_MESSAGE_STATE.msgfs:2,FLAGS`. SOURCE is a checksum of the source's
+name, MESSAGE one of the message's identifiers, and STATE the flags that it came with. Mail programs
+change only what follows `.msgfs`, so a later run finds the file again.
 """
 
 import os
@@ -13,22 +13,27 @@ from hashlib import blake2s
 from msgfs.commands.convert import targets, unix_mail
 from msgfs.commands.convert.jobs import Job, Source
 from msgfs.commands.convert.targets import Content, Stamp
+from msgfs.errors import ExistsError
 from msgfs.export import mail_state
 from msgfs.export.mail_state import State
 from msgfs.msg.message import Message
 
 SUBFOLDERS = ("cur", "new", "tmp")
-_OWN_NAME = re.compile(r"\d+\.([0-9a-f]{20})_[0-9a-f]{8}\.msgfs")
+_OWN_NAME = re.compile(r"\d+\.([0-9a-f]{20})_[0-9a-f]{8}_[A-Z]*\.msgfs")
 #: Where a colon cannot be in a name, programs put one of the other two.
 _FLAGS = re.compile(r"[:;!]2,([A-Za-z]*)")
+_DELIVERY_TIME = re.compile(r"\d{9,10}\.")
 
 
 def is_maildir(path: str) -> bool:
-    """Copying often loses the subfolders that are empty, so `cur` with flagged names will do."""
-    present = [name for name in SUBFOLDERS if os.path.isdir(os.path.join(path, name))]
-    if present == ["cur"] and os.access(cur := os.path.join(path, "cur"), os.R_OK):
-        return any(map(_FLAGS.search, os.listdir(cur)))
-    return len(present) > 1
+    """Whether a folder is a Maildir. In a copy that lost its empty subfolders, the names tell."""
+    cur, new, _ = subfolders = [os.path.join(path, name) for name in SUBFOLDERS]
+    present = list(filter(os.path.isdir, subfolders))
+    if cur in present and len(present) > 1:
+        return True
+    listable = (each for each in (cur, new) if each in present and os.access(each, os.R_OK))
+    names = (name for each in listable for name in os.listdir(each))
+    return any(_FLAGS.search(name) or _DELIVERY_TIME.match(name) for name in names)
 
 
 def split_name(name: str) -> tuple[str, State]:
@@ -61,29 +66,31 @@ def jobs(folder: str, sources: Iterable[Source]) -> list[Job]:
 
 
 def base_name(job: Job, message: Message) -> str:
-    """The name of the message's file, without its flags."""
+    """The start of the name of the message's file, up to its state."""
     identifiers = ascii(
         [message.value(f"PidTag{key}") for key in ("InternetMessageId", "SearchKey")]
     )
     time = max(unix_mail.unix_time(message) or 0, 0)
-    return f"{time}.{os.path.basename(job.target)}_{_checksum(identifiers.encode(), 4)}.msgfs"
+    return f"{time}.{os.path.basename(job.target)}_{_checksum(identifiers.encode(), 4)}_"
 
 
 def deliver(job: Job, message: Message, content: Content, stamp: Stamp, *, force: bool) -> bool:
     """Put the message in the Maildir unless it is there; return whether anything changed."""
     folder, name = os.path.dirname(job.target), base_name(job, message)
     flags = mail_state.to_letters(mail_state.of(message))
-    path = os.path.join(folder, "cur", f"{name}:2,{flags}")
+    unique = f"{name}{flags}.msgfs"
+    path = os.path.join(folder, "cur", f"{unique}:2,{flags}")
     found = [each for each in job.candidates if os.path.basename(each).startswith(name)]
-    if found or os.path.lexists(path):
-        present = path if os.path.lexists(path) else found[0]
-        is_written = targets.put(present, content, stamp, force=force)
-        if force and present != path:  # Otherwise the flags are those that its reader has set.
-            os.rename(present, path)
-            return True
-        return is_written
+    if present := next(filter(os.path.lexists, (path, *found)), None):
+        if os.path.basename(present).startswith(unique):
+            return targets.put(present, content, stamp, force=force)
+        if not force:
+            raise ExistsError(f"{present} was made with other flags; --force overwrites")
+        os.rename(present, path)
+        targets.put(path, content, stamp, force=True)
+        return True
     # Mail programs take even a hidden file in `cur` for a message, so it is written in `tmp`.
-    staged = os.path.join(folder, "tmp", name)
+    staged = os.path.join(folder, "tmp", unique)
     targets.write(staged, content, stamp, overwrite=True)
     os.rename(staged, path)
     return True

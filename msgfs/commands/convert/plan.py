@@ -45,6 +45,8 @@ class Plan:
         if path == self._source and (request.format == "maildir" or not is_folder):
             raise InvalidValueError(f"{target} is the source itself; name another target")
         self.target = path
+        # A target within the source must look the same to the first run as to a later one.
+        _make_folder(os.path.dirname(path))
         self.found = Discovery(
             source, wants_mail=request.format == "msg", avoid=(path, path + SUBFOLDERS_SUFFIX)
         )
@@ -88,10 +90,10 @@ class Plan:
     def _plan_file(self) -> None:
         sources = (source for listed in self.found.folders.values() for source in listed)
         self.jobs += (Job(source, self.target) for source in sources)
-        self._make_folder(os.path.dirname(self.target))
+        self._use_folder(os.path.dirname(self.target))
 
     def _plan_files(self) -> None:
-        self._make_folder(self.target)
+        self._use_folder(self.target)
         paths: dict[Folder, str] = {(): self.target}
         extension, children = f".{self._request.format}", self._children()
         for folder, sources in self.found.folders.items():
@@ -115,7 +117,7 @@ class Plan:
             self.jobs.append(job)
 
     def _plan_maildir(self) -> None:
-        self._make_folder(self.target)
+        self._use_folder(self.target)
         paths: dict[Folder, Folder] = {(): ()}
         for folder, children in self._children().items():
             given = names.distinct([(child[-1].replace(".", "_"), "") for child in children])
@@ -128,7 +130,7 @@ class Plan:
             self._written += (path, os.path.join(path, "cur"), os.path.join(path, "tmp"))
 
     def _plan_mboxes(self) -> None:
-        self._make_folder(os.path.dirname(self.target))
+        self._use_folder(os.path.dirname(self.target))
         paths: dict[Folder, str] = {(): self.target}
         for folder, children in self._children().items():
             wanted = [(_mbox_name(child[-1]), "") for child in children]
@@ -146,11 +148,15 @@ class Plan:
             children[folder[:-1]].append(folder)
         return children
 
-    def _make_folder(self, path: str) -> None:
-        if os.path.lexists(path) and not os.path.isdir(path):
-            raise InvalidValueError(f"{path} is a file, but the target needs a folder there")
-        os.makedirs(path, exist_ok=True)
+    def _use_folder(self, path: str) -> None:
+        _make_folder(path)
         self._written.append(path)
+
+
+def _make_folder(path: str) -> None:
+    if os.path.lexists(path) and not os.path.isdir(path):
+        raise InvalidValueError(f"{path} is a file, but the target needs a folder there")
+    os.makedirs(path, exist_ok=True)
 
 
 def _mbox_name(name: str) -> str:

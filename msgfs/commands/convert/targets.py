@@ -112,7 +112,7 @@ def taken(path: str) -> ExistsError:
 
 def settle(folder: str) -> None:
     """Remove what killed runs left half-written in a folder, and make its new names durable."""
-    with suppress(FileNotFoundError, NotADirectoryError):
+    with suppress(FileNotFoundError, NotADirectoryError, PermissionError):
         for name in filter(replace.is_leftover, os.listdir(folder)):
             replace.clear_leftover(os.path.join(folder, name))
         replace.sync_folder(folder)

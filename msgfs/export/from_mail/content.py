@@ -13,6 +13,7 @@ from msgfs.msg.bodies import with_lf
 
 MAIL = "message/rfc822"
 SEALED = ("multipart/signed", "multipart/encrypted")
+_RELATED = "multipart/related"
 _RTF = ("application/rtf", "text/rtf")
 _MOST_PARTS = 4 * limits.ATTACHMENTS
 #: A short preamble that speaks of MIME is there only for programs that cannot read it.
@@ -65,6 +66,8 @@ class Content:
             self._keep(entity, "undecoded.eml", "a part is not valid base64")
         name = self._reader.words(entity.name)
         is_attached = entity.field("content-disposition").lower().startswith("attachment")
+        if parent_type == _RELATED:
+            is_attached |= bool(content_id(entity) or entity.field("content-location"))
         if not is_attached and (not name or entity is self._mail):
             if kind in ("text/plain", "text/html"):
                 return self._text(entity, kind, data)
@@ -113,10 +116,14 @@ class Content:
             self._keep(entity, f"{word}.eml", f"only a part of the mail is {word}")
             parts = parts[:1] if kind == "multipart/signed" else []
         parts = [self._reader.repaired(part) for part in parts]
-        if kind == "multipart/related":
+        if kind == _RELATED:
             start = entity.parameter("content-type", "start").strip("<> ")
             parts.sort(key=lambda part: not start or content_id(part) != start)
-        bodies = [self._visit(part, kind, depth + 1) for part in parts]
+        # The root of related parts is the body, and is read as if it stood alone.
+        bodies = [
+            self._visit(part, "" if kind == _RELATED and not number else kind, depth + 1)
+            for number, part in enumerate(parts)
+        ]
         bodies = [body for body in bodies if body != Body()]
         if len(bodies) < 2:
             return bodies[0] if bodies else Body()
