@@ -22,7 +22,8 @@ def run(arguments: Namespace) -> int:
     from msgfs.commands.redact import job, plan, terms
 
     source, target = arguments.source, arguments.target
-    if (target is None) != arguments.in_place:
+    destinations = (target is not None) + arguments.in_place
+    if destinations > 1 or not (destinations or arguments.dry_run):
         raise InvalidValueError("give either a TARGET or --in-place")
     texts = [*arguments.texts, *(line for path in arguments.lists for line in _lines(path))]
     request = job.Request(
@@ -158,7 +159,7 @@ COMMAND = Command(
     (
         "redact report.msg public.msg --text ann@example.com 'Ann Example'",
         "redact archive/ public/ --text-from names.txt --with '[removed]' --drop-attachments",
-        "redact archive/ --in-place --dry-run --text Example",
+        "redact archive/ --dry-run --text Example",
     ),
     run,
     ("codepage=N",),

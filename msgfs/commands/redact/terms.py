@@ -80,6 +80,11 @@ def _spellings(text: str) -> Iterator[str]:
     for form in (text, text.lower(), text.upper(), text.title()):
         yield form.encode().decode("latin-1")
         yield codepages.decode(form.encode(), codepages.DEFAULT)
+    # What an 8-bit string keeps of it, if that is enough to know it by.
+    for codec in ("ascii", "cp1252"):
+        lossy = text.encode(codec, "replace").decode(codec)
+        if len(lossy) >= TELLING_LENGTH and 2 * lossy.count("?") < len(lossy):
+            yield lossy
     if domain := re.search(r"[\w-]+(\.[\w-]+)+$", text):
         with suppress(UnicodeError):
             yield text[: domain.start()] + domain[0].encode("idna").decode()

@@ -47,8 +47,8 @@ def test_the_source_is_untouched(call):
 
 def test_a_dry_run_lists_the_places_and_writes_nothing(call, tmp_path):
     letter("in/a.msg")
-    for how in ("out", "--in-place"):
-        status, said = call("in", how, "--dry-run", "--text", "quill")
+    for how in (["out"], ["--in-place"], []):
+        status, said = call("in", *how, "--dry-run", "--text", "quill")
         assert (status, said.splitlines()[0]) == (0, "in/a.msg: to replace: PidTagSubject")
     assert (os.listdir(tmp_path), subject("in/a.msg")) == (["in"], "To Quill")
 

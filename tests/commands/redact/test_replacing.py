@@ -50,6 +50,7 @@ def b64(data):
         ("Müller", unicodedata.normalize("NFD", "MÜLLER!"), "X!"),
         (unicodedata.normalize("NFD", "Müller"), "müller!", "X!"),
         ("Müller", "Herr MÃ¼ller", "Herr X"),
+        ("Dvořák", "Dvo?ák and Dvo??k", "X and X"),
         ("Strauß", "STRAUSS", "X"),
         ("strauss", "Strauß.", "X."),
         ("Işık", "IŞIK İşik", "X X"),
@@ -222,6 +223,13 @@ def test_the_checksum_of_a_contact_group_follows_its_members():
     found = cleaned(m.message({0x80001102: [old], 0x80010003: 1}, names=names), "Quill", new="X")
     assert found[m.stream(0x80001102) + "-00000000"] == new
     assert m.number(found, 0x80010003) & 0xFFFFFFFF == compressed_rtf.crc32.crc32(new)
+
+
+def test_a_short_text_is_overwritten_only_among_printable_bytes():
+    assert value(0x67000102, b"Ann\r\n", "Ann", new="X") == b"X__\r\n"
+    result, data = redact(m.message({0x67000102: b"\1\2Ann\3"}), "Ann")
+    assert streams(data)[m.stream(0x67000102)] == b"\1\2Ann\3"
+    assert "by chance" in result.findings[0].reason
 
 
 def test_text_after_a_length_keeps_that_length():

@@ -19,11 +19,13 @@ _CONTEXT = 4
 _PRINTABLE = re.compile(rb"[ -~]{%d}" % _CONTEXT)
 
 
-def overwritten(data: bytes, terms: Terms, codec: str = "cp1252") -> bytes:
+def overwritten(
+    data: bytes, terms: Terms, codec: str = "cp1252", *, is_text: bool = False
+) -> bytes:
     """The replacement is cut, or filled up with `_`, to the length of what it covers."""
     result = data
     for its_codec, pattern in _patterns(terms, codec):
-        result = pattern.sub(partial(_cover, terms.new, its_codec), result)
+        result = pattern.sub(partial(_cover, terms.new, its_codec, is_text), result)
     if result == data or _CHECKSUMMED.search(data):
         return data
     return result if format_of(data) in (Format.TEXT, Format.MAIL, Format.UNKNOWN) else data
@@ -68,9 +70,9 @@ def _in_base64(digits: str, terms: Terms) -> str | None:
     return base64.b64encode(new, b"-_" if is_for_links else None).decode()
 
 
-def _cover(new: str, codec: str, found: re.Match[bytes]) -> bytes:
+def _cover(new: str, codec: str, is_text: bool, found: re.Match[bytes]) -> bytes:
     old, data, (start, end) = found[0], found.string, found.span()
-    if len(old) < TELLING_LENGTH:
+    if len(old) < TELLING_LENGTH and not is_text:
         around = data[max(start - _CONTEXT, 0) : start] + data[end : end + _CONTEXT]
         if not _PRINTABLE.search(around):
             return old

@@ -25,6 +25,7 @@ _KEYWORDS = {
     "AddressType": structures.ADDRESS_TYPE,
     "MimeTag": re.compile(r"^[\w.+-]+/[\w.+-]+"),
 }
+_ASCII_TEXT = re.compile(rb"[\t\r\n -~]*+\0?|(?:[\t\r\n -~]\0)*+(?:\0\0)?")
 _SEARCH_KEY = re.compile(rb"[0-9A-Z]+:[^\0]*\0?")
 
 
@@ -56,7 +57,8 @@ class Values:
         return data
 
     def overwritten(self, data: bytes) -> bytes:
-        return binary.overwritten(data, self._matcher.terms, self.codec)
+        is_text = _ASCII_TEXT.fullmatch(data) is not None
+        return binary.overwritten(data, self._matcher.terms, self.codec, is_text=is_text)
 
     def _binary(self, name: str, code: int, data: bytes) -> bytes:
         matcher = self._matcher
