@@ -8,13 +8,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from msgfs.errors import MsgfsError
-from msgfs.msg.attachment import Attachment
+from msgfs.msg.attachment import DATA, Attachment
 from msgfs.msg.message import Message
+from msgfs.msg.store import stream_name
 
 PGP_TYPE = "application/pgp-encrypted"
 RIGHTS_TYPE, RIGHTS_CLASS = "application/x-microsoft-rpmsg-message", "rpmsg.message"
 _ARMOR = b"-----BEGIN PGP MESSAGE-----"
 _START_SIZE = 256
+_DATA_STREAM = stream_name(DATA)
+#: The encrypted content comes first, or after a logo or a note that a gateway has added.
+_ATTACHMENTS_SEARCHED = 3
 #: The control part holds `Version: 1`, and at most a comment.
 _LARGEST_CONTROL_PART = 200
 
@@ -33,8 +37,9 @@ def is_encrypted(message: Message) -> bool:
 
 
 def pgp_parts(message: Message) -> PgpParts | None:
-    for control, encrypted in pairwise(message.attachments):
-        if control.size > _LARGEST_CONTROL_PART:
+    for control, encrypted in pairwise(message.attachments[:_ATTACHMENTS_SEARCHED]):
+        stream = control.storage.stream(_DATA_STREAM)
+        if not stream or stream.size > _LARGEST_CONTROL_PART:
             continue
         is_typed = _media_type(control) == PGP_TYPE
         if is_typed or _start(control).lower().startswith(b"version: 1"):
@@ -46,7 +51,7 @@ def pgp_parts(message: Message) -> PgpParts | None:
 
 def rights_managed(message: Message) -> Attachment | None:
     """Return the attachment that holds the content of rights-managed mail (MS-OXORMMS)."""
-    for attachment in message.attachments:
+    for attachment in message.attachments[:_ATTACHMENTS_SEARCHED]:
         name = (attachment.value("PidTagAttachLongFilename") or "").lower()
         if name.endswith(".rpmsg") or _media_type(attachment) == RIGHTS_TYPE:
             stated = (message.value("PidNameContentClass") or "").lower()
