@@ -15,7 +15,7 @@ from msgfs.mapi import codepages, detection
 _US_ASCII = 20127
 _IN_CONTENT = re.compile(r"""charset\s*=\s*["']?([^\s"';]+)""", re.ASCII | re.IGNORECASE)
 #: Some generators leave backslashes before the quotes, and those count as part of the label.
-_LABEL = re.compile(r"""\s*(\\"[^\s/?"']*"|[^\s/?"']+)""", re.ASCII)
+_LABEL = re.compile(r"""\s*((?:\\")?[^\s/?"'\\]+\\"|[^\s/?"']+)""", re.ASCII)
 #: Declarations that are tried before the search for a known character set is given up.
 _TRIED = 8
 

@@ -111,6 +111,12 @@ def test_labels_mean_what_they_mean_to_a_browser(label, codec):
     assert declared_codec(f"<meta charset={label}>".encode()) == codec
 
 
+@pytest.mark.parametrize("label", [r"\"koi8-r\"", r"koi8-r\""])
+def test_quotes_that_a_generator_left_escaped_go_with_the_label(label):
+    assert declared_codec(f"<meta charset={label}>".encode()) == "koi8-r"
+    assert declare_utf8(f"<meta charset={label}>") == "<meta charset=utf-8>"
+
+
 PIECES = ["<meta ", "<?xml ", "charset=", "content=", "encoding=", "big5", *"\"'> ;/="]
 
 
