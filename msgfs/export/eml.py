@@ -82,6 +82,8 @@ class _Writer:
             del numbers[wrapper.attachment]
             parts = [_protected(wrapper)]
         else:
+            if problems:
+                payloads.check_bodies(message)
             pgp = protection.pgp_parts(message)
             encrypted = [self._pgp(pgp, numbers)] if pgp else []
             forms = [*self._bodies(message, numbers), *self._calendar(message, problems)]
@@ -113,7 +115,6 @@ class _Writer:
 
     def _bodies(self, message: Message, numbers: dict[Attachment, int]) -> Iterator[_Part]:
         """Yield each form of the body, and take the HTML's attachments out of `numbers`."""
-        payloads.check_bodies(message)
         yield _text("text/plain", message.body_text)
         if not message.body_forms.encapsulated and (rtf := message.body_rtf):
             yield _encoded([fields.structured("Content-Type", "application/rtf")], rtf)
