@@ -89,6 +89,21 @@ def test_bad_and_other_files_are_named_and_the_rest_is_converted(convert, source
         assert name in result.errors
 
 
+@pytest.mark.parametrize("form", ["eml", "json", "mbox", "maildir"])
+def test_damage_is_told_on_every_run(convert, tmp_path, form):
+    message = msgfs.open_message(write(tmp_path / "in/lacking.msg", PidTagTitle="Dr"))
+    message.storage.remove("__substg1.0_3A17001F")
+    (tmp_path / "in/lacking.msg").write_bytes(b"".join(message.file.generate()))
+    data = write(tmp_path / "in/stray.msg", PidTagTitle="Dr").read_bytes()
+    twice = data.replace("3A17001F".encode("utf-16-le"), "0037001F".encode("utf-16-le"))
+    (tmp_path / "in/stray.msg").write_bytes(twice)
+    first, second = (convert(tmp_path / "in", tmp_path / "out", "--to", form) for _ in range(2))
+    assert first[:2] == (1, "1 converted, 0 skipped, 1 failed")
+    assert "lacking.msg: note: PidTagTitle has an entry but no stream" in first.errors
+    assert "stray.msg: it is damaged, and only what could be read was converted" in first.errors
+    assert second == (1, "0 converted, 1 skipped (1 done before), 1 failed", first.errors)
+
+
 @pytest.mark.parametrize("form", ["eml", "mbox", "maildir"])
 def test_a_second_run_neither_converts_nor_writes(convert, source, monkeypatch, form):
     (source / "bad.msg").write_bytes(b"no message")

@@ -244,6 +244,11 @@ def test_only_the_root_of_related_parts_is_the_body():
     assert [each.read() for each in message.attachments] == [b"framed"]
 
 
+def test_an_mbox_is_not_silently_taken_for_one_message():
+    _, notes = read(b"From a Thu Feb  1 09:30:00 2024\nSubject: s\n\ntext\n\n" * 2)
+    assert notes == ["this looks like an mbox, but was read as one message"]
+
+
 def test_a_body_without_an_empty_line_before_it_is_not_taken_for_header():
     message, notes = read(b"Subject: s\nHello,\nNote: this\n\nand this\n")
     assert (message.subject, message.body_text) == ("s", "Hello,\nNote: this\n\nand this\n")

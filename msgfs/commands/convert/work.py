@@ -1,6 +1,6 @@
 """Converting one source to its target. This runs in the workers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 from msgfs.cfb.reader import is_compound_file
 from msgfs.commands.convert import maildir, mbox, targets, unix_mail
@@ -17,6 +17,9 @@ from msgfs.storage.snapshot import Snapshot
 
 MAILBOXES = ("mbox", "maildir")
 _PARTLY_CONVERTED = "it is damaged, and only what could be read was converted"
+_DAMAGE_FIELD = b"X-Msgfs-Damage:"
+#: The export of a smaller file is made in memory.
+_SMALL_SIZE = 1 << 20
 _SKIPPED = Outcome(Status.SKIPPED)
 
 
@@ -60,10 +63,15 @@ def _from_message(request: Request, job: Job, snapshot: Snapshot, origin: bytes)
     if form is None:
         return _SKIPPED
 
-    def exported() -> Iterator[bytes]:
-        return form.generate(message, options.resolve)
+    is_small = len(snapshot.data) < _SMALL_SIZE
+    whole = b"".join(form.generate(message, options.resolve)) if is_small else None
 
-    outcome = _outcome_for(message, request.format)
+    def exported() -> Iterable[bytes]:
+        return form.generate(message, options.resolve) if whole is None else [whole]
+
+    # Mail names the damage that its export has met, so most messages need no second inspection.
+    is_sound = form.extension == "eml" and whole is not None and _DAMAGE_FIELD not in whole
+    outcome = Outcome(Status.CONVERTED) if is_sound else _outcome_for(message, request.format)
     if request.format not in MAILBOXES:
         return _put(request, job, Content(exported), Stamp(origin, [outcome]))
     date = unix_mail.unix_time(message)

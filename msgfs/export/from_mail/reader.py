@@ -20,6 +20,7 @@ _WELL_KNOWN_FIELD = re.compile(
 #: A line of a header that neither starts a field nor continues one.
 _STRAY_LINE = re.compile(rb"(?m)^(?<!;\n)(?<!;\r\n)(?![!-9;-~]{1,200}[ \t]*:|[ \t]|\r*$)")
 _BEFORE_HEADER = re.compile(rb"\s*+(?:>?From (?![ \t]*:).*\n)*+")
+_NEXT_IN_MBOX = re.compile(rb"\n\r?\nFrom .{0,400}\d:\d\d.{0,40}\n[!-9;-~]{1,200}:")
 _CHARSET = re.compile(rb"""(?i)charset\s*=\s*["']?([\w.:-]{1,40})""")
 _CHARSET_SEARCH_SIZE = 1 << 16
 _ENCODED_WORD = re.compile(r"=\?([^?\s*]++)[^?\s]*+\?[bBqQ]\?")
@@ -156,6 +157,8 @@ class Reader:
         if b"\n" not in data:
             data = data.replace(b"\r", b"\r\n")
         before = _BEFORE_HEADER.match(data)
+        if before and b"From " in before[0] and _NEXT_IN_MBOX.search(data, before.end()):
+            self.note("this looks like an mbox, but was read as one message")
         return data[before.end() if before else 0 :]
 
     def _with_crlf(self, body: bytes) -> bytes:
