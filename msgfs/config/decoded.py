@@ -10,7 +10,7 @@ from msgfs.xml.xmltext import Element
 
 
 class Decoded(Document):
-    """A value that cannot be decoded has no document; its file of hex remains."""
+    """A document that is made from binary values. If those cannot be decoded, it does not exist."""
 
     @property
     def exists(self) -> bool:

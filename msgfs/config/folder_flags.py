@@ -17,6 +17,8 @@ _SIZES = {_EXTENDED_FLAGS: 4, 2: 16, 3: 4, 5: 4}
 
 
 class FolderFlags(Decoded):
+    """folder-flags.xml: how Outlook displays the folder from which the message was exported."""
+
     def __init__(self, message: Message) -> None:
         super().__init__(message, _PROPERTY)
 

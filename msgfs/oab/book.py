@@ -35,7 +35,7 @@ class AddressBook:
 
     @property
     def version(self) -> int:
-        """2, 3 or 4."""
+        """The version of the format: 2, 3 or 4."""
         return self.source.version
 
     @property
@@ -45,7 +45,7 @@ class AddressBook:
 
     @property
     def records(self) -> Mapping[str, Record]:
-        """By lower-case SMTP address, else by the last part of the DN, in the order of the file."""
+        """The records in file order, by lower-case SMTP address or else by the end of the DN."""
         return _Records(self)
 
     def search(self, words: str) -> list[Record]:

@@ -19,6 +19,8 @@ from msgfs.storage.spool import spooled
 
 
 class Outcome(NamedTuple):
+    """What a patch or changes file says of itself, and the book that it leads to, if any."""
+
     #: "Name: value" lines about the patch itself.
     facts: list[str]
     #: The base and the patches in the order applied; empty if no base was found.

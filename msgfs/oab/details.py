@@ -35,7 +35,7 @@ _MOST_GUESSES = 1000
 
 @dataclass
 class Index:
-    """What the pass finds. A record's number in it is called its slot."""
+    """Where the records of a file lie, and their keys. A record's number here is its slot."""
 
     starts: "array[int]" = field(default_factory=lambda: array("Q"))
     sizes: "array[int]" = field(default_factory=lambda: array("I"))
@@ -84,7 +84,7 @@ def front(header_schema: Schema, schema: Schema, header: bytes) -> bytes:
 def assemble(
     header_schema: Schema, header: Values, schema: Schema, records: Iterable[bytes]
 ) -> Blob:
-    """A whole new file."""
+    """Build a whole new file from its schemas, its header and its encoded records."""
     out = Spool(
         [bytes(OAB_HDR.size), front(header_schema, schema, header_schema.layout.join(header))]
     )
@@ -97,6 +97,8 @@ def assemble(
 
 
 class FullDetails:
+    """A version 4 file as it is stored: its schemas, its header, and an index of its records."""
+
     def __init__(self, data: Blob, codepage: int, stored_size: int | None = None) -> None:
         """`stored_size` is that of the file from which `data` is decompressed."""
         self.data = data

@@ -16,6 +16,8 @@ Piece = range | bytes
 
 
 class EditedDetails:
+    """The records of a book with the edits that are not saved yet, and the file that they make."""
+
     def __init__(self, stored: FullDetails) -> None:
         self.stored = stored
         self.schema = stored.schema
@@ -57,7 +59,7 @@ class EditedDetails:
         return self.stored.schema.layout.split(self.stored.record(slot))
 
     def rows(self) -> Iterator[tuple[int, Values, str | None]]:
-        """`read` for every record, with its slot; much faster than one by one."""
+        """Yield the slot, the values and the damage of every record, much faster than `read`."""
         split, changes = self.stored.schema.layout.split, self.changes
         for slot, record in enumerate(self.stored.records()):
             if slot not in changes:
@@ -68,7 +70,7 @@ class EditedDetails:
             yield slot, values, None
 
     def pieces(self) -> Iterator[Piece]:
-        """The edited file."""
+        """Yield the edited file, as ranges of the stored one and as new bytes."""
         serial = details.checksum(self.resolve(self._body()))
         yield OAB_HDR.pack(details.VERSION, serial, self.count)
         yield from self._body()

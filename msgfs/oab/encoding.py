@@ -34,7 +34,7 @@ class Layout:
     """Splits and joins the records of a schema whose columns have these types."""
 
     def __init__(self, codes: list[int]) -> None:
-        self._codes = [types.either_string(code) for code in codes]
+        self.codes = [types.either_string(code) for code in codes]
         #: Where the values start in a record.
         self.start = 4 + (len(codes) + 7) // 8
         self._plans: dict[bytes, _Plan] = {}
@@ -66,22 +66,22 @@ class Layout:
         parts = []
         for position in sorted(values):
             presence[position >> 3] |= 0x80 >> (position & 7)
-            parts.append(encode(self._codes[position], values[position]))
+            parts.append(encode(self.codes[position], values[position]))
         return _framed(bytes(presence) + b"".join(parts))
 
     def adopt(self, record: bytes, older: "Layout") -> bytes:
         """A record of a schema that this one extends. Its unused presence bits are cleared."""
         presence = bytearray(record[4 : older.start].ljust(self.start - 4, b"\0"))
-        if used := len(older._codes) % 8:
+        if used := len(older.codes) % 8:
             presence[older.start - 5] &= 0xFF00 >> used
         return _framed(bytes(presence) + record[older.start :])
 
     def _plan(self, presence: bytes) -> _Plan:
-        bits = "".join(f"{byte:08b}" for byte in presence)[: len(self._codes)]
+        bits = "".join(f"{byte:08b}" for byte in presence)[: len(self.codes)]
         positions = [position for position, bit in enumerate(bits) if bit == "1"]
         steps: list[tuple[int, int]] = []
         for position in positions:
-            code, count = self._codes[position], 1
+            code, count = self.codes[position], 1
             if code == STRING and steps and steps[-1][0] == STRING:
                 count += steps.pop()[1]
             steps.append((code, count))

@@ -16,7 +16,7 @@ _MOST_LINES = 1000
 
 
 def problems(book: AddressBook) -> list[str]:
-    """What is damaged. Each line says where."""
+    """Return a line for each damage in the book, which says where it is."""
     edited = book.edited
     found = book.source.faults()
     count = 0
@@ -45,7 +45,7 @@ def record_faults(schema: Schema, values: Values, fault: str | None, slot: int) 
 
 
 def remarks(book: AddressBook) -> list[str]:
-    """Each kind of broken rule once, with the first record that breaks it and a count."""
+    """Return a line for each kind of broken rule, with its first record and a count."""
     edited = book.edited
     first: dict[tuple[str, str], str] = {}
     counts: Counter[tuple[str, str]] = Counter()

@@ -16,7 +16,7 @@ from msgfs.storage.replace import create
 from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import spooled
 
-#: Is told how much is done, and of how much.
+#: A function that is called with how much is done, and of how much.
 Progress = Callable[[int, int], object] | None
 
 
@@ -80,7 +80,7 @@ def _check_serial(plain: Blob, what: str) -> None:
 
 
 def _check_unused(output: str, overwrite: bool) -> None:
-    """Said before the work, not after it."""
+    """Refuse an output file that exists before the work is done, not after it."""
     if not overwrite and os.path.lexists(output):
         raise ExistsError(f"{output} exists already")
 

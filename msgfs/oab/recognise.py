@@ -1,4 +1,4 @@
-"""Which of the files that MS-OXOAB describes a file is, told from its first bytes."""
+"""Recognising the files that MS-OXOAB describes by their first bytes."""
 
 import enum
 import struct
@@ -14,7 +14,9 @@ _LARGEST_TEMPLATE = 4 * MIB
 
 
 class Kind(enum.Enum):
-    #: A Full Details file. A compressed template file cannot be told from one without decoding it.
+    """The kinds of address book file that msgfs shows as a directory."""
+
+    #: A Full Details file. A compressed template file looks the same until it is decoded.
     VERSION4 = enum.auto()
     PATCH = enum.auto()
     BROWSE = enum.auto()

@@ -1,34 +1,50 @@
 """A record of an address book, or its header, as a bag of properties."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from msgfs.errors import AccessError, InvalidValueError, NotFoundError, NotPermittedError
 from msgfs.lazy import lazy
 from msgfs.mapi.bag import MANDATORY, READABLE, WRITABLE, Property, PropertyBag
 from msgfs.mapi.types import Value
 from msgfs.oab import dependents, rules, tags
-from msgfs.oab.edited_details import HEADER
+from msgfs.oab.edited_details import HEADER, EditedDetails
 from msgfs.oab.encoding import Values
+from msgfs.oab.names import RecordNames
 from msgfs.oab.schema import Column, Schema
+from msgfs.oab.source import Source
 
-if TYPE_CHECKING:
-    from msgfs.oab.book import AddressBook
+
+class Book(Protocol):
+    """What a record needs of the `AddressBook` that it is in."""
+
+    source: Source
+    edited: EditedDetails
+    is_unlocked: bool
+
+    @property
+    def names(self) -> RecordNames: ...
+
+    def name_with_dn(self, dn: bytes) -> str | None: ...
+
+    def check_rewritable(self) -> None: ...
+
+    def change_record(self, record: "Record", values: Values, column: Column) -> None: ...
 
 
 class Record(PropertyBag):
-    """A mapping from property names to values, as in `record["PidTagTitle"] = "Archivist"`."""
+    """A person or a list in an address book, as a mapping: `record["PidTagTitle"] = "Chair"`."""
 
     is_unsigned = True
 
-    def __init__(self, book: "AddressBook", slot: int) -> None:
+    def __init__(self, book: Book, slot: int) -> None:
         self.book = book
         self.slot = slot
         self.is_unlocked = book.is_unlocked
 
     @property
     def name(self) -> str:
-        """Its key in `AddressBook.records`, which no edit changes."""
+        """The key of the record in `AddressBook.records`, which no edit changes."""
         return "header" if self.slot == HEADER else self.book.names.by_slot[self.slot]
 
     def __repr__(self) -> str:

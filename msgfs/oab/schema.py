@@ -30,6 +30,8 @@ _TAG = re.compile("0[xX][0-9a-fA-F]{8}")
 
 
 class Column(NamedTuple):
+    """One property of a schema, which converts between its raw and its decoded values."""
+
     position: int
     name: str
     tag: int
@@ -76,7 +78,7 @@ class Column(NamedTuple):
 
 
 class Schema:
-    """Never changed: `extended` gives a new one."""
+    """The columns that records may have, in stored order. `extended` gives a new schema."""
 
     def __init__(self, entries: Iterable[tuple[int, int]], codepage: int) -> None:
         """`entries` are tags and flags; `codepage` is that of the 8-bit strings."""

@@ -24,7 +24,7 @@ def fold(text: str) -> str:
 
 
 class NameIndex:
-    """For each record, the folded values that are flagged for name resolution, each after a NUL."""
+    """The names of all records, folded for searching. Each name follows a NUL."""
 
     def __init__(self, schema: Schema, rows: Iterable[tuple[int, Values, object]]) -> None:
         flagged = [column for column in schema.texts if column.flags & ANR]

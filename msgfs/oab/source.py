@@ -1,4 +1,4 @@
-"""Where a book comes from and goes back to.
+"""The interface between an address book and the files in which it is stored.
 
 Whatever its version, a book is read as a version 4 Full Details file: one model and one tree then
 serve all of them. A source supplies that file, and stores an edited one in its own format.
@@ -16,6 +16,8 @@ from msgfs.storage.snapshot import Snapshot
 
 
 class Source(ABC):
+    """The file or files of one address book, which can be read and replaced."""
+
     version: int
     compressed: bool
     details: FullDetails
@@ -37,7 +39,7 @@ class Source(ABC):
         """The damage that makes part of the book unreadable, or that a rewrite would bury."""
 
     @abstractmethod
-    def save(self, draft: EditedDetails) -> None: ...
+    def save(self, edited: EditedDetails) -> None: ...
 
     def has_grown(self) -> bool:
         """Whether a file has arrived that belongs to the book, but was not there to be read."""

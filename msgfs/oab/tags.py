@@ -1,4 +1,4 @@
-"""The properties that mean something to msgfs itself, and the bounds on what it reads."""
+"""The tags of the address book properties that msgfs interprets, and the limits of a book."""
 
 from msgfs.limits import MIB
 

@@ -17,6 +17,8 @@ from msgfs.storage.spool import spooled
 
 
 class Version4(Source):
+    """The `Source` for a book of version 4."""
+
     version = 4
     checksum_name = "CRC"
 
@@ -33,16 +35,16 @@ class Version4(Source):
     def losses(self) -> list[str]:
         return self.details.index.faults
 
-    def save(self, draft: EditedDetails) -> None:
+    def save(self, edited: EditedDetails) -> None:
         snapshot, old = self.snapshots[0], self.details.data
 
         def write(out: BinaryIO) -> None:
             if not isinstance(old, full.CompressedFile):
-                out.writelines(draft.resolve(draft.pieces()))
-            elif draft.schema.layout.start == self.details.schema.layout.start:
-                out.writelines(full.recompress(old, list(draft.pieces())))
+                out.writelines(edited.resolve(edited.pieces()))
+            elif edited.schema.layout.start == self.details.schema.layout.start:
+                out.writelines(full.recompress(old, list(edited.pieces())))
             else:  # Every record has grown by a byte of presence bits.
-                out.writelines(full.compress(spooled(draft.resolve(draft.pieces()))))
+                out.writelines(full.compress(spooled(edited.resolve(edited.pieces()))))
 
         with _publishing(snapshot.path) as verify:
             self.snapshots = [replace(snapshot, write, verify)]

@@ -68,11 +68,13 @@ class Bytes(Record):
 
 
 class _Head(Record):
+    """The four bytes of flags with which every EntryID starts."""
+
     flags = reserved(4)
 
 
 class EntryId(_Head):
-    """That of a provider whose data is not described here, such as a PST file."""
+    """The EntryID of a provider whose data is not described here, such as a PST file."""
 
     provider = GUID
     data = Hex()
@@ -82,6 +84,8 @@ class EntryId(_Head):
 
 
 class OneOffEntryId(_Head):
+    """The name and address of a recipient who is in no address book (MS-OXCDATA 2.2.4.1)."""
+
     provider = Const(_ONE_OFF)
     version = Number(2).default(0)
     options = Flags(
@@ -100,6 +104,8 @@ class OneOffEntryId(_Head):
 
 
 class AddressBookEntryId(_Head):
+    """An entry of Exchange's address book, given by its DN (MS-OXCDATA 2.2.4.2)."""
+
     provider = Const(_ADDRESS_BOOK)
     version = Number(4).default(1)
     type = _DISPLAY_TYPE
@@ -118,11 +124,15 @@ class EphemeralEntryId(Record):
 
 
 class _InContacts(_Head):
+    """The start of an EntryID that points into a folder of contacts."""
+
     provider = Const(_CONTACTS)
     version = Number(4).default(3)
 
 
 class ContactEntryId(_InContacts):
+    """One of the addresses of a contact (MS-OXCDATA 2.2.4.3)."""
+
     type = Const(b"\4\0\0\0")
     index = Enumeration(4, Email1=0, Email2=1, Email3=2, Fax1=3, Fax2=4, Fax3=5)
     entry_id = Sized(4, EMBEDDED).inline()
@@ -130,6 +140,8 @@ class ContactEntryId(_InContacts):
 
 
 class DistributionListEntryId(_InContacts):
+    """A contact group (MS-OXCDATA 2.2.4.4)."""
+
     type = Const(b"\5\0\0\0")
     index = Number(4, in_hex=True).default(0xFF)
     entry_id = Sized(4, EMBEDDED).inline()
@@ -137,6 +149,8 @@ class DistributionListEntryId(_InContacts):
 
 
 class ContactFolderEntryId(_InContacts):
+    """A folder of contacts that serves as an address book."""
+
     type = Const(b"\3\0\0\0")
     address_book = GUID
     entry_id = EMBEDDED.inline()
@@ -163,6 +177,8 @@ class WrappedEntryId(_Head):
 
 
 class FolderEntryId(_Head):
+    """A folder on an Exchange server (MS-OXCDATA 2.2.3.1)."""
+
     provider = GUID
     type = Enumeration(2, True, PrivateFolder=1, PublicFolder=3, MappedPublicFolder=5)
     database_guid = GUID
@@ -171,6 +187,8 @@ class FolderEntryId(_Head):
 
 
 class MessageEntryId(_Head):
+    """A message on an Exchange server, with its folder (MS-OXCDATA 2.2.3.2)."""
+
     provider = GUID
     type = Enumeration(2, True, PrivateMessage=7, PublicMessage=9, MappedPublicMessage=11)
     folder_database_guid = GUID
@@ -182,12 +200,16 @@ class MessageEntryId(_Head):
 
 
 class NewsgroupEntryId(_Head):
+    """A public folder that mirrors a newsgroup, given by its name."""
+
     provider = GUID
     type = Const(b"\x0c\0")
     name = NARROW
 
 
 class ServerNames(Record):
+    """The names of the server, which later versions of Outlook add to a store's EntryID."""
+
     magic = Const(bytes.fromhex("d83521f3"))
     size = SizeOf(4, "distinguished_name", "host_name", "reserved", plus=20)
     version = Number(4).default(1)
@@ -199,6 +221,8 @@ class ServerNames(Record):
 
 
 class MailboxAddress(Record):
+    """The mailbox's SMTP address, which later versions of Outlook add to a store's EntryID."""
+
     magic = Const(bytes.fromhex("e94632f4"))
     size = SizeOf(4, "smtp_address", "reserved", plus=16)
     version = Number(4).default(2)
@@ -208,6 +232,8 @@ class MailboxAddress(Record):
 
 
 class Mailbox(_Head):
+    """The part of a store's EntryID that names an Exchange mailbox."""
+
     provider = Const(bytes.fromhex("1b55fa20aa6611cd9bc800aa002fc45a"))
     type = Flags(4, Administrator=1, Public=2, HomeLogon=4, TakeOwnership=8)
     server = NARROW
@@ -218,10 +244,14 @@ class Mailbox(_Head):
 
 
 class PublicFolders(Mailbox):
+    """The part of a store's EntryID that names Exchange's public folders."""
+
     provider = Const(bytes.fromhex("1c830210aa6611cd9bc800aa002fc45a"))
 
 
 class PersonalFolders(_Head):
+    """The part of a store's EntryID that names a PST file."""
+
     provider = Const(bytes.fromhex("4e495441f9bfb80100aa0037d96e0000"))
     unicode = Const(b"\0\0")
     path = WIDE
@@ -229,6 +259,8 @@ class PersonalFolders(_Head):
 
 
 class StoreEntryId(_Head):
+    """A message store, and the library that opens it (MS-OXCDATA 2.2.3.3)."""
+
     provider = Const(_STORE)
     version = Const(b"\0")
     flag = reserved(1)
@@ -247,6 +279,8 @@ _KINDS: tuple[type[Record], ...] = (
 
 
 class ServerId(Record):
+    """A PtypServerId that names a folder, or a message in it."""
+
     ours = Const(b"\1")
     folder_replica = Number(2)
     folder_global_counter = GLOBAL_COUNTER
@@ -256,6 +290,8 @@ class ServerId(Record):
 
 
 class ClientId(Record):
+    """A PtypServerId whose meaning only the client knows."""
+
     ours = Const(b"\0")
     data = Hex().inline()
 

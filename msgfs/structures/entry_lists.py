@@ -26,6 +26,8 @@ _UNLESS_EMPTY = Sized(4, EMBEDDED).default(_NO_ID)
 
 
 class Entry(Record):
+    """One item of an `EntryList`. The sizes of all items are stored before their EntryIDs."""
+
     size = SizeOf(4, "entry_id")
     pad = reserved(4)
     pause = PAUSE
@@ -36,6 +38,8 @@ _ENTRY = Nested(Entry)
 
 
 class EntryList(Record):
+    """The folders that a search folder looks in (MS-OXCDATA 2.3.1)."""
+
     count = CountOf(4, "entries")
     pad = reserved(4)
     entries = Array("count", _ENTRY, "Entry").inline()
@@ -44,23 +48,31 @@ class EntryList(Record):
 
 
 class FlatEntry(Record):
+    """An EntryID after its size, padded to a multiple of four bytes (MS-OXCDATA 2.3.2)."""
+
     entry_id = Sized(4, EMBEDDED).inline()
     padding = Padding("entry_id")
 
 
 class _FlatEntries(Array[FlatEntry]):
+    """The items of a `FlatEntryList`, of which only the last may lack its padding."""
+
     def _join(self, parts: list[bytes]) -> bytes:
         """An entry that lacked its padding as the last one needs it once another follows."""
         return b"".join([*(part + bytes(-len(part) % 4) for part in parts[:-1]), *parts[-1:]])
 
 
 class FlatEntryList(Record):
+    """Several EntryIDs in one value, such as those to reply to (MS-OXCDATA 2.3.3)."""
+
     count = CountOf(4, "entries")
     entries = Sized(4, _FlatEntries("count", Nested(FlatEntry), "Entry")).inline()
     trailing = TRAILING
 
 
 class Member(Record):
+    """One member of a large contact group."""
+
     entry_id_size = SizeOf(4, "entry_id")
     entry_id = Sized("entry_id_size", EMBEDDED).inline()
     one_off_size = SizeOf(4, "one_off")
@@ -70,7 +82,7 @@ class Member(Record):
 
 
 class _TotalSize(CountOf):
-    """The bytes that one field takes in all members together."""
+    """A field that holds the number of bytes that another takes in all members together."""
 
     def __init__(self, field: str) -> None:
         super().__init__(4, field)

@@ -15,6 +15,8 @@ from msgfs.structures.language import (
 
 
 class ExtendedFlags(Record):
+    """The sub-property that says which count of messages is shown beside the folder."""
+
     id = Const(b"\1")
     value = Sized(
         1, Flags(4, ShowUnreadCount=(1, 3), ShowTotalCount=(2, 3), HidePolicy=0x20)
@@ -22,26 +24,36 @@ class ExtendedFlags(Record):
 
 
 class SearchFolderId(Record):
+    """The sub-property that ties a search folder to the message with its definition."""
+
     id = Const(b"\2")
     value = Sized(1, GUID).inline()
 
 
 class SearchFolderTag(Record):
+    """The sub-property that repeats PidTagSearchFolderTag of a search folder's definition."""
+
     id = Const(b"\3")
     value = Sized(1, Number(4, in_hex=True)).inline()
 
 
 class ToDoFolderVersion(Record):
+    """The sub-property that gives the version of the to-do search folder."""
+
     id = Const(b"\5")
     value = Sized(1, Number(4, in_hex=True)).inline()
 
 
 class Unknown(Record):
+    """A sub-property with a reserved id, or with data that does not fit its id."""
+
     id = Number(1)
     data = Hex(prefix=1)
 
 
 class FolderFlags(Record):
+    """All sub-properties of one folder."""
+
     sub_properties = Array(
         None,
         Choice(

@@ -32,7 +32,7 @@ _FINE, _COARSE = 18, 23
 
 
 class GlobalObjectId(Record):
-    """The date is that of the instance, in the id of an exception, and else zero."""
+    """The id that all messages of one meeting share. Only that of an exception has a date."""
 
     class_id = Const(bytes.fromhex("040000008200e00074c5b7101a82e008"))
     year = Number(2, order="big")
@@ -73,12 +73,16 @@ class _CutTime(Leaf[int]):
 
 
 class Delay(NamedTuple):
+    """How long after the earlier message of its conversation a response was written."""
+
     ticks: int
     #: Counted in steps of 0.84 seconds, not 0.026, which reach 57 years instead of 1.8.
     coarse: bool
 
 
 class _Delay(Leaf[Delay]):
+    """The bytes and the text of a `Delay`."""
+
     def read(self, context: Context) -> Delay:
         coarse, steps = divmod(int.from_bytes(context.next(4)), 1 << 31)
         return Delay(steps << (_COARSE if coarse else _FINE), bool(coarse))
@@ -102,6 +106,8 @@ class _Delay(Leaf[Delay]):
 
 
 class Response(Record):
+    """The five bytes that each reply or forward adds to a conversation index."""
+
     delay = _Delay()
     random = Hex(1)
 
@@ -110,6 +116,8 @@ _SIX_BYTES, _FIVE_BYTES = _CutTime(6), _CutTime(5)
 
 
 class ConversationIndex(Record):
+    """The place of a message in its conversation: the start, and each response since."""
+
     #: Outlook starts with six bytes of the time. Exchange puts a 1 before five of them.
     short_time = Marker(b"\1\1").default(False)
     time = Switch(lambda context: _FIVE_BYTES if context.fields["short_time"] else _SIX_BYTES)

@@ -71,6 +71,8 @@ def _first_period(pattern: "_Pattern") -> int:
 
 
 class _Pattern(Record):
+    """The fields that the recurrences of tasks and of appointments share."""
+
     reader_version = Number(2, in_hex=True).default(0x3004)
     writer_version = Number(2, in_hex=True).default(0x3004)
     frequency = Enumeration(2, Daily=0x200A, Weekly=0x200B, Monthly=0x200C, Yearly=0x200D)
@@ -135,6 +137,8 @@ class _Pattern(Record):
 
 
 class RecurrencePattern(_Pattern):
+    """The days on which a task recurs (MS-OXOCAL 2.2.1.44.1)."""
+
     trailing = TRAILING
 
 
@@ -148,6 +152,8 @@ def _narrow_copy(field: str) -> Callable[[Any], str]:
 
 
 class ChangeHighlight(Record):
+    """Which details of a changed instance Outlook marks as new."""
+
     changes = Attempt(
         Flags(
             4,
@@ -168,7 +174,7 @@ class ChangeHighlight(Record):
 
 
 class ChangedInstance(Record):
-    """An ExceptionInfo and its ExtendedException. A field that is not overridden is None."""
+    """An instance that differs from its series. A field that is not overridden is None."""
 
     start = _TIME
     end = _TIME
@@ -203,7 +209,7 @@ class ChangedInstance(Record):
 
 
 class _OldChangedInstance(ChangedInstance):
-    """As written before version 0x3009."""
+    """A changed instance as it was written before version 0x3009."""
 
     change_highlight = Const(b"")
 
@@ -216,6 +222,8 @@ def _days_of_exceptions(pattern: "AppointmentRecurrencePattern") -> list[datetim
 
 
 class AppointmentRecurrencePattern(_Pattern):
+    """The days and times on which an appointment recurs, and its changed instances."""
+
     modified_dates = Array(4, _DATE, "Date").default(_days_of_exceptions)
     reader_version2 = Number(4, in_hex=True).default(0x3006)
     writer_version2 = Number(4, in_hex=True).default(0x3009)

@@ -73,20 +73,28 @@ _NOTE = Tagged()
 
 
 class And(Record):
+    """A restriction that holds if all of those within it do."""
+
     type = _Type(0)
     restrictions = Switch(lambda context: _list(context.layout.terms, ANY_RESTRICTION)).inline()
 
 
 class Or(And):
+    """A restriction that holds if any of those within it does."""
+
     type = _Type(1)
 
 
 class Not(Record):
+    """A restriction that holds if the one within it does not."""
+
     type = _Type(2)
     restriction = ANY_RESTRICTION.inline()
 
 
 class Content(Record):
+    """A restriction that looks for text or bytes in a property."""
+
     type = _Type(3)
     match = Flags(
         4,
@@ -104,7 +112,7 @@ class Content(Record):
 
 
 class Compare(Record):
-    """The PropertyRestriction."""
+    """A restriction that compares a property with a value."""
 
     type = _Type(4)
     operator = _RELATION
@@ -113,6 +121,8 @@ class Compare(Record):
 
 
 class CompareProperties(Record):
+    """A restriction that compares two properties with each other."""
+
     type = _Type(5)
     operator = _RELATION
     property = TAG
@@ -120,6 +130,8 @@ class CompareProperties(Record):
 
 
 class BitMask(Record):
+    """A restriction that tests some bits of a property."""
+
     type = _Type(6)
     operator = _operator(Zero=0, NotZero=1)
     property = TAG
@@ -127,6 +139,8 @@ class BitMask(Record):
 
 
 class Size(Record):
+    """A restriction that compares the size of a property with a number of bytes."""
+
     type = _Type(7)
     operator = _RELATION
     property = TAG
@@ -134,23 +148,31 @@ class Size(Record):
 
 
 class Exist(Record):
+    """A restriction that holds if the message has a property."""
+
     type = _Type(8)
     property = TAG
 
 
 class SubObject(Record):
+    """A restriction that holds if any recipient, or any attachment, meets the one within it."""
+
     type = _Type(9)
     property = TAG
     restriction = ANY_RESTRICTION.inline()
 
 
 class Comment(Record):
+    """A restriction with notes for the client, which take no part in the result."""
+
     type = _Type(10)
     values = Switch(lambda context: _list(context.layout.code, _NOTE, "Value"))
     restriction = Maybe(ANY_RESTRICTION).inline()
 
 
 class Count(Record):
+    """A restriction that lets only so many of the matches of the one within it through."""
+
     type = _Type(11)
     limit = Number(4)
     restriction = ANY_RESTRICTION.inline()
@@ -164,6 +186,8 @@ RECORDS: tuple[type[Record], ...] = (
 
 
 class _PropertyId(Record):
+    """The id of a named property. All ids of a rule are stored before all of its names."""
+
     id = Number(2, in_hex=True)
     pause = PAUSE
 

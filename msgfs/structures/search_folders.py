@@ -1,4 +1,4 @@
-"""PidTagSearchFolderDefinition (MS-OXOSRCH 2.2.1.2.8)."""
+"""The definition of a search folder, in PidTagSearchFolderDefinition (MS-OXOSRCH 2.2.1.2.8)."""
 
 from msgfs.structures.addresses import ADDRESS_LIST
 from msgfs.structures.entry_lists import EntryList
@@ -38,6 +38,8 @@ def _text(marker: str) -> Kind[str]:
 
 
 class SearchFolderDefinition(Record):
+    """What a search folder looks for, and in which folders."""
+
     version = Number(4, in_hex=True).default(0x1004)
     parts = Flags(
         4,

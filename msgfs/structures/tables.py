@@ -52,15 +52,21 @@ _STRING_FLAGS = {
 
 
 class PropertyTagArray(Record):
+    """A list of property tags, such as the columns of a table."""
+
     tags = Array(2, TAG, "Property").inline()
 
 
 class SortOrder(Record):
+    """One column by which a table is sorted, and the direction."""
+
     property = TAG
     order = Enumeration(1, Ascending=0, Descending=1, MaximumCategory=4)
 
 
 class SortOrderSet(Record):
+    """The columns by which a table is sorted. The first few of them may group its rows."""
+
     count = CountOf(2, "orders")
     categorized = Number(2)
     expanded = Number(2)

@@ -23,8 +23,9 @@ _BIAS = Number(4, range(-1440, 1441), signed=True)
 
 
 class Transition(Record):
-    """A SYSTEMTIME. Without a year, `day` counts that weekday in the month, and 5 is the last.
+    """The moment at which clocks change, as a SYSTEMTIME.
 
+    Without a year, `day` counts that weekday in the month, and 5 is the last.
     Without a month the clocks never change.
     """
 
@@ -46,6 +47,8 @@ _TRANSITION = Nested(Transition)
 
 
 class TimeZone(Record):
+    """The time zone of a recurring appointment, with one rule for all years."""
+
     bias = _BIAS
     standard_bias = _BIAS
     daylight_bias = _BIAS
@@ -57,6 +60,8 @@ class TimeZone(Record):
 
 
 class Rule(Record):
+    """The offsets and the transitions of a time zone from some year on."""
+
     major_version = Number(1).default(2)
     minor_version = Number(1).default(1)
     reserved1 = Number(2, in_hex=True).default(0x3E)
@@ -72,6 +77,8 @@ class Rule(Record):
 
 
 class TimeZoneDefinition(Record):
+    """A time zone by its Windows name, with a rule for each range of years."""
+
     major_version = Number(1).default(2)
     minor_version = Number(1).default(1)
     header_size = SizeOf(2, "reserved", "key_name", plus=2)

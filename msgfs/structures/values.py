@@ -39,7 +39,7 @@ _TYPE_CODES = {name.lower(): code for code, name in types.NAMES.items()}
 
 
 class _Tag(Number):
-    """`PidTagSubject`, `PidTagSubject PtypString8` if the type is not the usual one, or hex."""
+    """A property tag, shown as `PidTagSubject`, `PidTagSubject PtypString8` or hex."""
 
     def format(self, value: int) -> str:
         # Rules use the ids 0 and 1 for notes of their own.
@@ -72,6 +72,8 @@ TAG = _Tag(4, in_hex=True)
 
 
 class _Nothing(Hex):
+    """The value of a PtypNull property, which has no bytes."""
+
     def read(self, context: Context) -> bytes:
         return b""
 
@@ -107,14 +109,14 @@ def kind_of(code: int, layout: Layout) -> Kind[Any] | None:
 
 
 class TaggedValue(NamedTuple):
-    """A binary value is a record of `entry_ids`, if need be `Bytes`."""
+    """A property's tag and value. A binary value is a record of `entry_ids`."""
 
     tag: int
     value: Any
 
 
 class Tagged(Kind[TaggedValue]):
-    """The tag is in a `property` attribute, unless it is the same as the field `like`."""
+    """A value after its tag. The XML leaves the tag out if it is that of the field `like`."""
 
     def __init__(self, like: str = "") -> None:
         self._like = like
@@ -160,6 +162,8 @@ class Tagged(Kind[TaggedValue]):
 
 
 class _PropertySet(Scalar):
+    """The GUID of a property set, shown by name if it has one."""
+
     def format(self, value: UUID) -> str:
         return catalogue.set_name(value.bytes_le)
 
@@ -171,6 +175,8 @@ class _PropertySet(Scalar):
 
 
 class PropertyName(Record):
+    """The name of a named property: its set, and a number or a string (MS-OXCDATA 2.7)."""
+
     kind = Enumeration(1, True, Lid=0, Name=1)
     property_set = _PropertySet(types.GUID)
     lid = Number(4, in_hex=True).when(lambda name: name.kind == 0, "Kind is Lid")

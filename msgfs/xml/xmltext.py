@@ -1,4 +1,4 @@
-"""The one place where XML is read and written.
+"""Reading XML into elements that know their line, and writing elements as XML.
 
 `parse` turns bytes, however an editor saved them, into elements that know their line. `render`
 turns elements into indented UTF-8. Every string survives the two: what XML 1.0 cannot hold
@@ -43,7 +43,7 @@ _SPELLED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
 class Element:
-    """`text` is all character data directly inside; `comment` is written, and never read."""
+    """One element of a document. `text` is all text directly in it; `comment` is never read."""
 
     __slots__ = ("attributes", "children", "comment", "line", "tag", "text")
 
@@ -108,7 +108,7 @@ def vet(start: bytes, *, literal: bool = False) -> Element | None:
 
 
 def render(root: Element) -> bytes:
-    """An element has either text or children."""
+    """Write a document as indented UTF-8. The text of an element with children is left out."""
     lines = [_DECLARATION]
     _render(root, "", lines)
     lines.append("")
@@ -203,6 +203,8 @@ def _encoding(content: bytes) -> str | None:
 
 
 class _Builder:
+    """Builds the elements of one document from the events of expat, within the limits."""
+
     def __init__(self, literal: bool) -> None:
         self._document = Element("")
         self._string = str if literal else _unspell

@@ -93,7 +93,7 @@ class _Packer:
         return found
 
     def _records(self) -> Iterator[Copied]:
-        """In their old order, then the new ones."""
+        """Yield the records in their old order, and then the new ones."""
         folder, entries = self._folder("records"), self._manifest["records"]
         present = set(folder.children)
         if not present:

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import catalogue, types
 from msgfs.mapi.catalogue import Name
-from msgfs.mapi.tags import make_tag, string_tag
+from msgfs.mapi.tags import make_tag, property_id, property_type, string_tag
 from msgfs.msg import naming
 from msgfs.structures.language import Context, Leaf, Number
 from msgfs.structures.language.kind import text_of
@@ -18,6 +18,8 @@ T = TypeVar("T")
 
 
 class Reference(NamedTuple):
+    """The property that a column shows: its id or its name, and its type."""
+
     key: int | Name
     type: int
 
@@ -54,10 +56,10 @@ def name_of(reference: Reference) -> str:
 
 
 class _Tag(Number):
-    """A restriction has no room for the name of a named property."""
+    """The tag of a property in a restriction, which has no room for a named property."""
 
     def format(self, value: int) -> str:
-        return name_of(Reference(*divmod(value, 1 << 16)))
+        return name_of(Reference(property_id(value), property_type(value)))
 
     def parse(self, text: str) -> int:
         key, code = reference_of(text)
@@ -80,6 +82,8 @@ class _Unstored(Leaf[T]):
 
 
 class _ColumnProperty(_Unstored[Reference]):
+    """The property of a column, shown by name. Its bytes are spread over the column's packet."""
+
     def format(self, value: Reference) -> str:
         return name_of(value)
 
@@ -88,7 +92,7 @@ class _ColumnProperty(_Unstored[Reference]):
 
 
 class _Line(_Unstored[str]):
-    """One of the view's strings."""
+    """A line of PidTagViewDescriptorStrings, such as the header of a column."""
 
     def format(self, value: str) -> str:
         return value

@@ -28,6 +28,8 @@ BY_CONVERSATION = 0xFFFFFFFF
 
 
 class ColumnPacket(Record):
+    """One column of a view as it is stored (MS-OXOCFG 2.2.4.1.1)."""
+
     type = Number(2)
     short_id = Number(2)
     width = Number(4)
@@ -43,6 +45,8 @@ class ColumnPacket(Record):
 
 
 class ViewPacket(Record):
+    """A view as it is stored: a header, the columns, and perhaps a restriction."""
+
     reserved = Hex(8)
     version = Const(VERSION.to_bytes(4, "little"))
     flags = Number(4)

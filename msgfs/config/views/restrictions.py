@@ -45,6 +45,8 @@ _KINDS: dict[int, tuple[Kind[Any], int]] = {
 
 @dataclass
 class PropValue:
+    """A value that a view's restriction compares with (MS-OXOCFG 2.2.4.1.3.1)."""
+
     tag: int
     value: Any
     #: The four bytes before the slot, and what the value leaves of it.
@@ -52,7 +54,7 @@ class PropValue:
 
 
 class _Value(Kind[PropValue]):
-    """The tag is in a `property` attribute, unless it is that of the restriction."""
+    """The bytes and the XML of a `PropValue`. Its tag is shown unless it is the restriction's."""
 
     def read(self, context: Context) -> PropValue:
         tag, before = context.number(4), context.next(4)
@@ -120,6 +122,8 @@ _RELATION = Enumeration(
 
 
 class And(Record):
+    """A restriction that holds if all of those within it do."""
+
     type = _word(0)
     count = CountOf(4, "restrictions")
     reserved = spare(8)
@@ -127,16 +131,22 @@ class And(Record):
 
 
 class Or(And):
+    """A restriction that holds if any of those within it does."""
+
     type = _word(1)
 
 
 class Not(Record):
+    """A restriction that holds if the one within it does not."""
+
     type = _word(2)
     reserved = spare(12)
     restriction = ANY_RESTRICTION.inline()
 
 
 class Content(Record):
+    """A restriction that looks for text or bytes in a property."""
+
     type = _word(3)
     match = Flags(
         4,
@@ -154,6 +164,8 @@ class Content(Record):
 
 
 class Compare(Record):
+    """A restriction that compares a property with a value."""
+
     type = _word(4)
     operator = _RELATION
     property = TAG
@@ -163,6 +175,8 @@ class Compare(Record):
 
 
 class CompareProperties(Record):
+    """A restriction that compares two properties with each other."""
+
     type = _word(5)
     operator = _RELATION
     property = TAG
@@ -170,6 +184,8 @@ class CompareProperties(Record):
 
 
 class BitMask(Record):
+    """A restriction that tests some bits of a property."""
+
     type = _word(6)
     operator = Enumeration(4, Zero=0, NotZero=1)
     property = TAG
@@ -177,6 +193,8 @@ class BitMask(Record):
 
 
 class Size(Record):
+    """A restriction that compares the size of a property with a number of bytes."""
+
     type = _word(7)
     operator = _RELATION
     property = TAG
@@ -184,6 +202,8 @@ class Size(Record):
 
 
 class Exist(Record):
+    """A restriction that holds if the message has a property."""
+
     type = _word(8)
     reserved = spare(4)
     property = TAG
@@ -191,6 +211,8 @@ class Exist(Record):
 
 
 class SubObject(Record):
+    """A restriction that holds if any recipient, or any attachment, meets the one within it."""
+
     type = _word(9)
     table = Enumeration(4, Recipients=0x0E12000D, Attachments=0x0E13000D)
     reserved = spare(8)
@@ -198,6 +220,8 @@ class SubObject(Record):
 
 
 class Comment(Record):
+    """A restriction with notes for the client, which take no part in the result."""
+
     type = _word(10)
     count = CountOf(4, "values")
     reserved = spare(8)

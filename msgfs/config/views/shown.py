@@ -35,6 +35,8 @@ _IDS = struct.Struct("<HII")
 
 
 class Column(Record):
+    """One column of a view as view.xml shows it."""
+
     header = LINE.default("")
     property = COLUMN_PROPERTY
     width = Number(4)
@@ -60,6 +62,8 @@ class Column(Record):
 
 
 class View(Record):
+    """A whole view as view.xml shows it."""
+
     name = WIDE.default("")
     sort_by_conversation = _ORDER
     blank_column = Nested(Column).default(

@@ -27,6 +27,8 @@ _ABSENT = (b"", b" ")
 
 
 class Change(NamedTuple):
+    """One addition, modification or deletion in a changes file."""
+
     row: int
     kind: int
     flags: int
@@ -34,6 +36,8 @@ class Change(NamedTuple):
 
 
 class Changes(NamedTuple):
+    """The content of a whole changes file."""
+
     version: int
     #: The serial of the set that they apply to.
     serial: int
@@ -147,6 +151,8 @@ def _set(values: Values, position: int, raw: bytes) -> None:
 
 
 class _Fields:
+    """The data of one change, from which fields are taken one after another."""
+
     def __init__(self, data: bytes) -> None:
         self._rest = data
 

@@ -65,7 +65,7 @@ _CHOICES = {DISPLAY_TYPE: (0, 1, 2, 3, 4, 6), OBJECT_TYPE: (3, 6, 8)}
 
 
 class FileSet(NamedTuple, Generic[T]):
-    """Something for each of the four files. The field names are part of the file names."""
+    """One value for each of the four files of a book. The field names are part of file names."""
 
     browse: T
     rdndex: T

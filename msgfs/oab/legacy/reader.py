@@ -20,6 +20,8 @@ _MOST_FAULTS, _HOPELESS = 100, 20_000
 
 
 class Reader:
+    """Reads the records of a version 2 or 3 book from its four plain files."""
+
     def __init__(self, files: FileSet[bytes]) -> None:
         self._files = files
         versions = {number: version for version, number in layout.FILE_VERSIONS.items()}
@@ -54,7 +56,7 @@ class Reader:
         self._unread_details = len(files.details or b"")
 
     def rows(self) -> Iterator[Values]:
-        """To be called once."""
+        """Yield the records. Call this only once."""
         table = memoryview(self._files.browse)[
             OAB_HDR.size : OAB_HDR.size + self._count * B2_REC.size
         ]

@@ -30,7 +30,7 @@ def for_writing(browse: str) -> FileSet[str]:
 
 
 def find(browse: str) -> FileSet[str]:
-    """The files that are there. Only the details file may be missing."""
+    """Find the files that go with a browse file. Only the details file may be missing."""
     usual = for_writing(browse)
     for paths in (usual, for_writing(os.path.realpath(browse)), _by_role(browse)):
         if paths and os.path.isfile(paths.rdndex) and os.path.isfile(paths.anrdex):

@@ -20,7 +20,7 @@ from msgfs.storage.snapshot import Snapshot
 
 
 class StoredSet:
-    """One version of the files that go with a browse file."""
+    """The files of a version 2 or 3 book as they were at one moment, and their plain bytes."""
 
     def __init__(self, browse: Snapshot) -> None:
         self.paths = siblings.find(browse.path)
@@ -40,6 +40,8 @@ class StoredSet:
 
 
 class Legacy(Source):
+    """The `Source` for a book of version 2 or 3."""
+
     checksum_name = "RDN hash"
 
     def __init__(
@@ -88,14 +90,16 @@ class Legacy(Source):
     def check_record(self, values: Values, column: Column) -> None:
         layout.check_record(self.version, values, column)
 
-    def save(self, draft: EditedDetails) -> None:
+    def save(self, edited: EditedDetails) -> None:
         placed: list[Values] = []
-        newcomers: list[Values] = []
-        for slot, values, _ in draft.rows():
-            moves = slot in draft.changes and self._name_in(slot) != values.get(layout.DISPLAY_NAME)
-            (newcomers if moves else placed).append(values)
-        rows = writer.in_order(draft.schema, placed, newcomers)
-        plain = writer.write(self.version, draft.schema, rows, self.parents)
+        moved: list[Values] = []
+        for slot, values, _ in edited.rows():
+            moves = slot in edited.changes and self._name_in(slot) != values.get(
+                layout.DISPLAY_NAME
+            )
+            (moved if moves else placed).append(values)
+        rows = writer.in_order(edited.schema, placed, moved)
+        plain = writer.write(self.version, edited.schema, rows, self.parents)
         files = _new_files(self._stored.paths, plain, self.compressed_files)
         self.snapshots = fileset.replace_set(self.snapshots, files)
 

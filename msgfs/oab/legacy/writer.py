@@ -16,6 +16,8 @@ from msgfs.oab.search import fold
 
 
 class _Node(NamedTuple):
+    """One key of an index file, and the record that it leads to."""
+
     order: str | bytes
     row: int
     position: int
@@ -24,8 +26,8 @@ class _Node(NamedTuple):
     parent: tuple[int, ...] = ()
 
 
-def in_order(schema: Schema, placed: list[Values], newcomers: list[Values]) -> list[Values]:
-    """Sort newcomers in by display name.
+def in_order(schema: Schema, placed: list[Values], moved: list[Values]) -> list[Values]:
+    """Sort the records that are new or renamed in among the others, by display name.
 
     The others keep their order: the server sorted them for a locale that the files do not name.
     """
@@ -35,7 +37,7 @@ def in_order(schema: Schema, placed: list[Values], newcomers: list[Values]) -> l
 
     rows: list[Values] = []
     start = 0
-    for values in sorted(newcomers, key=order):
+    for values in sorted(moved, key=order):
         stop = bisect_right(placed, order(values), start, key=order)
         rows += [*placed[start:stop], values]
         start = stop
@@ -81,6 +83,8 @@ def write(version: int, schema: Schema, rows: Sequence[Values], parents: bytes) 
 
 
 class _Parents:
+    """The table of the RDN index that holds each container of a DN, and each domain, once."""
+
     def __init__(self, data: bytes) -> None:
         self.data = bytearray(data[: data.rfind(0) + 1])
         self._offsets: dict[bytes, int] = {}

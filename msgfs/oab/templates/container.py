@@ -41,7 +41,7 @@ _MARGIN = 16
 
 
 class Template(NamedTuple):
-    """The stored parts, in the order of a TMPLT_ENTRY. One that is absent is empty."""
+    """The four stored parts of one display template. One that is absent is empty."""
 
     dn: bytes = b""
     controls: bytes = b""
@@ -65,6 +65,8 @@ def empty(address_templates: int) -> bytes:
 
 
 class Container:
+    """The templates in one uncompressed template file."""
+
     def __init__(self, plain: Blob) -> None:
         if plain[:4] != _VERSION or len(plain) < _FIXED_SIZE:
             raise FormatError("not a display template file, or one that is cut short")

@@ -134,7 +134,7 @@ def _control(row: dict[str, int], string: str | None) -> Element:
 
 
 def _row(control: Element, names: Collection[str]) -> dict[str, int]:
-    """All numbers but the offset of the string."""
+    """Return the numbers of one control, without the offset of its string."""
     if control.tag == _OTHER:
         fields.required(control, "type")
     elif control.tag not in _TYPES:

@@ -21,6 +21,8 @@ _DN = re.compile(r"/o=@(/ou=@)?(/cn=@){1,14}".replace("@", r"[ -.0-~]{1,64}"), r
 
 
 class _Codec(NamedTuple):
+    """The two functions that turn one part of a template into XML and back."""
+
     decode: Callable[[bytes, int], Element]
     encode: Callable[[Element, int], bytes]
 
@@ -49,6 +51,8 @@ _CODECS = {
 
 
 class Document:
+    """The XML of one template, and the way from an edit of it to the stored parts."""
+
     def __init__(self, template: Template, codepage: int) -> None:
         self._stored = template._asdict()
         self._codepage = codepage

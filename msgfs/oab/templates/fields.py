@@ -41,7 +41,7 @@ def boolean(element: Element, name: str, default: bool) -> bool:
 
 
 def bits(element: Element, name: str, word: str) -> int:
-    """A number within the attribute `name`."""
+    """Parse a number within the attribute `name`."""
     return _scalar(element, name, types.INTEGER32, word)
 
 
@@ -57,7 +57,7 @@ def tag(element: Element, name: str) -> int:
 
 
 def show_tag(element: Element, name: str, value: int) -> None:
-    """By its name if that gives the tag back; else the name is only a comment."""
+    """Show a tag by its name if that gives the tag back, and else in hex with a comment."""
     known = catalogue.tagged_name(value, catalogue.ADDRESS_BOOK)
     if known and _tag_named(known) == value:
         element.attributes[name] = known
@@ -67,7 +67,7 @@ def show_tag(element: Element, name: str, value: int) -> None:
 
 
 def decode(stored: bytes, codepage: int) -> str:
-    """A string without its terminator."""
+    """Decode a stored string, which is given without its terminator."""
     if codepage == UTF16:
         return stored.decode("utf-16-le", "surrogatepass")
     string = codepages.decode(stored, codepage)
@@ -77,7 +77,7 @@ def decode(stored: bytes, codepage: int) -> str:
 
 
 def encode(element: Element, string: str, codepage: int) -> bytes:
-    """A string with its terminator."""
+    """Encode a string for storing, and add its terminator."""
     if "\0" in string:
         raise element.refuse("the text holds a NUL")
     if codepage == UTF16:

@@ -17,6 +17,8 @@ from msgfs.xml.xmltext import Element
 
 
 class _Instruction(NamedTuple):
+    """One kind of instruction of a script, as the XML names it."""
+
     tag: str
     #: The attribute for each operand.
     operands: tuple[str, ...] = ()
@@ -118,7 +120,7 @@ def _is_boolean(tag: int) -> bool:
 
 
 class _Reader:
-    """Goes through a script once. What an earlier instruction points to as a constant is one."""
+    """Reads a script in one pass, and tells its instructions from the constants among them."""
 
     def __init__(self, data: bytes, codepage: int) -> None:
         self._data = data

@@ -17,6 +17,8 @@ _LOCALE = re.compile(r"(?:^|-)lng([0-9a-f]{3,4})(?![0-9a-z])", re.IGNORECASE)
 
 
 class Compression(enum.Enum):
+    """The ways in which a template file may be compressed."""
+
     NONE = enum.auto()
     LZX = enum.auto()
     MCI = enum.auto()

@@ -33,7 +33,7 @@ def _write_measure(measure: Measure | None, number: int) -> bytes:
 
 
 class _Wrapper(Kind[T]):
-    """Other bytes round the same XML."""
+    """A kind that puts other bytes round an inner kind, and has the same XML."""
 
     _inner: Kind[Any]
 
@@ -105,6 +105,8 @@ class InLayout(Kind[T]):
 
 
 class _Optional(_Wrapper[T | None]):
+    """A kind whose value may be absent, which makes it None and leaves it out of the XML."""
+
     fallback = None
 
     def take(self, element: Element, context: Context) -> T | None:
@@ -169,7 +171,7 @@ class Switch(Kind[T]):
 
 
 class Array(Kind[list[T]]):
-    """Items in `tag` elements, or, for a `Choice`, in their own. With no `count`, all that fit."""
+    """A list, with each item in a `tag` element. Without a `count`, it has all items that fit."""
 
     def __init__(self, count: Measure | None, item: Kind[T], tag: str = "") -> None:
         self._count = count
@@ -214,7 +216,7 @@ class Array(Kind[list[T]]):
 
 
 class Resumed(Hidden):
-    """For each record of an earlier `Array`, the fields after its `PAUSE`."""
+    """The place where the records of an earlier `Array` store the fields after their `PAUSE`."""
 
     def __init__(self, field: str, *records: Nested[Any]) -> None:
         self._field = field

@@ -52,7 +52,7 @@ class Layout(NamedTuple):
 
 
 class Context:
-    """The bytes being read, and the record at hand."""
+    """The state of one conversion: the bytes being read, the layout, and the record at hand."""
 
     __slots__ = (
         "at", "codepage", "data", "deepest", "depth", "elements", "end", "fields", "items",

@@ -24,6 +24,8 @@ PAUSE = Const(b"")
 
 
 class Field(NamedTuple):
+    """One field of a record: its name in Python, its tag in XML, and its kind."""
+
     name: str
     tag: str
     kind: Kind[Any]

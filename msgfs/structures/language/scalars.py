@@ -32,7 +32,7 @@ class Const(Hidden):
 
 
 class Number(Leaf[int]):
-    """Outside the `usual` range it is shown, and taken, only in hex: a slip is not stored."""
+    """A whole number. One outside the `usual` range is shown and taken only in hex."""
 
     def __init__(
         self,
@@ -105,7 +105,7 @@ class Enumeration(Number):
 
 
 class Flags(Number):
-    """Names apart by blanks, then any other bits in hex.
+    """A number shown as the names of its bits, with blanks between, and other bits in hex.
 
     A name stands for a bit, or for a pair of a value and the mask of the bits that hold it.
     """
@@ -184,7 +184,7 @@ GUID: Leaf[UUID] = Scalar(types.GUID)
 
 
 class Hex(Leaf[bytes]):
-    """`size` bytes, or as many as a `prefix` of that width says, or else all that are left."""
+    """Bytes shown in hex: `size` of them, or as many as a `prefix` says, or all that are left."""
 
     def __init__(self, size: int | None = None, *, prefix: int = 0) -> None:
         self._size = size
@@ -231,7 +231,7 @@ BLOCK = Hex(prefix=4).default(b"")
 
 
 class Padding(Leaf[bytes | None]):
-    """What fills up to a multiple of four after a field that starts at `offset`.
+    """The bytes that fill up to a multiple of four after a field that starts at `offset`.
 
     Empty if all zero, and None if the value ends without it. It is cut or filled to fit.
     """
@@ -261,7 +261,7 @@ class Padding(Leaf[bytes | None]):
 
 
 class Marker(Leaf[bool]):
-    """Whether an optional byte is there, which is so if the bytes ahead start with `sign`."""
+    """A field that says whether an optional byte is there, as it is if `sign` lies ahead."""
 
     def __init__(self, sign: bytes) -> None:
         self._sign = sign

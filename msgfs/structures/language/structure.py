@@ -26,7 +26,7 @@ _PLAIN = Layout()
 
 
 class _Document(ABC):
-    """The `Codec` of the package, given a way to read, show and take a value."""
+    """The base of the codecs, given a way to read, show and take a value."""
 
     _layout = _PLAIN
     _largest = LARGEST
@@ -83,7 +83,7 @@ class _Document(ABC):
 
 
 class Structure(_Document, Generic[R]):
-    """A binary value that holds one record, which names the root of its document."""
+    """The codec of a binary value that holds one record, which names the root of its XML."""
 
     @overload
     def __init__(
@@ -138,7 +138,7 @@ class Structure(_Document, Generic[R]):
 
 
 class Values(_Document):
-    """A multi-valued property. `item` must fit any bytes, and leave none."""
+    """The codec of a multi-valued property. `item` must fit any bytes, and leave none."""
 
     def __init__(self, tag: str, item: Choice) -> None:
         self._tag = tag

@@ -32,25 +32,25 @@ _IS_PLAIN = re.compile(rb"(?! )[ -~]*+(?<! )").fullmatch
 
 
 def generate(book: AddressBook, root: Directory) -> Iterator[str]:
-    source, draft = book.source, book.edited
+    source, edited = book.source, book.edited
     shown = {name: root.get(name) for name in DERIVED}
     facts: dict[str, Any] = {
         "format": TREE_FORMAT,
         "kind": "book",
         "version": source.version,
         "compressed": source.compressed,
-        "codepage": draft.schema.codepage,
+        "codepage": edited.schema.codepage,
         "derived": {n: digest(f.content()) for n, f in shown.items() if isinstance(f, File)},
-        "header_schema": _describe(draft.header_schema),
-        "schema": _describe(draft.schema),
-        "header": _entry(draft.header_schema, book.header.raw_values, {}),
+        "header_schema": _describe(edited.header_schema),
+        "schema": _describe(edited.schema),
+        "header": _entry(edited.header_schema, book.header.raw_values, {}),
     }
     if isinstance(source, Legacy):
         facts |= {"compressed_files": source.compressed_files, "parents": source.parents.hex()}
     yield "{\n" + "".join(f"{json.dumps(key)}: {json.dumps(facts[key])},\n" for key in facts)
     yield '"records": {'
-    for number, (slot, values, _) in enumerate(draft.rows()):
-        entry = _entry(draft.schema, values, links.paths(draft.schema, values, book.name_with_dn))
+    for number, (slot, values, _) in enumerate(edited.rows()):
+        entry = _entry(edited.schema, values, links.paths(edited.schema, values, book.name_with_dn))
         yield f"{',' * bool(number)}\n{json.dumps(book.names.by_slot[slot])}: {json.dumps(entry)}"
     yield "\n}}\n"
 

@@ -17,6 +17,8 @@ _REFUSAL = "this is what a patch gives, and is read-only; `msgfs patch` writes i
 
 
 class PatchItem(Item):
+    """One parsed version of a patch or changes file, with the book that it leads to."""
+
     def __init__(self, snapshot: Snapshot, kind: Kind, codepage: int, options: Options) -> None:
         self._folder = os.path.dirname(os.path.abspath(snapshot.path))
         self._listed = signature(os.stat(self._folder))
@@ -61,7 +63,7 @@ class PatchItem(Item):
         return ["its base is not in its folder, so its content was not checked"]
 
     def is_current(self) -> bool:
-        """A base may arrive at any time."""
+        """Return False also when the folder has changed, since a base may have arrived."""
         try:
             waiting = not self._result and signature(os.stat(self._folder)) != self._listed
         except OSError:

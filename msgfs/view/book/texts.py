@@ -1,4 +1,4 @@
-"""summary.txt, schema.tsv and records.tsv."""
+"""The text files at the top of an address book: summary.txt, schema.tsv and records.tsv."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -15,13 +15,13 @@ _BATCH = 100
 
 
 def summary(book: AddressBook) -> Iterator[str]:
-    source, draft, header = book.source, book.edited, book.header.raw_values
-    if name := draft.header_schema.get(header, tags.NAME):
+    source, edited, header = book.source, book.edited, book.header.raw_values
+    if name := edited.header_schema.get(header, tags.NAME):
         yield f"Name: {name}"
     yield f"Version: {source.version}"
-    if (sequence := draft.header_schema.get(header, tags.SEQUENCE)) is not None:
+    if (sequence := edited.header_schema.get(header, tags.SEQUENCE)) is not None:
         yield f"Sequence: {sequence}"
-    yield f"Records: {draft.count}"
+    yield f"Records: {edited.count}"
     state = {None: "unverified", source.serial: "ok"}.get(source.computed_serial, "wrong")
     yield f"Checksum: {state} ({source.checksum_name} 0x{source.serial:08X})"
     yield f"Compressed: {'yes' if source.compressed else 'no'}"
