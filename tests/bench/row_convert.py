@@ -35,19 +35,20 @@ def rows(bench):
 
 
 def speed(bench):
-    source, target = bench.inputs.archive(COUNT + 1), bench.inputs.folder / "converted"
+    source = bench.inputs.archive(COUNT + 1)
+    (targets := bench.inputs.folder / "converted").mkdir()
 
     def each_message(*command):
-        seconds = timed(call, *command, source, target)
-        count = len(list(target.iterdir()))
-        shutil.rmtree(target)
-        return seconds / count
+        # Nothing is removed between runs: ext4 is slow to make files just after others went.
+        target = targets / str(len(list(targets.iterdir())))
+        return timed(call, *command, source, target) / len(list(target.iterdir()))
 
     ours, theirs = paired(
         lambda: each_message(*MSGFS, "convert", "--to", "eml"),
         lambda: each_message(sys.executable, "-c", PEER),
         pairs=3,
     )
+    shutil.rmtree(targets)
     yield (
         *(f"convert {COUNT + 1:,} messages to eml, each", f"{ours * 1e3:.2f} ms"),
         *(f"aspose-email-foss {theirs * 1e3:.2f} ms", f"{theirs / ours:.1f} times faster"),
