@@ -21,6 +21,8 @@ def run(
     work: Callable[[Job], Result],
     jobs: Iterable[Job],
     shared_paths: Sequence[str] = (),
+    *,
+    waits_for_disk: bool = False,
 ) -> Iterator[Result]:
     """Give the result of `work` for each job, in the order of the jobs.
 
@@ -28,7 +30,8 @@ def run(
     """
     from msgfs.commands import runner
 
-    batches = runner.run(work, jobs, getattr(arguments, "scheduler", None), shared_paths)
+    scheduler = getattr(arguments, "scheduler", None)
+    batches = runner.run(work, jobs, scheduler, shared_paths, waits_for_disk=waits_for_disk)
     with closing(batches), _progress_bar(len(jobs) if isinstance(jobs, Sized) else None) as bar:
         for results in batches:
             if bar is not None:

@@ -36,6 +36,11 @@ def test_results_come_in_order_from_several_processes(two_cores):
     assert len(set(pids) - {os.getpid()}) == 2
 
 
+def test_work_that_waits_for_the_disk_gets_more_processes(two_cores):
+    batches = runner.run(slow_if_even, range(0, 120, 2), waits_for_disk=True)
+    assert len({pid for batch in batches for _, pid in batch}) == 3
+
+
 @pytest.mark.parametrize("cores", [1, 2])
 def test_endless_jobs_are_drawn_only_a_little_ahead(monkeypatch, cores):
     monkeypatch.setattr(local, "core_count", lambda: cores)

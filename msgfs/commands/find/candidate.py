@@ -71,9 +71,8 @@ class Candidate:
 
     @lazy
     def addressees(self) -> list[Person]:
-        message, resolve = self.message, self.state.options.resolve
-        by_kind = (envelope.people(message, kind, resolve) for kind in ("to", "cc", "bcc"))
-        return [person for people in by_kind for person in people]
+        by_kind = envelope.people_by_kind(self.message, self.state.options.resolve)
+        return [person for people in by_kind.values() for person in people]
 
     def meets(self, condition: "Condition") -> bool:
         """Try a condition once, however many messages around this one ask."""

@@ -21,17 +21,20 @@ def run(
     jobs: Iterable[Job],
     scheduler: str | None = None,
     shared_paths: Sequence[str] = (),
+    *,
+    waits_for_disk: bool = False,
 ) -> Generator[list[Result], None, None]:
     """Give the results of `work`, a batch at a time, in the order of the jobs.
 
     The work, the jobs and the results must be picklable, and a job must be safe to run twice.
     An error that `work` raises ends the run, so it should return what went wrong with one file.
     `shared_paths` are the files and folders that every worker of the `scheduler` must see.
+    For work that `waits_for_disk`, there are more local processes than cores.
     """
     jobs = iter(jobs)
     workers: batches.Workers
     if scheduler is None:
-        first = list(islice(jobs, local.core_count()))
+        first = list(islice(jobs, local.process_count(waits_for_disk=waits_for_disk)))
         jobs = chain(first, jobs)
         workers = local.Processes(work, len(first)) if len(first) > 1 else local.ThisProcess(work)
     else:

@@ -1,5 +1,6 @@
 """Workers on this machine: a process for each core, or the calling process alone."""
 
+import gc
 import os
 import signal
 import sys
@@ -26,7 +27,13 @@ _work: Work
 def core_count() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
-    count = os.cpu_count() or 1
+    return os.cpu_count() or 1
+
+
+def process_count(*, waits_for_disk: bool) -> int:
+    count = core_count()
+    if waits_for_disk and count > 1:
+        count += (count + 1) // 2
     return min(count, _WINDOWS_LIMIT) if sys.platform == "win32" else count
 
 
@@ -94,6 +101,9 @@ def _explaining_deaths() -> Iterator[None]:
 def _start_worker(work: Work) -> None:
     global _work
     _work = work
+    # Parsing makes thousands of objects for each file, which the default would visit many times.
+    gc.freeze()
+    gc.set_threshold(20_000, 2, 2)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker without a traceback.
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
