@@ -66,7 +66,7 @@ def _print_lines(reports: Iterable["Report"], arguments: Namespace) -> bool:
         faulty += report.is_fault(arguments.strict)
     counts = [f"{changed} {'to change' if arguments.dry_run else 'changed'}"]
     for count, title in (
-        (clean, "clean"),
+        (clean, "would be clean" if arguments.dry_run else "clean"),
         (total - clean - faulty, "with pictures to look at"),
         (faulty, "NOT SAFE to publish"),
     ):

@@ -49,6 +49,8 @@ def test_nothing_is_left_unless_its_place_is_named(shared):
                 place = places.name(tuple(stream.removesuffix(" decompressed").split("/")))
                 assert any(each.startswith(place) for each in named), (path, text, place)
         assert result.replaced or named, path
+        unread = [finding for finding in result.findings if finding.kind.value == "unread"]
+        assert all(finding.attachment for finding in unread), path
         assert _problems(source) or not _problems(result.message), path
         assert traces.tags(result.message.body_html or "") == traces.tags(source.body_html or "")
         old_rtf, new_rtf = source.body_rtf or b"", result.message.body_rtf or b""

@@ -14,6 +14,7 @@ from msgfs.mapi import codepages, types
 from msgfs.mapi.tags import item_type, property_id
 from msgfs.msg.attachment import DATA, OBJECT
 from msgfs.msg.message import Message
+from msgfs.msg.name_table import NAME_STORAGE
 from msgfs.msg.store import has_properties, stream_name
 
 _RTF, _HTML, _RENDERING = 0x10090102, 0x10130102, 0x37090102
@@ -49,7 +50,9 @@ def of_message(message: Message) -> Iterator[Entry]:
     for path, storage in pending:
         is_attachment = bool(path) and path[-1].lower().startswith("__attach_")
         for _, child in sorted(storage.children.items()):
-            tag = (places.value_in(child.name) or (0,))[0]
+            # The hash buckets of the name table are named like properties, but are none.
+            is_bucket = storage.name.lower() == NAME_STORAGE
+            tag = 0 if is_bucket else (places.value_in(child.name) or (0,))[0]
             role = _role(storage, child, tag, is_attachment)
             is_its_own = role is Role.CONTENT or (is_attachment and tag == _RENDERING)
             yield Entry(child, role, names.name((*path, child.name)), path if is_its_own else ())
