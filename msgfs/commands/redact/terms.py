@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 from msgfs.errors import InvalidValueError
@@ -22,17 +21,19 @@ _PAGES = (
     *(1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 932, 936, 949, 950, 54936),
     *(28592, 28595, 28597, 28605, 20866, 21866, 51932, 50220, 850, 852, 866, 10000),
 )
-_SHORTEST_IN_ANY_PAGE = 4
+_SURE_BYTES = 4
 
 
 class Terms(NamedTuple):
     """What to look for, and what to put in its place."""
 
-    #: The texts as given, and as programs shorten, garble or encode them.
+    #: The texts as given, and as programs shorten or garble them.
     spellings: tuple[str, ...]
     new: str
     #: The Python codecs in which a text has bytes of its own, for data that names no code page.
     codecs: tuple[str, ...]
+    #: Those of them in which it has so many bytes that a match is no chance, and may be replaced.
+    sure_codecs: tuple[str, ...]
 
 
 def checked(texts: Sequence[str], new: str | None = None) -> Terms:
@@ -47,7 +48,7 @@ def checked(texts: Sequence[str], new: str | None = None) -> Terms:
     elif held := _held(texts, new):
         raise InvalidValueError(f"the replacement {new!r} holds the text {held!r}; give another")
     spellings = dict.fromkeys(spelling for text in texts for spelling in _spellings(text))
-    return Terms(tuple(spellings), new, _codecs(texts))
+    return Terms(tuple(spellings), new, _codecs(texts, 1), _codecs(texts, _SURE_BYTES))
 
 
 def _checked_text(text: str) -> str:
@@ -85,16 +86,13 @@ def _spellings(text: str) -> Iterator[str]:
         lossy = text.encode(codec, "replace").decode(codec)
         if len(lossy) >= TELLING_LENGTH and 2 * lossy.count("?") < len(lossy):
             yield lossy
-    if domain := re.search(r"[\w-]+(\.[\w-]+)+$", text):
-        with suppress(UnicodeError):
-            yield text[: domain.start()] + domain[0].encode("idna").decode()
 
 
-def _codecs(texts: Sequence[str]) -> tuple[str, ...]:
+def _codecs(texts: Sequence[str], least_bytes: int) -> tuple[str, ...]:
     by_bytes: dict[bytes, str] = {}
     for text in (text for text in texts if not text.isascii()):
         for page in _PAGES:
             data = codepages.encode(text, page) or b""
-            if len(data) >= _SHORTEST_IN_ANY_PAGE:
+            if len(data) >= least_bytes:
                 by_bytes.setdefault(data, codepages.codec(page) or "cp1252")
     return tuple(dict.fromkeys(by_bytes.values()))

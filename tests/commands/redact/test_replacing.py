@@ -72,6 +72,7 @@ def b64(data):
         ("Ann Quill", "C:/Users/ANNQUI~1/a", "C:/Users/X1/a"),
         ("Quill", "see <b>Qu</b>ill", "see <b>X</b>"),
         ("bücher.example", "a@xn--bcher-kva.example", "a@X"),
+        ("Müller", "a@xn--mller-gmbh-9db.example", "a@X-gmbh.example"),
         ("Quill", f"id={b64(b'user:Quill;ok')}", f"id={b64(b'user:X____;ok')}"),
         ("Quill", "UID:" + b"\1\2 Quill".hex(), "UID:" + b"\1\2 X____".hex()),
     ],
@@ -181,6 +182,14 @@ def test_html_in_rtf_is_changed_for_both_kinds_of_reader():
     new = value(m.RTF, compressed_rtf.compress(old), "Quill", new="X")
     assert new.count(b"mailto:X") == 2
     assert rb"\htmlrtf0 X{\*\htmltag84 }" in new
+
+
+def test_the_data_of_a_field_keeps_its_length():
+    def field(name):
+        digits = (b"\1\2" + m.utf16(f"mailto:{name}")).hex().encode()
+        return rb"{\rtf1{\*\datafield %b}}" % (digits[:40] + b"\r\n" + digits[40:])
+
+    assert value(m.RTF, compressed_rtf.compress(field("Quill")), "Quill", new="X") == field("X____")
 
 
 def test_what_pads_compressed_rtf_goes():

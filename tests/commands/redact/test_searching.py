@@ -114,6 +114,8 @@ def _encrypted(archive):
         gzip.compress(NOISE.hex().encode(), mtime=0)[:-99],
         pdf(b"BT <0012> Tj ET", b"/ToUnicode"),
         m.to_bytes(m.sample())[:-2000],
+        base64.encodebytes(NOISE),
+        base64.b64encode(NOISE),
         b"-----BEGIN PGP MESSAGE-----\n\nhQEMA\n",
         bytes.fromhex("3080 06092a864886f70d010703") + NOISE,
         b'<img src="data:application/x-a;base64,%b">' % base64.b64encode(NOISE),
@@ -128,6 +130,15 @@ def test_what_cannot_be_read_is_named(data):
 def test_a_file_that_was_read_whole_is_clean_and_stays():
     result, _ = redact(with_file(zipped(b=b"<p>harmless</p>")), "Quill", drop_attachments=True)
     assert (result.findings, result.dropped) == ([], [])
+
+
+def test_a_signature_in_base64_is_no_unread_content():
+    signature = b"-----BEGIN PGP SIGNATURE-----\nVersion: 1\n\n" + base64.encodebytes(NOISE[:600])
+    assert found_in(with_file(signature)) == set()
+
+
+def test_a_short_text_in_a_code_page_that_nothing_names_is_reported():
+    assert found_in(with_file("Это Ким".encode("koi8-r")), "Ким") == {("trace", "attachment 0 (a)")}
 
 
 def test_a_picture_is_named_but_dropped_only_when_strict():

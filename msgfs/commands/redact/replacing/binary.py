@@ -88,7 +88,7 @@ def _patterns(terms: Terms, own_codec: str) -> list[tuple[str, re.Pattern[bytes]
     }
     longest_first = sorted(forms, key=lambda form: (-len(form), form))
     by_pattern: dict[bytes, str] = {}
-    for codec in ("utf-16-le", "utf-16-be", "utf-8", own_codec, *terms.codecs):
+    for codec in ("utf-16-le", "utf-16-be", "utf-8", own_codec, *terms.sure_codecs):
         if pattern := b"|".join(
             filter(None, (_in_any_case(each, codec) for each in longest_first))
         ):

@@ -18,7 +18,7 @@ def redacted(data: bytes, propose: Proposer, matcher: Matcher, *likely_codecs: s
         return in_codec(data, propose, matcher, "utf-8")
     codecs = [codec for codec in likely_codecs if not codec.startswith(("utf-16", "utf-32"))]
     if not data.isascii() or b"\x1b" in data:
-        codecs += (*matcher.terms.codecs, "utf-8")
+        codecs += (*matcher.terms.sure_codecs, "utf-8")
     elif not {"utf-7", "hz"}.intersection(codecs):
         codecs = codecs[:1]
     for codec in dict.fromkeys(codecs or ["utf-8"]):

@@ -23,6 +23,7 @@ _WORD_CHARACTERS = 11
 _PERCENT = re.compile(r"(?:%[0-9A-Fa-f]{2})++")
 _QUOTED = re.compile(r"(?:=[0-9A-F]{2})++(?:(?:=\r?\n)?=[0-9A-F]{2})*+|=[ \t]*\r?\n")
 _PLUS = re.compile(r"(?:\+[2-7][0-9A-F])++")
+_PUNYCODE = re.compile(r"[xX][nN]--[0-9A-Za-z-]{1,59}")
 _BACKSLASH = re.compile(r"(?:\\u[0-9A-Fa-f]{4})++|\\[nrt,;\"'/]")
 _FIELD_LINE = re.compile(rf"^[\w.{BARRIER}-]++[:;].*+\n[ \t]", re.MULTILINE)
 #: A fold, or the joint between two sections of a parameter (RFC 2231).
@@ -52,6 +53,11 @@ def percent_encoded(text: str) -> Reading | None:
 def encapsulated_address(text: str) -> Reading | None:
     """The `+20` and `+40` with which Exchange wraps one address in another."""
     return _hex_reading(text, _PLUS, "+")
+
+
+def international_domains(text: str) -> Reading | None:
+    """Labels in Punycode (RFC 3492), such as `xn--bcher-kva`."""
+    return _reading(text, _PUNYCODE, _from_punycode, _as_punycode, str)
 
 
 def backslashed(text: str) -> Reading | None:
@@ -116,6 +122,17 @@ def _as_encoded_words(text: str) -> str:
     return "\r\n ".join(f"=?utf-8?B?{word}?=" for word in words)
 
 
+def _from_punycode(label: str) -> str:
+    try:
+        return label[4:].encode().decode("punycode")
+    except UnicodeError:
+        return label
+
+
+def _as_punycode(text: str) -> str:
+    return text if text.isascii() else "xn--" + text.encode("punycode").decode()
+
+
 def _from_backslashes(escape: str) -> str:
     if escape[1] == "u":
         return bytes.fromhex(escape.replace("\\u", "")).decode("utf-16-be", "surrogatepass")
@@ -135,4 +152,5 @@ Layer = Callable[[str], Reading | None]
 LAYERS: tuple[Layer, ...] = (
     *(encoded_words, quoted_printable, unfolded, backslashed, tagged, character_references),
     *(percent_encoded, percent_encoded, percent_encoded, encapsulated_address),
+    international_domains,
 )

@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import partial
 
-from msgfs.commands.redact.replacing import markup, text
+from msgfs.commands.redact.replacing import binary, markup, text
 from msgfs.commands.redact.replacing.edits import BARRIER, Edit, Piece, Proposals, Reading
 from msgfs.commands.redact.replacing.matching import Matcher
 from msgfs.mapi import codepages
@@ -34,7 +34,7 @@ _BREAKS = {
 #: Groups that name fonts, or hold data and no text.
 _UNTOUCHED = {
     *("fonttbl", "colortbl", "pict", "objdata", "objclass", "datastore", "themedata", "xmlnstbl"),
-    *("colorschememapping", "datafield", "panose", "blipuid", "wgrffmtfilter", "sn"),
+    *("colorschememapping", "panose", "blipuid", "wgrffmtfilter", "sn"),
 }
 #: Groups that are not shown although no `\*` says so.
 _ASIDE = {
@@ -76,6 +76,8 @@ class _Document:
         self.asides: list[list[Piece]] = []
         #: The tags as they were before their links were changed to point at attachments.
         self.old_tags: list[Piece] = []
+        #: The data of fields in hex, which repeats the target of a link.
+        self.field_data: list[Piece] = []
         #: Where a control word ends without a blank, so that a letter there would lengthen it.
         self.open_ends: set[int] = set()
         self._state = _State(self._default_page)
@@ -113,6 +115,9 @@ class _Document:
         elif word in ("htmltag", "mhtmltag"):
             state.texts = (self.html if word == "htmltag" else self.old_tags,)
             state.page = self._page
+        elif word == "datafield":
+            self.field_data.append(Piece(start, start, BARRIER))
+            state.texts = (self.field_data,)
         elif is_starred or word in _ASIDE:
             self.asides.append([Piece(start, start, BARRIER)])
             state.texts = (self.asides[-1],)
@@ -201,6 +206,8 @@ def _proposals(document: _Document, matcher: Matcher) -> Proposals:
         yield from reading.to_source(text.propose(reading.text, matcher))
     asides = Reading(piece for aside in document.asides for piece in aside)
     yield from asides.to_source(text.propose(text.masked(asides.text, _FIELD_TYPE), matcher))
+    data = Reading(document.field_data)
+    yield from data.to_source(iter([binary.in_base64_and_hex(data.text, matcher.terms)]))
 
 
 def _as_rtf(page: int | None, fallback_length: int, new: str) -> str:

@@ -3,6 +3,7 @@
 Each function gives what it can get out, and says what it cannot.
 """
 
+import base64
 import bz2
 import email
 import io
@@ -20,6 +21,7 @@ from msgfs.mime import cms, entities, macbinary
 
 TOO_LARGE = f"it is larger than {limits.VALUE_SIZE // limits.MIB} MiB"
 _PNG_TEXT = re.compile(rb"zTXt[^\0]{1,79}\0\0|iTXt[^\0]{1,79}\0\x01\0[^\0]{0,99}\0[^\0]{0,99}\0")
+_BASE64_LINE = re.compile(rb"(?:[A-Za-z0-9+/]{4}){60,}+(?:[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]=)?\s*")
 _ENCRYPTED = 0x1
 _MEMBER_START, _MEMBER_HEADER = b"PK\x03\x04", 30
 
@@ -124,6 +126,15 @@ def of_cms(data: bytes) -> Contents:
     except FormatError as error:
         if "holds no content" not in str(error):  # A signature that stands beside its content.
             yield Gap(str(error))
+
+
+def is_base64(data: bytes) -> bool:
+    """Whether a file is one long line of base64."""
+    return _BASE64_LINE.fullmatch(data) is not None
+
+
+def of_base64(data: bytes) -> Contents:
+    yield Member("a block of base64", base64.b64decode(data))
 
 
 def of_macbinary(data: bytes) -> Contents:

@@ -9,6 +9,7 @@ from functools import cache, partial
 from urllib.parse import unquote
 
 from msgfs.commands.redact.formats import BLOCK_ELEMENTS
+from msgfs.html import pages
 from msgfs.mime import entities
 
 _TAG = re.compile(r"""</?([A-Za-z][^\s/<>]*+)(?:"[^"<]*+"|[^<>])*+>|<!\[[^<>]*+>|<!--|-->""")
@@ -19,6 +20,7 @@ _FOLD = re.compile(r"\r?\n[ \t]")
 _NEXT_SECTION = re.compile(r"\"?;\s*+[\w-]++\*[1-9][0-9]?\*?=\"?")
 _SOFT_BREAK = re.compile(r"=[ \t]*+\r?\n")
 _HEX_AFTER = {"=": re.compile("=(?=[0-9A-F]{2})"), "+": re.compile(r"\+(?=[2-7][0-9A-F])")}
+_PUNYCODE = re.compile("xn--([0-9a-z-]{1,59})", re.IGNORECASE | re.ASCII)
 _HIGH_BYTE = re.compile("(?:[%=]|25)[89A-Fa-f][0-9A-Fa-f]")
 _BACKSLASHED = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|([nrt])|([,;\"'/]))")
 
@@ -28,6 +30,12 @@ _NOT_BASE64 = bytes(byte for byte in range(256) if not re.match(rb"[\w+/-]", byt
 _HEX_RUN = re.compile(r"[0-9A-Fa-f]{8,}+(?:\s++(?:[0-9A-Fa-f]{2}){1,}+[0-9A-Fa-f]?)*+")
 _SPACED_HEX = re.compile(r"[0-9A-Fa-f]{2}(?:[\s:-]{1,3}+[0-9A-Fa-f]{2}\b){4,}+")
 _DATA_URI = re.compile(r"data:[\w.+/=;-]{0,200};base64,((?:[A-Za-z0-9+/\s]|%[0-9A-Fa-f]{2})++)")
+#: Lines of base64. The first group says that they are a key or a signature, and no content.
+_BASE64_BLOCK = re.compile(
+    r"^(-----BEGIN [A-Z ]{0,20}(?:SIGNATURE|CERTIFICATE|KEY BLOCK|KEY)-----\r?\n(?:.*: .*\n){0,9}"
+    r"\s{0,4})?((?:[A-Za-z0-9+/]{60,}+\r?\n){4,}+[A-Za-z0-9+/]*+)",
+    re.MULTILINE,
+)
 _UUENCODED = re.compile(r"^begin [0-7]{3,4} .*+\n((?:[ -`]{1,90}+\r?\n)++)", re.MULTILINE)
 
 _RTF_TOKEN = re.compile(
@@ -58,6 +66,8 @@ def unescaped(text: str, codecs: Sequence[str]) -> Iterator[str]:
                     yield current
     if "<!--" in text:
         yield _without_references(without_tags(_COMMENT.sub("", text)))
+    if "</" in text:
+        yield pages.to_text(text)
 
 
 def without_tags(text: str) -> str:
@@ -69,6 +79,9 @@ def declared_files(text: str) -> Iterator[tuple[str, bytes]]:
     if ";base64," in text:
         for found in _DATA_URI.finditer(text):
             yield "a data: link", _from_base64("".join(unquote(found[1]).split()))
+    for found in _BASE64_BLOCK.finditer(text):
+        if not found[1] and found[2].strip("0123456789abcdefABCDEF\r\n"):
+            yield "a block of base64", _from_base64(found[2])
     for found in _UUENCODED.finditer(text) if "begin " in text else ():
         with suppress(binascii.Error):
             lines = found[1].splitlines()
@@ -116,13 +129,13 @@ def _chains(codec: str) -> list[tuple[_Step, ...]]:
     plus = partial(_without_hex_after, "+", codec)
     # Each mail filter that wraps a link percent-encodes it once more.
     inner = _without_references, _without_backslashes, percent, percent, percent
-    last = _without_references, plus, _unfolded
+    last = _without_references, plus, _unfolded, _without_punycode
     return [
         (entities.decoded, quoted, _unfolded, without_tags, *inner, *last),
         (without_tags, *inner, *last),
         (*inner, *last),
         (_unfolded, percent),
-        *((step,) for step in (quoted, _without_backslashes, percent, plus)),
+        *((step,) for step in (quoted, _without_backslashes, percent, plus, _without_punycode)),
     ]
 
 
@@ -157,6 +170,15 @@ def _without_backslashes(text: str) -> str:
     return _paired(
         _BACKSLASHED.sub(lambda each: chr(int(each[1], 16)) if each[1] else each[3] or " ", text)
     )
+
+
+def _without_punycode(text: str) -> str:
+    def decoded(label: re.Match[str]) -> str:
+        with suppress(UnicodeError):
+            return label[1].encode().decode("punycode")
+        return label[0]
+
+    return _PUNYCODE.sub(decoded, text) if "--" in text else text
 
 
 def _paired(text: str) -> str:

@@ -167,6 +167,8 @@ class Search:
             return
         kind = format_of(data)
         is_understood = self._open(spot, data, kind) or kind is Format.TEXT
+        if is_content and containers.is_base64(data):
+            self._contents(spot, containers.of_base64(data))
         if self._traces > traces:
             return
         if kind in (Format.TEXT, Format.MAIL):
