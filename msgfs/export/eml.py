@@ -38,6 +38,7 @@ Pieces = Iterable["bytes | Pieces"]
 
 _EIGHT_BIT = fields.structured("Content-Transfer-Encoding", "8bit")
 _ATT_MHTML_REF = 0x04
+_CONTENT_ID_URL = re.compile(r"[Cc][Ii][Dd]:([^\s\"'<>)]+)")
 _URL_SAFE = "!#$%&'*+,-./:;=?@[]^_`{|}~"
 
 
@@ -120,7 +121,8 @@ class _Writer:
             yield _encoded([fields.structured("Content-Type", "application/rtf")], rtf)
             yield from self._page_from_rtf(message, numbers)
         if page := message.body_html:
-            cited = {unquote(each).lower() for each in re.findall(r"(?i)cid:([^\s\"'<>)]+)", page)}
+            references = _CONTENT_ID_URL.findall(page) if numbers else []
+            cited = {unquote(each).lower() for each in references}
             inline = [each for each in numbers if _is_inline(each, cited)]
             related = [
                 part for each in inline for part in _files(each, numbers.pop(each), "inline")

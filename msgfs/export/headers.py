@@ -36,7 +36,6 @@ _CHOICES = {
 #: notmuch takes a file for mail only if one of these fields has text.
 _SIGNS_OF_MAIL = ("from", "to", "subject")
 _UNSENT = 0x08
-_MINUTE_TICKS = 60 * 10**7
 _IDENTIFIER = re.compile(r"[!-;=?-~]{1,900}")
 
 
@@ -80,8 +79,8 @@ def _replacements(
     if not stays and (subject or "PidTagSubject" in message):
         yield "Subject", fields.unstructured("Subject", subject) if subject else None
     if (ticks := envelope.date(message)) and (moment := types.to_datetime(ticks)):
-        stays = abs((transport.ticks_of(arrived.get("date", "")) or 0) - ticks) < _MINUTE_TICKS
-        if not stays:
+        sent = transport.ticks_of(arrived.get("date", ""))
+        if not sent or abs(sent - ticks) >= transport.SAME_TIME_TICKS or "Date" in overridden:
             yield "Date", fields.structured("Date", format_datetime(moment))
 
 

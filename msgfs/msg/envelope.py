@@ -106,7 +106,7 @@ def subject(message: StoredBag) -> str:
 def note_edit(message: "Message", name: str) -> None:
     """Make sure that the header does not hide an edit of the message's property `name`."""
     submitted = _time(message, name) if name == "PidTagClientSubmitTime" else None
-    if submitted and _date_before_import(message, submitted):
+    if submitted and _is_hidden_date(message, submitted):
         transport.override(message, "Date")
     is_subject = name == "PidTagSubject" or name in _SUBJECT_PARTS
     if is_subject and _subject_before_loss(message, _stored_subject(message)):
@@ -247,13 +247,21 @@ def _date_before_import(message: StoredBag, submitted: int) -> int | None:
         return None
     header = transport.Header(message)
     sent = header.date(exact=True)
-    if not sent or submitted - sent < _MINUTE_TICKS:
+    if not sent or submitted - sent < transport.SAME_TIME_TICKS:
         return None
     # If the mail arrived at the stored time, it is the sender's clock that was wrong.
     arrival = header.arrival() or (None if made else _time(message, "PidTagMessageDeliveryTime"))
     if arrival:
         return sent if submitted - arrival > _CLOCK_ERROR_TICKS else None
     return sent if made else None
+
+
+def _is_hidden_date(message: StoredBag, submitted: int) -> bool:
+    """Return True if the header's date would be shown in place of this time of sending."""
+    sent = transport.Header(message).date()
+    if sent and 0 < abs(submitted - sent) < transport.SAME_TIME_TICKS:
+        return True
+    return _date_before_import(message, submitted) is not None
 
 
 def _stored_subject(message: StoredBag) -> str:

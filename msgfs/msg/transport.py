@@ -19,6 +19,8 @@ from msgfs.msg.bag import StoredBag
 from msgfs.msg.persons import Person
 
 OVERRIDES = "PS_PUBLIC_STRINGS.msgfs-overridden-headers@PtypMultipleString"
+#: A `Date` that is closer than this to the stored time, a minute, agrees with it.
+SAME_TIME_TICKS = 60 * 10**7
 
 _STRING_LISTS = types.STRINGS & types.MULTIPLES
 _FIRST_FIELD = re.compile(r"^[0-9A-Za-z][!-9;-~]{0,200}[ \t]*:", re.MULTILINE)

@@ -254,6 +254,12 @@ def test_an_edit_wins_even_if_it_looks_like_an_import_or_like_lost_letters(opene
     assert message["PidTagTransportMessageHeaders"] == arrived["TransportMessageHeaders"]
 
 
+def test_an_edit_of_a_few_seconds_shows_in_the_mail(opened):
+    message = opened({"ClientSubmitTime": SENT} | header(DATE))
+    message["PidTagClientSubmitTime"] = SENT + timedelta(seconds=5)
+    assert date_of(reopened(message)) == SENT + timedelta(seconds=5)
+
+
 def test_an_edit_that_the_header_does_not_hide_adds_no_property(opened):
     values = sender(address="carl@example.com") | {"Subject": "Old"} | IMPORT
     message = opened(values | header(DATE, "Subject: Old", f"From: {KNOWN}"))
