@@ -1,5 +1,7 @@
 """The properties that a new draft and a new recipient start with, as Outlook gives them."""
 
+from functools import cache
+
 from msgfs.mapi import catalogue, types
 from msgfs.mapi.bag import READABLE
 from msgfs.mapi.tags import item_type, string_tag
@@ -60,14 +62,9 @@ def fill_recipient(recipient: StoredBag, kind: int, name: str, address: str) -> 
     if not recipient.is_unicode and not recipient.can_encode([name, address]):
         recipient.convert_to_unicode()
     values = {"PidTagRecipientType": kind, **_RECIPIENT, **person_values(name, address)}
-    # No property is there yet, so the lookups of `set_value` are saved.
     is_unicode = recipient.is_unicode
-    codepage = 0 if is_unicode else recipient.codepage
-    for property_name, value in values.items():
-        tag = catalogue.tag_of(property_name)
-        if item_type(tag) == types.STRING:
-            tag = string_tag(tag, unicode=is_unicode)
-        recipient.store.write(tag, value, codepage)
+    by_tag = {_tag(property_name, is_unicode): value for property_name, value in values.items()}
+    recipient.store.fill(by_tag, 0 if is_unicode else recipient.codepage)
 
 
 def person_values(name: str, address: str, address_type: str = roles.SMTP) -> dict[str, Value]:
@@ -84,3 +81,9 @@ def person_values(name: str, address: str, address_type: str = roles.SMTP) -> di
             "PidTagSearchKey": roles.search_key(address, address_type),
         }
     return values
+
+
+@cache
+def _tag(name: str, is_unicode: bool) -> int:
+    tag = catalogue.tag_of(name)
+    return string_tag(tag, unicode=is_unicode) if item_type(tag) == types.STRING else tag

@@ -189,6 +189,10 @@ class Message(BaseMessage):
 
     @property
     def message_class(self) -> str:
+        return self._class
+
+    @lazy
+    def _class(self) -> str:
         return self.value("PidTagMessageClass") or ""
 
     @property
@@ -226,7 +230,7 @@ class Message(BaseMessage):
 
     def _before_change(self) -> None:
         super()._before_change()
-        forget(self, "_body_forms", "_own_codepage", "found_addresses")
+        forget(self, "_body_forms", "_class", "_own_codepage", "found_addresses")
 
     def descendants(self) -> Iterator[StoredBag]:
         messages = [self]

@@ -4,7 +4,7 @@ Each has an entry in the property stream. A value that does not fit its entry ha
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from msgfs import limits
@@ -154,6 +154,19 @@ class PropertyStore:
             # Outlook up to 2010 refuses a string stream without any bytes (MS-OXMSG appendix A).
             self.write_stream(tag, data or values.TERMINATORS.get(code, b""), flags)
 
+    def fill(self, new: Mapping[int, Any], codepage: int) -> None:
+        """Store several single values whose tags are not there yet, faster than one by one."""
+        encoded = {tag: values.encode(property_type(tag), new[tag], codepage) for tag in new}
+        _check_size(max(map(len, encoded.values()), default=0), LimitError)
+        self._before_change()
+        forget(self, "_tags_by_id")
+        for tag, data in encoded.items():
+            if property_type(tag) in values.IN_ENTRY:
+                self._table.set(tag, DEFAULT_FLAGS, data.ljust(8, b"\0"))
+            else:
+                self._table.set(tag, DEFAULT_FLAGS, self._size_slot(tag, data))
+                self.storage.put(Stream(stream_name(tag), data))
+
     def write_stream(self, tag: int, data: Blob, flags: int = DEFAULT_FLAGS) -> None:
         old = self.stream(tag)
         if old and same_bytes(old.data, data):
@@ -236,6 +249,8 @@ class PropertyStore:
             self._tags_by_id.setdefault(property_id(written_tag), {})[written_tag] = None
         if not self._is_stream_deferred:
             self._is_stream_deferred = True
+            if not any(self._table.spare):  # Strict readers refuse this padding.
+                self._table.spare = b""
             self.storage.write(PROPERTY_STREAM, DeferredBytes(self._pack))
 
     def _pack(self) -> bytes:

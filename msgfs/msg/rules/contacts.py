@@ -30,8 +30,8 @@ _DISPLAY_NAME, _FILE_UNDER, _FILE_UNDER_ID = (
     "PidLidFileUnder",
     "PidLidFileUnderId",
 )
-_FULL = ("P G M S X", "P S G M X", "P G M S, X")
-_PLAIN = ("G M S X", "S G M X", "G M S, X", "G M S", "G S", "SG M")
+_FULL = ("P G M S X", "P S G M X", "P S M G X", "P G M S, X")
+_PLAIN = ("G M S X", "S G M X", "S M G X", "G M S, X", "G M S", "G S", "SG M")
 _FILED = ("S, G M", "S G M", "SG M", "S, G M X", "S, G", "G M S X", "G M S")
 _WITH_COMPANY = (*(f"{form}\r\nC" for form in _FILED), *(f"C\r\n{form}" for form in _FILED))
 #: The forms that each property may have, the usual one first.

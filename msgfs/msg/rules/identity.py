@@ -22,9 +22,12 @@ class Identity(NamedTuple):
         return set(map(folded, (self.address, self.smtp_address, *self.aliases))) - {""}
 
     def is_same(self, other: "Identity") -> bool:
-        """Whether both are one person: by an address where both have one, else by name."""
-        if self.addresses and other.addresses:
-            return not self.addresses.isdisjoint(other.addresses)
+        """Whether both are one person: by address where both have one of a kind, else by name."""
+        own, theirs = self.addresses, other.addresses
+        if not own.isdisjoint(theirs):
+            return True
+        if {"@" in address for address in own} & {"@" in address for address in theirs}:
+            return False
         return bool(folded(other.name)) and self.is_named_by(other.name)
 
     def is_named_by(self, text: str) -> bool:

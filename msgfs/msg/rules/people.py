@@ -5,6 +5,7 @@ person. The represented sender follows the sender, but not the other way round: 
 message is made one that was sent on someone's behalf.
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -45,6 +46,8 @@ _ACCOUNTS = (
     *("PidLidInternetAccountName", "PidLidInternetAccountStamp"),
     *("PidTagPrimarySendAccount", "PidTagNextSendAcct"),
 )
+#: An Exchange address in a field may come right after the name of its server.
+_ACCOUNT_FIELD = re.compile("(\x01(?:[^\x01/]*(?=/[oO]=))?)")
 _ORGANIZER = 0x02
 
 
@@ -88,10 +91,10 @@ def of_message(message: BaseMessage, where: Copies, name: str, value: str) -> It
             yield from _same_person(message, other, old, new)
     yield from _accounts(message, old, new)
     yield from _reply_recipients(message, old, new)
-    for each in (message, *exceptions.messages(message)):
-        for recipient in each.recipients:
-            if (recipient.value("PidTagRecipientFlags") or 0) & _ORGANIZER:
-                yield from _same_person(recipient, RECIPIENT, old, new)
+    if organizer := list(_organizer(message, old, new)):
+        yield from organizer
+        for instance in exceptions.messages(message):
+            yield from _organizer(instance, old, new)
 
 
 def contradictions(message: BaseMessage) -> Iterator[str]:
@@ -135,12 +138,19 @@ def _is_pinned(bag: StoredBag, role: Role, is_readdressed: bool) -> bool:
     )
 
 
+def _organizer(meeting: BaseMessage, old: Identity, new: Identity) -> Iterator[Change]:
+    for recipient in meeting.recipients:
+        if (recipient.value("PidTagRecipientFlags") or 0) & _ORGANIZER:
+            yield from _same_person(recipient, RECIPIENT, old, new)
+
+
 def _accounts(message: BaseMessage, old: Identity, new: Identity) -> Iterator[Change]:
-    accounts = {name: text.split("\x01") for name in _ACCOUNTS if (text := message.value(name))}
+    texts = {name: message.value(name) for name in _ACCOUNTS}
+    accounts = {name: _ACCOUNT_FIELD.split(text) for name, text in texts.items() if text}
     if any(folded(field) in old.addresses for fields in accounts.values() for field in fields):
         for name, fields in accounts.items():
             fields = [field and renamed(field, old, new) for field in fields]
-            yield Change(message, name, "\x01".join(fields))
+            yield Change(message, name, "".join(fields))
 
 
 def _reply_recipients(message: BaseMessage, old: Identity, new: Identity) -> Iterator[Change]:

@@ -57,7 +57,7 @@ def edited(bag: StoredBag, role: Role, old: Identity, name: str, value: str) -> 
         # Giving an Exchange user the SMTP address that they lacked makes them nobody else.
         if not stored or folded(stored) != folded(old.smtp_address) or role.address in bag.pinned:
             return old
-        if old.address_type.upper() != SMTP and not _INTERNET_ADDRESS.fullmatch(value):
+        if old.address_type.upper() != SMTP and not _INTERNET_ADDRESS.fullmatch(value.strip()):
             return old
     address_type = _type_for(value, old.address_type)
     if role.address_type in bag.pinned:
@@ -151,6 +151,8 @@ def _addresses(bag: StoredBag, where: Copies, old: Identity, new: Identity) -> I
 
 
 def _type_for(address: str, old_type: str) -> str:
+    """Return the address type that an address has by its form, or else the old one."""
+    address = address.strip()
     if address[:3].lower() == "/o=":
         return old_type if old_type.upper() == EXCHANGE else EXCHANGE
     if _INTERNET_ADDRESS.fullmatch(address) and old_type.upper() != SMTP:

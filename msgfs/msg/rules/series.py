@@ -82,13 +82,13 @@ class Series:
         """Yield what follows if the first instance moves. `attachments` are the exceptions'."""
         if old.start != self.first_span.start or new.start is None:
             return
-        start = self._whole_minute(new.start)
+        start = self._pattern_time(new.start)
         pattern, new_day = shifted(self.pattern, self.first_day, midnight(start))
         pattern.start_time = (start - midnight(start)) // _MINUTE
         pattern.end_time += pattern.start_time - self.pattern.start_time
         if old.end == self.first_span.end and new.end is not None:
             pattern.end_time = (
-                max(self._whole_minute(new.end), start) - midnight(start)
+                max(self._pattern_time(new.end), start) - midnight(start)
             ) // _MINUTE
         pattern.exceptions = [self._moved(each, pattern, new_day) for each in pattern.exceptions]
         successors = dict(zip(map(id, self.pattern.exceptions), pattern.exceptions, strict=True))
@@ -103,7 +103,7 @@ class Series:
         instance = self.instance_of(attachment)
         if not instance or old != self.span_of(instance) or new.start is None or new.end is None:
             return
-        start, end = self._whole_minute(new.start), self._whole_minute(new.end)
+        start, end = self._pattern_time(new.start), self._pattern_time(new.end)
         successor = _with_times(instance, start, end, instance.original_start)
         pattern = copy(self.pattern)
         pattern.exceptions = [successor if e is instance else e for e in pattern.exceptions]
@@ -125,12 +125,19 @@ class Series:
     def _span(self, start: datetime, end: datetime) -> Span:
         return Span(self._utc(start), self._utc(end))
 
-    def _whole_minute(self, ticks: int) -> datetime:
+    def _pattern_time(self, ticks: int) -> datetime:
+        """Return a time as the pattern holds it, or refuse one that it cannot hold."""
         if ticks % spans.MINUTE_TICKS:
             raise InvalidValueError(
                 "the times of a series are whole minutes; leave out the seconds"
             )
-        return self._local(ticks)
+        local = self._local(ticks)
+        if self._utc(local) != ticks:
+            raise InvalidValueError(
+                f"the clocks go back and show {local:%H:%M} twice on that day, and a series can "
+                "only mean the first"
+            )
+        return local
 
     def _moved(
         self,
