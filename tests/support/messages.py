@@ -1,6 +1,7 @@
 """Messages built from raw bytes, and read back with olefile; neither goes through msgfs.msg."""
 
 import struct
+from collections import deque
 from pathlib import Path
 from uuid import UUID
 
@@ -26,6 +27,8 @@ _FORMS = {
     20: "<q",
     64: "<Q",
 }
+#: The latest files that were built here, with whatever faults a test gave them.
+built = deque(maxlen=100)
 
 
 def stream(tag):
@@ -118,7 +121,8 @@ def ole(name="Picture", **streams):
 
 
 def to_bytes(storage, version=3):
-    return b"".join(writer.generate(storage, version))
+    built.append(data := b"".join(writer.generate(storage, version)))
+    return data
 
 
 def write(path, storage=None, version=3):
@@ -194,7 +198,7 @@ def differences(before, after):
 
 def entries(data):
     """By tag, the flags and the eight bytes. The tag 0 gives the header."""
-    start = 32 if len(data) % 16 < 8 else 24 if data[8:24].count(0) > 11 and len(data) >= 24 else 8
+    start = 32 if len(data) % 16 < 8 else 24 if data[10:12] == bytes(2) and len(data) >= 24 else 8
     rows = struct.iter_unpack("<II8s", data[start : len(data) - (len(data) - start) % 16])
     return {0: data[:start], **{tag: (flags, slot) for tag, flags, slot in rows}}
 
