@@ -47,12 +47,9 @@ def folder_name(path: Iterable[str]) -> str:
     return "".join(f".{name.replace('.', '_')}" for name in path)
 
 
-def create(folder: str, *, is_subfolder: bool) -> None:
+def create(folder: str) -> None:
     for name in SUBFOLDERS:
         os.makedirs(os.path.join(folder, name), exist_ok=True)
-    marker = os.path.join(folder, "maildirfolder")
-    if is_subfolder and not os.path.lexists(marker):
-        targets.write(marker, Content(list), None, overwrite=False)
 
 
 def jobs(folder: str, sources: Iterable[Source]) -> list[Job]:

@@ -125,9 +125,9 @@ class Plan:
         directories = names.distinct([(maildir.folder_name(path), "") for path in paths.values()])
         for folder, name in zip(paths, directories, strict=True):
             path = os.path.join(self.target, name) if folder else self.target
-            maildir.create(path, is_subfolder=bool(folder))
+            maildir.create(path)
             self.jobs += maildir.jobs(path, self.found.folders[folder])
-            self._written += (path, os.path.join(path, "cur"), os.path.join(path, "tmp"))
+            self._written += (os.path.join(path, "cur"), os.path.join(path, "tmp"))
 
     def _plan_mboxes(self) -> None:
         self._use_folder(os.path.dirname(self.target))
