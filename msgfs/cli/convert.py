@@ -25,8 +25,9 @@ def run(arguments: Namespace) -> int:
     chosen = settings.parse(arguments.options, for_mount=False)
     request = plan.request_for(form, chosen, force=arguments.force)
     planned = plan.Plan(arguments.source, arguments.target, request)
+    convert = partial(work.convert, request)
     outcomes = batch.run(
-        arguments, partial(work.convert, request), planned.jobs, planned.shared_paths
+        arguments, convert, planned.jobs, planned.shared_paths, waits_for_disk=True
     )
     counts: Counter[Status] = Counter()
     for shown, (status, notes, _) in planned.reports(outcomes):

@@ -87,7 +87,7 @@ def by_oxmsg(path):
         "date": date.replace(microsecond=0) if date and date.year > 1601 else None,
         "text": text(message.body),
         "html": text(pages.declare_utf8(message.html_body or "")),
-        "sender": addresses(re.findall(r"<([^/>]+)>", message.sender or "")),
+        "sender": addresses(re.findall(r"(?:^|<)([^/<>]+)>?$", message.sender or "")),
         "recipients": addresses(each.email_address for each in message.recipients),
         "files": {
             (text(each.file_name), each.file_bytes)

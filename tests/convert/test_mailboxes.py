@@ -112,6 +112,13 @@ def test_a_state_that_changed_in_the_source_makes_the_target_stale(convert, tmp_
     assert ["F" in each.get_flags() for each in reader(tmp_path / "box", create=False)] == [True]
 
 
+def test_subfolders_have_their_mbox_even_if_nothing_goes_into_it(convert, tmp_path):
+    write(tmp_path / "in/Sub/a.msg")
+    (tmp_path / "in/bad.msg").write_bytes(b"damaged")
+    convert(tmp_path / "in", tmp_path / "out/box.mbox")
+    assert list(files(tmp_path / "out")) == ["box.mbox", "box.mbox.sbd/Sub"]
+
+
 def test_a_source_that_fails_empties_no_mbox(convert, tmp_path):
     convert(write(tmp_path / "a.msg"), tmp_path / "out/a.mbox")
     before = files(tmp_path / "out")

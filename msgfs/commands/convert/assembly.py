@@ -33,8 +33,11 @@ _BOOKKEEPING = re.compile(
 class Assembly:
     """One mbox, and the sources that go into it."""
 
-    def __init__(self, path: str, sources: Sequence[Source], request: Request) -> None:
+    def __init__(
+        self, path: str, sources: Sequence[Source], request: Request, *, has_subfolders: bool
+    ) -> None:
         self.path = path
+        self._has_subfolders = has_subfolders
         self._force = request.force
         self._parts = replace.temporary_path(path, ".parts")
         self.jobs = [Job(source, self._part_for(source)) for source in sources]
@@ -49,7 +52,9 @@ class Assembly:
         """Write the mbox, given the outcome of each job, and return the outcome for each source."""
         results = list(zip(self.jobs, outcomes, strict=True))
         parts = [job.target for job, outcome in results if outcome.status not in _WITHOUT_PART]
-        if outcomes and not parts:  # An mbox of nothing but failures would only hide them.
+        # Failures make no mbox, and empty none. Only subfolders need one, to be found by.
+        is_needed = self._has_subfolders and not os.path.lexists(self.path)
+        if outcomes and not parts and not is_needed:
             self.remove_parts()
             return list(outcomes)
         stamp = Stamp(self._origin, outcomes) if self._origin else None

@@ -138,7 +138,10 @@ class Plan:
             below = paths[folder] + SUBFOLDERS_SUFFIX
             paths.update(zip(children, (os.path.join(below, name) for name in given), strict=True))
             self._written += [below] if children else []
-            assembly = Assembly(paths[folder], self.found.folders[folder], self._request)
+            sources = self.found.folders[folder]
+            assembly = Assembly(
+                paths[folder], sources, self._request, has_subfolders=bool(children)
+            )
             self._assemblies.append(assembly)
             self.jobs += assembly.jobs if assembly.recalled is None else ()
 
