@@ -77,6 +77,7 @@ def with_file(data):
             ": part 1",
         ),
         (PNG + b"zTXtAuthor\0\0" + zlib.compress(SECRET), ": a comment"),
+        (m.to_bytes(m.message()) + compressed_rtf.compress(rb"{\rtf1 Qu{}ill}"), ""),
         (PNG + zipped(b=SECRET), ": b"),
         (NOISE + b"\1" + m.utf16("qUILL") + NOISE, ""),
         (NOISE + b"http://x/%51uill" + NOISE, ""),

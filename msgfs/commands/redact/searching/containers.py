@@ -12,9 +12,11 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from msgfs import limits
+from msgfs.cfb.layout import SIGNATURE
 from msgfs.commands.redact.report import Kind
 from msgfs.errors import FormatError
 from msgfs.mime import cms, entities, macbinary
@@ -22,6 +24,16 @@ from msgfs.mime import cms, entities, macbinary
 TOO_LARGE = f"it is larger than {limits.VALUE_SIZE // limits.MIB} MiB"
 _PNG_TEXT = re.compile(rb"zTXt[^\0]{1,79}\0\0|iTXt[^\0]{1,79}\0\x01\0[^\0]{0,99}\0[^\0]{0,99}\0")
 _BASE64_LINE = re.compile(rb"(?:[A-Za-z0-9+/]{4}){60,}+(?:[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]=)?\s*")
+#: The starts of files that are worth opening in the middle of other bytes.
+_INNER_STARTS = (
+    *(b"PK\x03\x04", b"%PDF-1", SIGNATURE, b"\x89PNG\r\n", b"{\\rtf1"),
+    *(b"\xff\xd8\xff\xe0\0\x10JFIF", b"\x1f\x8b\x08\0\0\0\0\0"),
+)
+#: The type stands so many bytes into the header of compressed RTF.
+_RTF_TYPE, _RTF_TYPE_OFFSET = re.compile(b"LZFu"), 8
+_MOST_INNER_BODIES = 16
+_LARGEST_SIGNATURE = 1 << 15
+_SHORTEST_OPAQUE = 512
 _ENCRYPTED = 0x1
 _MEMBER_START, _MEMBER_HEADER = b"PK\x03\x04", 30
 
@@ -46,6 +58,19 @@ class Gap(NamedTuple):
 
 
 Contents = Iterator[Member | Gap]
+
+
+def starts_of_files(data: bytes, first: int) -> list[int]:
+    """Where files seem to start in some bytes, from the offset `first` on."""
+    starts = [data.find(mark, first) for mark in _INNER_STARTS]
+    bodies = islice(_RTF_TYPE.finditer(data, first + _RTF_TYPE_OFFSET), _MOST_INNER_BODIES)
+    return [at for at in starts if at >= 0] + [each.start() - _RTF_TYPE_OFFSET for each in bodies]
+
+
+def is_opaque(data: bytes) -> bool:
+    """Whether bytes look compressed or encrypted, since they cannot be compressed further."""
+    sample = data[: limits.MIB]
+    return len(sample) >= _SHORTEST_OPAQUE and len(zlib.compress(sample, 1)) > 0.98 * len(sample)
 
 
 def of_zip(data: bytes) -> Contents:
@@ -124,7 +149,7 @@ def of_cms(data: bytes) -> Contents:
     try:
         yield Member("signed content", cms.signed_content(data)[:])
     except FormatError as error:
-        if "holds no content" not in str(error):  # A signature that stands beside its content.
+        if len(data) > _LARGEST_SIGNATURE:  # Else it is one that stands beside its content.
             yield Gap(str(error))
 
 

@@ -6,7 +6,6 @@ not known, the raw search is enough unless the bytes look compressed or encrypte
 """
 
 import re
-import zlib
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -45,13 +44,6 @@ _OPENERS = {
     Format.PICTURE: containers.of_picture,
     Format.PDF: pdf.of_pdf,
 }
-#: The starts of files that are worth opening in the middle of other bytes.
-_INNER_STARTS = (
-    *(b"PK\x03\x04", b"%PDF-1", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", b"\x89PNG\r\n", b"{\\rtf1"),
-    *(b"\xff\xd8\xff\xe0\0\x10JFIF", b"\x1f\x8b\x08\0\0\0\0\0", b"LZFu"),
-)
-_RTF_HEADER = 8
-_SHORTEST_OPAQUE = 512
 
 
 class Spot(NamedTuple):
@@ -79,6 +71,8 @@ class Search:
         self._top = Spot("", tuple(dict.fromkeys((own, *terms.codecs))))
         self._found: dict[tuple[Kind, str], Finding] = {}
         self._traces = 0
+        #: Whether this search serves `is_in_bytes`, which it then does not call again.
+        self._is_probe = False
         self._room = _MOST_UNPACKED
 
     @property
@@ -104,6 +98,7 @@ class Search:
     def is_in_bytes(self, data: Blob) -> bool:
         """Whether a text is in the bytes, or in a file among them, whatever they belong to."""
         other = Search(self._needles.terms, self._codepage)
+        other._is_probe = True
         for start in range(0, len(data), limits.VALUE_SIZE - CHUNK):
             other._unknown(self._top, data[start : start + limits.VALUE_SIZE], skipped=1)
         return any(each.kind is Kind.TRACE for each in other.findings)
@@ -139,7 +134,7 @@ class Search:
         else:
             if role is Role.COMPRESSED_RTF:
                 self._compressed_rtf(spot, data)
-            self._unknown(spot, data, skipped=_RTF_HEADER + 1)
+            self._unknown(spot, data, skipped=1)
 
     def _document(self, spot: Spot, root: Storage) -> None:
         """An OLE object, or a compound file that is no message."""
@@ -174,15 +169,15 @@ class Search:
         if kind in (Format.TEXT, Format.MAIL):
             texts = self._texts.decoded(data, spot.codecs)
             self._text(spot, data, texts, open_files=kind is Format.TEXT)
-        elif is_understood and kind is not Format.PICTURE:
-            self._raw(spot, data)
-        else:
+        elif kind in (Format.UNKNOWN, Format.PICTURE):
             self._unknown(spot, data, skipped=1)
+        elif kind is not Format.COMPOUND or self._is_probe:
+            self._raw(spot, data)
+        elif self.is_in_bytes(data):
+            self._report(spot, Kind.TRACE, "the text is in its bytes, perhaps from a deleted part")
         if not is_understood and is_content:
-            self._report(
-                spot, Kind.UNREAD, "its format is not known, so only its bytes were searched"
-            )
-        elif not is_understood and _is_opaque(data):
+            self._report(spot, Kind.UNREAD, "its format is not known; only its bytes were searched")
+        elif not is_understood and containers.is_opaque(data):
             self._report(spot, Kind.UNREAD, "it looks compressed or encrypted")
 
     def _open(self, spot: Spot, data: bytes, kind: Format) -> bool:
@@ -196,14 +191,14 @@ class Search:
             self._rtf(spot, data)
         elif kind in (Format.COMPOUND, Format.TNEF):
             self._structured(spot, data, kind)
-        elif data[_RTF_HEADER : _RTF_HEADER + 4] in (b"LZFu", b"MELA"):
+        elif data[8:12] in (b"LZFu", b"MELA"):  # The type in the header of compressed RTF.
             self._compressed_rtf(spot, data)
         elif cms.smime_type(data):
             self._contents(spot, containers.of_cms(data))
         elif macbinary.has_header(data[: macbinary.HEADER_SIZE]):
             self._contents(spot, containers.of_macbinary(data))
         elif data[:1] == b"x" and (content := containers.inflated(data)):
-            self._bytes(spot.within("unpacked"), content, is_content=False)
+            self._bytes(spot.within("unpacked"), content, is_content=True)
         else:
             return False
         return True
@@ -289,11 +284,8 @@ class Search:
         open_files: bool = True,
     ) -> None:
         """Bytes in no known layout, which may have text or whole files somewhere in them."""
-        for mark in _INNER_STARTS if open_files else ():
-            start = data.find(mark, skipped)
-            start -= _RTF_HEADER if mark == b"LZFu" and start >= _RTF_HEADER else 0
-            if start >= 0:
-                self._open(spot.within(""), data[start:], format_of(data[start:]))
+        for start in containers.starts_of_files(data, skipped) if open_files else ():
+            self._open(spot.within(""), data[start:], format_of(data[start:]))
         self._raw(spot, data, is_guess=is_guess)
         if strings := self._texts.strings(data):
             self._text(spot.within(""), b"", [strings], open_files=open_files)
@@ -304,8 +296,3 @@ class Search:
             is_short = min(map(len, self._needles.terms.spellings)) < TELLING_LENGTH
             doubt = ", where a text of a few letters may be by chance" if is_short else ""
             self._report(spot, Kind.TRACE, f"the text is {where}{doubt}")
-
-
-def _is_opaque(data: bytes) -> bool:
-    sample = data[:CHUNK]
-    return len(sample) >= _SHORTEST_OPAQUE and len(zlib.compress(sample, 1)) > 0.98 * len(sample)
