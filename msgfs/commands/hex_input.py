@@ -8,15 +8,16 @@ from msgfs.errors import InvalidValueError
 _TEXT = re.compile(r"[\t\r\n -~\xa0]+")
 _MFCMAPI = re.compile(r"(?:cb:\s*(\d{1,10})\s*,?\s*)?lpb:", re.IGNORECASE)
 _PREFIXES = re.compile(r"(?<![0-9a-z])0x|\\x|%x", re.IGNORECASE)
-_SEPARATORS = re.compile(r"""[\s,:;.'"{}\[\]<>-]+""")
-_NOT_HEX = re.compile("[^0-9a-fA-F]")
+_SEPARATORS = dict.fromkeys(map(ord, "\t\r\n\xa0,:;.'\"{}[]<>-"), " ")
+_NOT_HEX = re.compile("[^0-9a-fA-F ]")
+_WHOLE_BYTES = re.compile(r"(?:\w\w| )*+")
 #: The digits of an offset of `od -Ax`.
 _OD_OFFSET = 6
 #: A line of xxd, hexdump -C, od or Wireshark. Its text follows a wider gap than any in its hex,
 #: where only the gap after the eighth byte can be of two blanks.
 _DUMP_LINE = re.compile(
     r"\s*(?P<offset>[0-9a-f]{4,16})(?:(?P<gap>:?\s+)"
-    r"(?P<hex>(?:[0-9a-f]{2} ){8}(?: [0-9a-f]{2})+|[0-9a-f]+(?:[ -][0-9a-f]+)*)"
+    r"(?P<hex>(?:[0-9a-f]{2} ){8}(?: [0-9a-f]{2})+|[0-9a-f]+(?:[ -][0-9a-f]+){0,63})"
     r"(?:\s\s.*)?)?\s*",
     re.IGNORECASE,
 )
@@ -31,7 +32,7 @@ def as_text(content: bytes) -> str | None:
     if not _TEXT.fullmatch(text):
         return None
     # A search key is printable as well, but most of it is no hex digit.
-    start = _SEPARATORS.sub("", _PREFIXES.sub("", text[:40]))
+    start = _PREFIXES.sub("", text[:40]).translate(_SEPARATORS).replace(" ", "")
     is_hex = _MFCMAPI.search(text) or 2 * len(_NOT_HEX.findall(start)) < len(start)
     return text if is_hex else None
 
@@ -52,14 +53,13 @@ def _parse_digits(text: str) -> bytes:
     for number, line in enumerate(text.splitlines(), 1):
         # C and PowerShell print 0x05 as 0x5.
         line = re.sub(r"(?i)\b0x([0-9a-f])\b", r"0\1", line)
-        words = _SEPARATORS.sub(" ", _PREFIXES.sub(" ", line)).split()
-        for word in words:
-            if stray := _NOT_HEX.search(word):
-                raise InvalidValueError(f"{stray[0]!r} is not a hex digit", number)
+        line = _PREFIXES.sub(" ", line).translate(_SEPARATORS).strip()
+        if stray := _NOT_HEX.search(line):
+            raise InvalidValueError(f"{stray[0]!r} is not a hex digit", number)
         # Lines may be broken anywhere, but half a byte within one would shift all that follows.
-        if len(words) > 1 and any(len(word) % 2 for word in words):
+        if " " in line and not _WHOLE_BYTES.fullmatch(line):
             raise InvalidValueError("a group has an odd number of hex digits", number)
-        digits += words
+        digits.append(line.replace(" ", ""))
     joined = "".join(digits)
     if len(joined) % 2:
         raise InvalidValueError(f"the number of hex digits is odd; byte {len(joined) // 2} is cut")

@@ -30,8 +30,8 @@ class CategoryList(roaming.Roaming):
     def __init__(self, message: Message) -> None:
         super().__init__(message, roaming.STREAM, _CATEGORIES)
 
-    def _completed(self, text: str, stored: bytes) -> str:
-        typed_time = xmltext.parse(text.encode(), literal=True).attributes.get(_SAVED, "")
+    def _completed(self, text: str, root: Element, stored: bytes) -> str:
+        typed_time = root.attributes.get(_SAVED, "")
         if not stored:
             return text
         with suppress(InvalidValueError):

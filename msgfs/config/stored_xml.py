@@ -57,13 +57,14 @@ class StoredXml(Document):
                 content = _as_utf8(xmltext.decode(content))
         else:
             self._check(root, stored)
-            content = _as_utf8(self._completed(_escaped(xmltext.decode(content), stored), stored))
+            text = _escaped(xmltext.decode(content), stored)
+            content = _as_utf8(self._completed(text, root, stored))
         if stored.startswith(codecs.BOM_UTF8):
             content = codecs.BOM_UTF8 + content.removeprefix(codecs.BOM_UTF8)
         padding = (self._message.value(self._name) or b"")[len(stored) :]
         return {self._name: content + padding}
 
-    def _completed(self, text: str, stored: bytes) -> str:
+    def _completed(self, text: str, root: xmltext.Element, stored: bytes) -> str:
         """The well-formed text that was typed, with whatever its writer has to add."""
         return text
 

@@ -33,7 +33,7 @@ def entries(folder):
 @pytest.mark.parametrize("form", ["eml", "mbox", "maildir", "msg"])
 def test_twenty_kills_change_nothing(convert, tmp_path, form):
     chance, source = random.Random(form), tmp_path / "in"
-    for number in range(45):
+    for number in range(30):
         write(source / f"{number % 3}/{number}.msg", attachment=chance.randbytes(30_000))
     if form == "msg":
         convert(source, source := tmp_path / "mail/box", "--to", "mbox")

@@ -12,6 +12,7 @@ from msgfs.commands import decode
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import error_codes, types
 from msgfs.structures import codec_for, known
+from msgfs.xml import xmltext
 from tests.fuzz.decode import check_bytes, request_for
 from tests.structures import wire
 from tests.structures.wire import VALUES
@@ -44,6 +45,37 @@ def test_changed_bytes_of_every_kind_survive_or_get_an_offset(pick, changes):
         for place, size, new in changes:
             data[place % (len(data) + 1) : place % (len(data) + 1) + size] = new
         check_bytes(name, bytes(data))
+
+
+WORDS = (
+    "",
+    "0",
+    "-1",
+    "65536",
+    "0xFFFFFFFF",
+    "true",
+    "00ff",
+    "é会",
+    "_x0000_",
+    "Absent",
+    "PtypNull",
+)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 99), st.integers(0, 999), st.sampled_from([*WORDS, None]))
+def test_changed_xml_of_every_kind_is_encoded_or_refused_with_a_line(pick, place, word):
+    for name, group in VALUES.items():
+        root = xmltext.parse(decode.decode(request_for(name), group[pick % len(group)], False))
+        elements = list(root.walk())
+        element = elements[place % len(elements)]
+        element.text, element.children = word or "", element.children[1:] if word is None else []
+        try:
+            data = decode.encode(request_for(name), xmltext.render(root))
+        except InvalidValueError as error:
+            assert error.line
+        else:
+            assert check_bytes(name, data)
 
 
 def test_every_section_of_the_specification_that_has_fields_is_listed(shared):
