@@ -1,6 +1,8 @@
 """The one place where bytes that a person saved become text."""
 
 import codecs
+import re
+from contextlib import suppress
 
 from msgfs.errors import InvalidValueError
 
@@ -45,3 +47,20 @@ def decode(content: bytes, declared: str | None = None, *, partial: bool = False
             text.count("\n", 0, text.index("\0")) + 1,
         )
     return text
+
+
+def same_text(one: bytes, other: bytes) -> bool:
+    """Whether two texts differ only in a byte-order mark, line ends or a final newline."""
+    return _plain(one) == _plain(other)
+
+
+def _plain(content: bytes) -> bytes:
+    """The text without a mark and without a final newline, and with LF for each line end."""
+    for mark, encoding in MARKS:
+        if content.startswith(mark):
+            with suppress(UnicodeError):
+                content = content.decode(encoding).lstrip("\ufeff").encode()
+            break
+    if b"\r" in content:
+        content = re.sub(rb"\r\r?\n|\r", b"\n", content)
+    return content.removesuffix(b"\n")

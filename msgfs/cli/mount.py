@@ -4,16 +4,18 @@ from argparse import Namespace
 
 from msgfs.cli import options
 from msgfs.cli.arguments import SOURCE, Command, argument
+from msgfs.cli.output import complain
 from msgfs.errors import AccessError
-from msgfs.fuse import mountpoints
 from msgfs.sources import settings
 
 
 def run(arguments: Namespace) -> None:
+    from msgfs.fuse import mountpoints
+    from msgfs.fuse.saving import kept
     from msgfs.sources.tree import Tree
 
     chosen = settings.parse(arguments.options)
-    tree = Tree(arguments.source, settings.view_options(chosen), chosen.backup)
+    tree = Tree(arguments.source, settings.view_options(chosen), chosen.backup, chosen.undo)
     mountpoint = mountpoints.check(arguments.source, arguments.mountpoint, chosen)
     try:
         from msgfs.fuse import daemon
@@ -22,6 +24,8 @@ def run(arguments: Namespace) -> None:
             f"mounting needs pyfuse3 ({error}); install libfuse3-dev and then pyfuse3, "
             "or use `msgfs unpack`"
         ) from None
+    for path in kept.left_by_mounts_of(tree.source, kept.top_folder()):
+        complain(f"another mount of this source has left {path}")
     daemon.run(tree, mountpoint, chosen, foreground=arguments.foreground)
 
 

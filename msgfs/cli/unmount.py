@@ -3,11 +3,14 @@
 from argparse import Namespace
 
 from msgfs.cli.arguments import Command, argument
-from msgfs.fuse import mountpoints
+from msgfs.cli.output import complain
 
 
 def run(arguments: Namespace) -> None:
-    mountpoints.unmount(arguments.mountpoint)
+    from msgfs.fuse import control
+
+    for path in control.unmount(arguments.mountpoint):
+        complain(f"not in the source, but kept until you remove it: {path}")
 
 
 COMMAND = Command(

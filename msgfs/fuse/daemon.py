@@ -14,9 +14,10 @@ import pyfuse3
 import trio
 
 from msgfs.errors import AccessError
-from msgfs.fuse import pacing
-from msgfs.fuse.journal import logger
-from msgfs.fuse.writing import Filesystem
+from msgfs.fuse import pacing, time_limit
+from msgfs.fuse.edits import Edits
+from msgfs.fuse.operations import Operations
+from msgfs.fuse.refusals import logger
 from msgfs.sources.settings import Settings
 from msgfs.sources.tree import Tree
 
@@ -25,21 +26,22 @@ _TASKS = 4096
 
 
 def run(tree: Tree, mountpoint: str, settings: Settings, *, foreground: bool) -> None:
-    """Returns in the daemon when the mount ends, and never in the process that started one."""
-    filesystem = Filesystem(tree, settings)
+    """Mount, and serve until the mount ends. A process that starts a daemon exits in here."""
+    operations = Operations(tree, settings)
     if not settings.read_only:
         import_module("msgfs.cfb.verify")  # It would double the time of the first save.
-    _mount(filesystem, mountpoint, _kernel_options(tree.source, settings))
+    _mount(operations, mountpoint, _kernel_options(tree.source, settings))
     try:
         if foreground:
             logging.basicConfig(format="msgfs: %(message)s")
         else:
             _detach(mountpoint)
         _tune_interpreter()
-        trio.run(_serve)
+        with time_limit.ticking():
+            trio.run(_serve, operations.edits)
     finally:
         pyfuse3.close()
-        filesystem.report_unsaved()
+        operations.edits.finish_at_exit()
 
 
 def _kernel_options(source: str, settings: Settings) -> set[str]:
@@ -53,8 +55,8 @@ def _kernel_options(source: str, settings: Settings) -> set[str]:
     return options
 
 
-def _mount(filesystem: Filesystem, mountpoint: str, options: set[str]) -> None:
-    said = _stderr_of(lambda: pyfuse3.init(filesystem, mountpoint, options))
+def _mount(operations: Operations, mountpoint: str, options: set[str]) -> None:
+    said = _stderr_of(lambda: pyfuse3.init(operations, mountpoint, options))
     if said is None:
         return
     if "user_allow_other" in said:
@@ -66,7 +68,7 @@ def _mount(filesystem: Filesystem, mountpoint: str, options: set[str]) -> None:
 
 
 def _stderr_of(mount: Callable[[], None]) -> str | None:
-    """What libfuse and fusermount3 print, on one line, if mounting fails."""
+    """Mount. If that fails, give what libfuse and fusermount3 have printed, on one line."""
     with tempfile.TemporaryFile() as caught:
         saved = os.dup(2)
         os.dup2(caught.fileno(), 2)
@@ -101,6 +103,8 @@ def _detach(mountpoint: str) -> None:
 
 
 class _Syslog(logging.Handler):
+    """Sends the log of a daemon in the background to syslog."""
+
     def emit(self, record: logging.LogRecord) -> None:
         import syslog
 
@@ -116,16 +120,17 @@ def _tune_interpreter() -> None:
     gc.set_threshold(100_000, 20, 20)
 
 
-async def _serve() -> None:
+async def _serve(edits: Edits) -> None:
     pacing.install()
     async with trio.open_nursery() as nursery:
+        nursery.start_soon(edits.watch_the_time)
         await nursery.start(_end_on_signal)
         await pyfuse3.main(min_tasks=4, max_tasks=_TASKS)
         nursery.cancel_scope.cancel()
 
 
 async def _end_on_signal(task_status: trio.TaskStatus[None] = trio.TASK_STATUS_IGNORED) -> None:
-    """Requests in hand, commits among them, are finished first."""
+    """End the mount on a signal. Requests in hand, saves among them, are finished first."""
     with trio.open_signal_receiver(signal.SIGTERM, signal.SIGINT, signal.SIGHUP) as signals:
         task_status.started()
         async for _ in signals:

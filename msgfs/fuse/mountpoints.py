@@ -6,13 +6,14 @@ import re
 import stat
 
 from msgfs.errors import AccessError, InvalidValueError
+from msgfs.fuse.saving import kept
 from msgfs.sources.settings import Settings
 
 _DEVICE = "/dev/fuse"
 
 
 def check(source: str, mountpoint: str, settings: Settings) -> str:
-    """Gives the mount point's real path."""
+    """Give the mount point's real path, or raise an error that says why it cannot be used."""
     try:
         os.statvfs(mountpoint)  # Unlike stat, this is never answered from a cache.
         found = os.stat(mountpoint)
@@ -32,10 +33,14 @@ def check(source: str, mountpoint: str, settings: Settings) -> str:
             f"{mountpoint} is mounted already; run `msgfs unmount {mountpoint}`"
         )
     source = os.path.realpath(source)
-    if _holds(source, real):
+    if holds(source, real):
         raise InvalidValueError(f"the mount point {mountpoint} is inside the source; use another")
-    if _holds(real, source):
+    if holds(real, source):
         raise InvalidValueError(f"a mount on {mountpoint} would hide the source; use another place")
+    if not settings.read_only and holds(real, os.path.realpath(kept.top_folder())):
+        raise InvalidValueError(
+            f"a mount on {mountpoint} would hide the kept area {kept.top_folder()}; use another place"
+        )
     if settings.backup:
         _check_backup(os.path.realpath(settings.backup), source, real)
     if not os.path.exists(_DEVICE):
@@ -48,15 +53,21 @@ def check(source: str, mountpoint: str, settings: Settings) -> str:
     return real
 
 
-def unmount(mountpoint: str) -> None:
-    import shutil
-    import subprocess
-
+def resolve(mountpoint: str) -> str:
+    """The path under which the mount table lists a mount point of msgfs."""
     # A stale mount point cannot be looked at, so it is resolved only as far as it can be.
     folder, name = os.path.split(os.path.abspath(mountpoint))
     real = os.path.join(os.path.realpath(folder), name)
     if real not in mounted() and (real := os.path.realpath(real)) not in mounted():
         raise InvalidValueError(f"no msgfs is mounted on {mountpoint}; see `findmnt -t fuse.msgfs`")
+    return real
+
+
+def unmount(real: str, mountpoint: str) -> None:
+    """End the mount on `real`, which the user has called `mountpoint`."""
+    import shutil
+    import subprocess
+
     command = ["fusermount3", "-u"] if shutil.which("fusermount3") else ["umount"]
     result = subprocess.run(
         [*command, real], capture_output=True, text=True, env={**os.environ, "LC_ALL": "C"}
@@ -67,23 +78,24 @@ def unmount(mountpoint: str) -> None:
         raise AccessError(f"cannot unmount {mountpoint}: {' '.join(result.stderr.split())}")
 
 
-def mounted() -> set[str]:
+def mounted() -> dict[str, str]:
+    """The source of each msgfs mount, by its mount point."""
     with open("/proc/self/mounts", "rb") as table:
-        rows = [line.split() for line in table]
-    return {
-        os.fsdecode(re.sub(rb"\\([0-7]{3})", lambda octal: bytes([int(octal[1], 8)]), row[1]))
-        for row in rows
-        if row[2] == b"fuse.msgfs"
-    }
+        rows = [line.split(b" ") for line in table]
+    return {_unescape(row[1]): _unescape(row[0]) for row in rows if row[2] == b"fuse.msgfs"}
+
+
+def _unescape(field: bytes) -> str:
+    return os.fsdecode(re.sub(rb"\\([0-7]{3})", lambda octal: bytes([int(octal[1], 8)]), field))
 
 
 def _check_backup(backup: str, source: str, mountpoint: str) -> None:
-    if _holds(mountpoint, backup) or _holds(source, backup):
+    if holds(mountpoint, backup) or holds(source, backup):
         raise InvalidValueError("backup=DIR has to lie outside the source and the mount point")
     os.makedirs(backup, 0o700, exist_ok=True)
     if not os.access(backup, os.W_OK):
         raise AccessError(f"the backup folder {backup} cannot be written; give another")
 
 
-def _holds(folder: str, path: str) -> bool:
+def holds(folder: str, path: str) -> bool:
     return os.path.commonpath([folder, path]) == folder

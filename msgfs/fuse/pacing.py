@@ -7,6 +7,7 @@ wait, and it polls the device itself while no other task has anything to do.
 """
 
 import os
+import re
 import select
 from time import monotonic
 from types import SimpleNamespace
@@ -15,24 +16,28 @@ import pyfuse3
 import trio
 from trio.lowlevel import ParkingLot, Task, current_task
 
+#: The versions of pyfuse3 that this was tried with.
+_OLDEST, _NEWEST = (3, 5), (3, 5)
 #: trio gets a round, for signals, after so many requests or so many idle milliseconds.
-_STREAK, _PATIENCE = 200, 5
+_REQUESTS_PER_ROUND, _IDLE_MILLISECONDS = 200, 5
 #: A program that was answered mostly asks again within so many seconds. Waking a processor that
 #: went to sleep meanwhile costs more than a request, above all in a virtual machine.
-_EAGERNESS = 0.0002
+_POLL_SECONDS = 0.0002
 #: Where others keep the processor for so long, a sleeper gets it back sooner: polling pauses.
-_CROWDED, _RESERVE = 0.001, 0.25
+_CROWDED_SECONDS, _NO_POLL_SECONDS = 0.001, 0.25
 
 
-class _Baton(trio.abc.Instrument):
+class _ReadLock(trio.abc.Instrument):
+    """The lock on reading the device, which a task keeps until one of its handlers waits."""
+
     def __init__(self) -> None:
         self._holder: Task | None = None
         self._is_waiting = False
         self._idle = ParkingLot()
         #: The tasks that are waiting in a handler.
         self._away: set[Task] = set()
-        self._streak = 0
-        self._eager_from = 0.0
+        self._requests_left = 0
+        self._poll_from = 0.0
         self._device = select.poll()
 
     async def __aenter__(self) -> None:
@@ -44,14 +49,14 @@ class _Baton(trio.abc.Instrument):
             self._holder = task
 
     async def __aexit__(self, *_: object) -> None:
-        """It is passed on only when it has to be."""
+        """Keep the lock. It is passed on only when it has to be."""
 
     async def wait_readable(self, fd: int) -> None:
-        self._streak -= 1
-        if self._streak > 0 and not self._away and self._idle and self._poll():
+        self._requests_left -= 1
+        if self._requests_left > 0 and not self._away and self._idle and self._poll():
             return
         self._device.register(fd, select.POLLIN)
-        self._streak, self._is_waiting = _STREAK, True
+        self._requests_left, self._is_waiting = _REQUESTS_PER_ROUND, True
         try:
             await trio.lowlevel.wait_readable(fd)
         finally:
@@ -59,13 +64,13 @@ class _Baton(trio.abc.Instrument):
 
     def _poll(self) -> bool:
         start = monotonic()
-        while self._eager_from < start and monotonic() < start + _EAGERNESS:
+        while self._poll_from < start and monotonic() < start + _POLL_SECONDS:
             if self._device.poll(0):
                 return True
             os.sched_yield()  # The program that asks may be waiting for this very processor.
-        if monotonic() > start + _CROWDED:
-            self._eager_from = start + _RESERVE
-        return bool(self._device.poll(_PATIENCE))
+        if monotonic() > start + _CROWDED_SECONDS:
+            self._poll_from = start + _NO_POLL_SECONDS
+        return bool(self._device.poll(_IDLE_MILLISECONDS))
 
     def after_task_step(self, task: Task) -> None:
         if task is self._holder and not self._is_waiting:
@@ -81,10 +86,18 @@ class _Baton(trio.abc.Instrument):
         self._holder = next(iter(self._idle.unpark()), None)
 
 
+def fits() -> bool:
+    """Whether this pyfuse3 is one whose loop is known to use trio as described above."""
+    version = tuple(int(number) for number in re.findall(r"\d+", pyfuse3.__version__)[:2])
+    return _OLDEST <= version <= _NEWEST and vars(pyfuse3).get("trio") is trio
+
+
 def install() -> None:
-    """Call within `trio.run`, before `pyfuse3.main`."""
-    baton = _Baton()
-    trio.lowlevel.add_instrument(baton)
-    lowlevel = SimpleNamespace(**vars(trio.lowlevel) | {"wait_readable": baton.wait_readable})
-    changed = {"lowlevel": lowlevel, "Lock": lambda: baton}
+    """Call this within `trio.run`, before `pyfuse3.main`. Another pyfuse3 is left as it is."""
+    if not fits():
+        return
+    lock = _ReadLock()
+    trio.lowlevel.add_instrument(lock)
+    lowlevel = SimpleNamespace(**vars(trio.lowlevel) | {"wait_readable": lock.wait_readable})
+    changed = {"lowlevel": lowlevel, "Lock": lambda: lock}
     vars(pyfuse3)["trio"] = SimpleNamespace(**vars(trio) | changed)

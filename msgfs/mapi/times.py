@@ -44,10 +44,8 @@ def parse_time(text: str) -> int:
     plain = " ".join(text.lower().split())
     if match := re.fullmatch(r"filetime:(0x[0-9a-f]{1,16})", plain):
         return int(match[1], 16)
-    if re.match(r"\d\d?[-/.]\d\d?[-/.]\d\d", plain):
-        raise InvalidValueError(
-            f"{plain[:60]!r} is ambiguous: day or month first? Please {_EXAMPLE}"
-        )
+    if match := re.match(r"(\d\d?)[-/.](\d\d?)[-/.](\d\d+)", plain, re.ASCII):
+        plain = _year_first(match) + plain[match.end() :]
     for spelling in _SPELLINGS:
         if match := re.fullmatch(spelling, plain, re.ASCII):
             try:
@@ -55,6 +53,18 @@ def parse_time(text: str) -> int:
             except ValueError as error:
                 raise InvalidValueError(f"{text.strip()[:60]!r} is not a time: {error}") from None
     raise InvalidValueError(f"{text.strip()[:60]!r} is not a time; {_EXAMPLE}")
+
+
+def _year_first(date: re.Match[str]) -> str:
+    """Reorder a date such as 13/05/2024, provided that it has only one reading."""
+    month, day = sorted((int(date[1]), int(date[2])))
+    if len(date[3]) == 2:
+        doubt = "which number is the year?"
+    elif month != day and day <= 12:
+        doubt = "day or month first?"
+    else:
+        return f"{date[3]}-{month}-{day}"
+    raise InvalidValueError(f"{date.string[:60]!r} is ambiguous: {doubt} Please {_EXAMPLE}")
 
 
 def _ticks(parts: dict[str, str]) -> int:

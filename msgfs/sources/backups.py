@@ -11,6 +11,8 @@ from msgfs.storage.snapshot import Snapshot
 
 
 class Backups:
+    """The folder that gets a copy of each source before its first edit."""
+
     def __init__(self, folder: str, source_folder: str) -> None:
         self._folder = folder
         self._source_folder = source_folder

@@ -1,7 +1,6 @@
 """The parsed items that were used last, bounded in bytes and in open files."""
 
 import gc
-import resource
 import threading
 from collections import OrderedDict
 
@@ -12,15 +11,29 @@ from msgfs.view.item import Item
 _BUDGET = 48 * limits.MIB
 #: Kept however large they are, so that work on a few big files does not parse them by turns.
 _ALWAYS_KEPT = 4
+#: How many sources are remembered as slow.
+_SLOW_SOURCES = 1024
+
+
+def open_file_limit() -> int:
+    """How many files this process may have open."""
+    try:
+        import resource
+    except ImportError:  # Windows has no such module, and this default.
+        return 512
+    return resource.getrlimit(resource.RLIMIT_NOFILE)[0]
 
 
 class ItemCache:
+    """Parsed items by the path of their source. Any thread may use it."""
+
     def __init__(self) -> None:
         self._items: OrderedDict[str, tuple[Item, int]] = OrderedDict()
         self._lock = threading.Lock()
+        self._slow: dict[str, None] = {}
         self._weight = self._dropped = 0
         # A large file stays open, so it weighs its share of the descriptors too.
-        self._open_file_weight = 8 * _BUDGET // resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+        self._open_file_weight = 8 * _BUDGET // open_file_limit()
 
     def get(self, real: str) -> Item | None:
         with self._lock:
@@ -45,8 +58,18 @@ class ItemCache:
             if real in self._items:
                 self._drop(real)
 
+    def mark_slow(self, real: str) -> None:
+        """Drop an item, and remember that its source takes longer than its size suggests."""
+        self.drop(real)
+        self._slow[real] = None
+        if len(self._slow) > _SLOW_SOURCES:
+            del self._slow[next(iter(self._slow))]
+
+    def is_slow(self, real: str) -> bool:
+        return real in self._slow
+
     def account(self, weight: int) -> None:
-        """Items refer to themselves, so only the collector frees their memory and their files."""
+        """Count an item as garbage. Items refer to themselves, so only the collector frees them."""
         self._dropped += weight
         if self._dropped > _BUDGET:
             self._dropped = 0

@@ -7,7 +7,7 @@ from msgfs.cfb.layout import SIGNATURE
 from msgfs.errors import MsgfsError
 from msgfs.sources.places import Place, Status, directory_mode
 from msgfs.storage import replace
-from msgfs.storage.snapshot import Snapshot, signature
+from msgfs.storage.snapshot import Snapshot, first_bytes, signature
 
 MESSAGE_SUFFIXES = (".msg", ".oft")
 _BOOK_SUFFIXES = (".oab", ".lzx")
@@ -15,7 +15,7 @@ _SHOWN = (stat.S_IFREG, stat.S_IFDIR, stat.S_IFLNK)
 
 
 def names(folder: str, *, tidy: bool) -> list[str]:
-    """With `tidy`, what a crashed writer left behind is removed."""
+    """List a folder without our staged files. With `tidy`, remove those that a crash left."""
     found = sorted(os.listdir(folder))
     own = set(filter(replace.is_own, [name for name in found if name[0] == "."]))
     for name in filter(replace.is_leftover, own if tidy else ()):
@@ -24,7 +24,7 @@ def names(folder: str, *, tidy: bool) -> list[str]:
 
 
 def look(path: str) -> tuple[Place, Status] | None:
-    """None where there is nothing, or only a device, a socket or a pipe."""
+    """The place and status of a path; None if there is nothing, or a device, socket or pipe."""
     try:
         found = os.lstat(path)
     except (FileNotFoundError, NotADirectoryError):
@@ -46,11 +46,7 @@ def _is_item(path: str) -> bool:
     suffix = path[-4:].lower()
     try:
         if suffix in MESSAGE_SUFFIXES:
-            fd = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
-            try:
-                return os.read(fd, len(SIGNATURE)) == SIGNATURE
-            finally:
-                os.close(fd)
+            return first_bytes(path, len(SIGNATURE)) == SIGNATURE
         if suffix in _BOOK_SUFFIXES:
             from msgfs.oab.recognise import looks_like_book
 

@@ -11,7 +11,7 @@ from msgfs.view.nodes import Fixed, Table, lines
 
 
 def open_item(snapshot: Snapshot, options: Options, memory: NameMemory) -> Item:
-    """`FormatError`, naming the file and the cause, if nothing of it can be shown."""
+    """Parse a file. Raises `FormatError`, with its name and the cause, if nothing can be shown."""
     if is_compound_file(snapshot.data):
         from msgfs.view.message.directory import MessageItem
 
@@ -29,7 +29,7 @@ def open_item(snapshot: Snapshot, options: Options, memory: NameMemory) -> Item:
 
 
 class BrokenItem(Item):
-    """Stands in a folder for a file that starts like an item but cannot be opened."""
+    """What a folder shows for a file that starts like an item but cannot be opened."""
 
     modified = False
 
@@ -38,10 +38,10 @@ class BrokenItem(Item):
         # The text is the same wherever the source is mounted from.
         self._cause = str(error).replace(os.path.dirname(snapshot.path) + "/", "")
         name = "message.msg" if is_compound_file(snapshot.data) else os.path.basename(snapshot.path)
-        told = lines([self._cause, f"nothing of it can be shown; .export/{name} has its bytes"])
+        errors = lines([self._cause, f"nothing of it can be shown; .export/{name} has its bytes"])
         exports = Table({name: lambda: Fixed(snapshot.data)})
         self.root = Table(
-            {"errors.txt": lambda: Fixed(told), ".export": lambda: exports},
+            {"errors.txt": lambda: Fixed(errors), ".export": lambda: exports},
             [] if options.exports else [".export"],
         )
 

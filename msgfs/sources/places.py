@@ -6,18 +6,20 @@ from typing import NamedTuple
 
 
 class Place(NamedTuple):
+    """The position of a file or directory in the tree of a source."""
+
     #: A path in the source: of a folder or a file that is mirrored, or of an item's file.
     real: str
     #: The path within that item; None for what is mirrored.
     inner: tuple[str, ...] | None = None
 
     def child(self, name: str) -> "Place":
-        """Within an item."""
+        """The place of a name in this directory of an item."""
         return Place(self.real, (*(self.inner or ()), name))
 
     @property
     def parent(self) -> "Place":
-        """Within an item."""
+        """The directory of the item that holds this place."""
         return Place(self.real, (self.inner or ())[:-1])
 
     @property
@@ -32,6 +34,8 @@ class Place(NamedTuple):
 
 
 class Status(NamedTuple):
+    """The type, permissions, size and version of what is at a place."""
+
     mode: int
     #: None in a listing, where it would be costly to find out.
     size: int | None
@@ -39,10 +43,12 @@ class Status(NamedTuple):
     source: os.stat_result
     #: Equal for two looks at a place only if its content is the same.
     version: object = None
+    #: The path and status of each other file that the item is read from, as in a version 2 book.
+    siblings: tuple[tuple[str, os.stat_result], ...] = ()
 
 
 def directory_mode(source_mode: int) -> int:
-    """In an item: whoever may read the source may enter, and whoever may write it may write."""
+    """The mode of a directory in an item: whoever may read the source may enter it."""
     return stat.S_IFDIR | source_mode & 0o666 | (source_mode & 0o444) >> 2
 
 

@@ -14,12 +14,14 @@ if TYPE_CHECKING:
 
 
 def directory(message: "Message") -> Directory | None:
-    """None unless the message holds configuration or is of a class that does."""
+    """The `config/` directory, if the message holds configuration or is of a class that does."""
     documents = config.documents(message)
     return _ConfigDirectory(documents) if documents else None
 
 
 class _DocumentFile(File):
+    """One configuration document, as XML."""
+
     __slots__ = ("_document",)
     costly = True
 
@@ -48,6 +50,8 @@ class _DocumentFile(File):
 
 
 class _ConfigDirectory(Directory):
+    """The configuration documents that a message holds or can hold."""
+
     writable = True
 
     def __init__(self, documents: "Mapping[str, Document]") -> None:

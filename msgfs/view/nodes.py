@@ -9,17 +9,28 @@ its model in any state. `pack` makes many edits through one root, looking each p
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from msgfs import limits
-from msgfs.errors import AccessError, LimitError, NotFoundError, NotPermittedError
+from msgfs import limits, typed_text
+from msgfs.errors import (
+    AccessError,
+    ConflictError,
+    LimitError,
+    MsgfsError,
+    NotFoundError,
+    NotPermittedError,
+)
 from msgfs.filenames import one_line
-from msgfs.storage.blob import Blob
+from msgfs.storage.blob import Blob, same_bytes
 
 
 class File:
+    """A file in the tree of an item. It is read-only unless a subclass says otherwise."""
+
     __slots__ = ()
 
     #: Whether a listing should avoid asking for the size, and the content is worth caching.
     costly = False
+    #: Whether msgfs derives the content as text, rather than showing stored bytes as they are.
+    is_text = True
 
     @property
     def readable(self) -> bool:
@@ -36,6 +47,24 @@ class File:
     def size(self) -> int:
         return len(self.content())
 
+    def readable_content(self) -> Blob:
+        """The content, or nothing if it cannot be read. Such a file may still be overwritten."""
+        try:
+            return self.content()
+        except ConflictError:
+            raise
+        except MsgfsError:
+            return b""
+
+    def shows(self, content: Blob) -> bool:
+        """Whether this is the file's content, but for what an editor changes in a text unasked."""
+        shown = self.readable_content()
+        if same_bytes(shown, content):
+            return True
+        # UTF-32 with CRLF takes eight bytes for a newline, and no spelling takes more.
+        may_be_same = self.is_text and len(content) <= 8 * len(shown) + 12
+        return may_be_same and typed_text.same_text(shown[:], content[:])
+
     def check_writable(self) -> None:
         if not self.writable:
             raise AccessError("this file is read-only")
@@ -47,11 +76,13 @@ class File:
         """Raise `InvalidValueError` if no content that starts so would be taken by `write`."""
 
     def attributes(self) -> Mapping[str, str]:
-        """Extended attributes."""
+        """The extended attributes of the file."""
         return {}
 
 
 class Link:
+    """A symlink in the tree of an item."""
+
     __slots__ = ("target",)
 
     def __init__(self, target: str) -> None:
@@ -59,6 +90,8 @@ class Link:
 
 
 class Directory:
+    """A directory in the tree of an item. It refuses every edit that a subclass does not add."""
+
     #: Whether `rmdir` and `rm -r` remove this directory, whole, through its parent's `remove`.
     removable = False
     #: Whether something in it can be written, made or removed.
@@ -68,11 +101,11 @@ class Directory:
 
     @abstractmethod
     def names(self) -> Sequence[str]:
-        """The listing. Unlinking its first name while reading it is taken for `rm -r`."""
+        """The names of the children that are listed."""
 
     @abstractmethod
     def get(self, name: str) -> "Node | None":
-        """A listed or an unlisted child."""
+        """The child of that name, whether it is listed or not."""
 
     def lookup(self, name: str) -> "Node":
         node = self.get(name)
@@ -83,6 +116,20 @@ class Directory:
     def blank(self, name: str) -> File:
         """A file that is not there yet; writing it adds it. Asking changes nothing."""
         raise NotPermittedError("no file of that name can be made here")
+
+    def file_for_writing(self, name: str) -> File:
+        """The file of that name, or the one that writing would add."""
+        file = self.get(name) or self.blank(name)
+        if not isinstance(file, File):
+            raise AccessError("this is not a file that can be written")
+        return file
+
+    def save(self, name: str, content: Blob) -> None:
+        """Write a file, unless it shows this content already: saving what was read is no edit."""
+        file = self.file_for_writing(name)
+        file.check_writable()
+        if not (self.get(name) and file.shows(content)):
+            file.write(content)
 
     def mkdir(self, name: str) -> None:
         raise NotPermittedError("no directory can be made here")
@@ -174,7 +221,7 @@ def lines(texts: Iterable[str]) -> bytes:
 
 
 def in_memory(content: Blob, limit: int = limits.VALUE_SIZE) -> bytes:
-    """Saved content, for a file that has to take all of it at once."""
+    """Load saved content, for a file that has to take all of it at once."""
     if len(content) > limit:
         raise LimitError(f"this file holds at most {limit // limits.MIB} MiB")
     return content[:]

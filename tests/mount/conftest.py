@@ -6,6 +6,12 @@ import pytest
 from tests.support import messages
 
 
+@pytest.fixture(autouse=True)
+def own_kept_area(tmp_path_factory, monkeypatch):
+    """Keep mounts that are made by a plain `msgfs mount` out of the user's home too."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+
+
 @pytest.fixture
 def source(tmp_path):
     """A folder's only file."""

@@ -19,7 +19,7 @@ runpy.run_module("msgfs", run_name="__main__")
 """
 #: Holds the first call of a method until a file appears.
 _HOLD = """
-from msgfs.oab import details, draft
+from msgfs.oab import details, edited_details
 def held(call):
     def run(*arguments):
         if not os.path.exists("{gate}/reached"):
@@ -50,7 +50,7 @@ def launcher(setup):
     [
         ("details.FullDetails._scan", f"cat {BIG}/PidTagAccount", "user000500\n"),
         (
-            "draft.EditedDetails.pieces",
+            "edited_details.EditedDetails.pieces",
             f"/bin/echo x > {BIG}/PidTagTitle && cat {BIG}/PidTagTitle",
             "x\n",
         ),

@@ -120,4 +120,4 @@ def test_the_time_of_a_folder_moves_at_once_with_an_edit_in_it(source, mount):
 def test_names_are_utf_8_in_any_locale(tmp_path, mount):
     source = m.write(tmp_path / "x.msg", m.message(None, (), [m.file("会議é.txt", b"x")]))
     point = mount(source, prefix=("env", "LC_ALL=C", "PYTHONUTF8=0", "PYTHONCOERCECLOCALE=0"))
-    assert os.listdir(bytes(point / "attachments")) == [b".properties", "会議é.txt".encode()]
+    assert os.listdir(bytes(point / "attachments")) == ["会議é.txt".encode(), b".properties"]

@@ -51,7 +51,7 @@ class Model:
     def set_body(self):
         self.put(
             self.chance.choice(self.messages) + "body.txt",
-            f"{self.chance.choice(WORDS)}\n".encode(),
+            f"{self.chance.choice(WORDS[1:])}\n".encode(),
         )
 
     def attach(self):
@@ -77,6 +77,7 @@ class Model:
     def embed(self):
         self.messages.append(f"{self.chance.choice(self.messages)}attachments/{self.name()}.msg/")
         (self.point / self.messages[-1]).mkdir()
+        self.files[f"{self.messages[-1]}properties/PidTagPriority"] = b"0\n"  # A draft has it.
 
     def add_recipient(self):
         self.recipients.append(f"{self.chance.choice(self.messages)}recipients/{self.name()}/")

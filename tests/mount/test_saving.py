@@ -266,6 +266,6 @@ def test_a_file_that_is_unlinked_while_open_is_not_brought_back(mount, source):
         os.unlink(old.name)
         old.write("x")
     wait_until(
-        lambda: os.listdir(point / "attachments")[1:] == ["b.bin", "Inner.msg", "Picture.ole"]
+        lambda: os.listdir(point / "attachments")[:-1] == ["b.bin", "Inner.msg", "Picture.ole"]
     )
     assert m.attachment_path(3) + "/" not in m.streams(source)

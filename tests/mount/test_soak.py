@@ -103,7 +103,7 @@ def test_no_hang_no_wrong_read_and_no_growth(fuse_device, tmp_path):
         Mounts(tmp_path, lifetime=SECONDS + 100) as mount,
         ThreadPoolExecutor(len(workers)) as pool,
     ):
-        point, end = mount(tmp_path / "source"), time.monotonic() + SECONDS
+        point, end = mount(tmp_path / "source", "undo=4M"), time.monotonic() + SECONDS
         counts = list(pool.map(repeat, range(len(workers))))
     third = -(-len(samples) // 3)
     peaks = [

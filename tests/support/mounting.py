@@ -49,6 +49,8 @@ class Mounts:
 
     def __init__(self, folder, lifetime=2 * TIMEOUT - 20):
         self._folder = Path(folder)
+        #: Holds the kept area of these mounts.
+        self.state = self._folder / "state"
         self._count = 0
         self.daemons = {}
         self._logs = []
@@ -75,6 +77,7 @@ class Mounts:
                 stdin=subprocess.DEVNULL,
                 stderr=log,
                 cwd=REPOSITORY,
+                env={**os.environ, "XDG_STATE_HOME": str(self.state)},
             )
         watchdog = self._watchdogs[point] = threading.Timer(self._lifetime, daemon.kill)
         watchdog.daemon = True
@@ -83,6 +86,10 @@ class Mounts:
         assert daemon.poll() is None, Path(f"{point}.log").read_text()
         os.stat(point)
         return point
+
+    def kept(self):
+        """The content of each file in the kept area, by its name."""
+        return {path.name: path.read_bytes() for path in self.state.rglob("*") if path.is_file()}
 
     def unmount(self, point):
         """End a mount, and give what its daemon logged."""

@@ -1,4 +1,4 @@
-"""A record's files. Two differ from those of any property directory."""
+"""The files of an address book record: its properties as text, and its photo."""
 
 import re
 from typing import Any
@@ -60,6 +60,8 @@ def _tag(schema: Schema, name: str, line: int) -> Any:
 
 
 class _ValueFile(PropertyFile):
+    """One property of a record, as text."""
+
     __slots__ = ()
     _bag: Record
 
@@ -97,6 +99,7 @@ class _PhotoFile(_ValueFile):
     """PidTagThumbnailPhoto as the bytes themselves."""
 
     __slots__ = ()
+    is_text = False
 
     def vet(self, start: bytes) -> None:
         if not (self._prop.name in self._bag and self.content().startswith(start)):

@@ -1,4 +1,4 @@
-"""records/, search/, and the directory of one record."""
+"""The `records/` and `search/` directories of an address book, and that of one record."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -21,7 +21,7 @@ _KEPT_NODES = 32
 
 
 class RecordDirectory(PropertyDirectory):
-    """A record, or the header."""
+    """The properties and links of one record, or of the book's header."""
 
     def __init__(self, record: Record) -> None:
         dn = record.schema.column(tags.DN)
@@ -31,14 +31,13 @@ class RecordDirectory(PropertyDirectory):
         self._links: dict[str, Node | None] = {}
 
     def names(self) -> Sequence[str]:
-        # A record without a DN has errors, so the first name is one that cannot be removed.
         extras = [name for name in (MANAGER, *LIST_FOLDERS, PHOTO) if self.get(name)]
         return [*([ERRORS] if self.get(ERRORS) else []), *super().names(), *extras]
 
     def get(self, name: str) -> Node | None:
         record = self._record
         if name == ERRORS:
-            faults = inspection.record_faults(record.schema, *record._stored, record.slot)
+            faults = inspection.record_faults(record.schema, *record.stored, record.slot)
             return Fixed(lines(faults)) if faults else None
         if name == MANAGER or name in LIST_FOLDERS:
             if name not in self._links:
@@ -48,7 +47,7 @@ class RecordDirectory(PropertyDirectory):
             prop = record.find_property(f"0x{tags.PHOTO:08X}")
             return file_for(record, prop, name) if prop else None
         node = super().get(name)
-        return file_for(record, node._prop, name) if type(node) is PropertyFile else node
+        return file_for(record, node.prop, name) if type(node) is PropertyFile else node
 
     def blank(self, name: str) -> File:
         if name.endswith(".xml"):
@@ -70,6 +69,8 @@ class RecordDirectory(PropertyDirectory):
 
 
 class RecordsDirectory(Directory):
+    """A directory for each record of an address book."""
+
     def __init__(self, book: AddressBook) -> None:
         self.writable = book.source.refusal is None
         self._book = book
@@ -98,7 +99,7 @@ class RecordsDirectory(Directory):
 
 
 class SearchDirectory(Directory):
-    """Lists nothing, and answers to any name."""
+    """A directory that lists nothing, and answers to any name with the records that match."""
 
     def __init__(self, book: AddressBook) -> None:
         def results(name: str) -> Node:
@@ -116,6 +117,8 @@ class SearchDirectory(Directory):
 
 
 class _Links(Directory):
+    """A directory of symlinks to records, which are looked for when first needed."""
+
     def __init__(self, find: Callable[[], list[str]], folder: str) -> None:
         self._find = find
         self._folder = folder

@@ -1,15 +1,16 @@
-"""attachments/"""
+"""The `attachments/` directory of a message, and the `.properties/` directory within it."""
 
 from collections.abc import Callable, Sequence
 
-from msgfs import filenames, limits
-from msgfs.errors import InvalidValueError, LimitError, NotPermittedError
+from msgfs import filenames
+from msgfs.errors import InvalidValueError, NotPermittedError
 from msgfs.lazy import lazy
 from msgfs.mapi.bag import READABLE, WRITABLE
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.message import Message
 from msgfs.storage.blob import Blob
 from msgfs.view.message.ole import StorageDirectory
+from msgfs.view.message.part_names import listed_name
 from msgfs.view.nodes import Absent, Directory, File, Node
 from msgfs.view.properties import PropertyDirectory
 
@@ -17,7 +18,10 @@ PROPERTIES = ".properties"
 
 
 class AttachmentFile(File):
+    """The data of an attachment that is a file."""
+
     __slots__ = ("_attachment",)
+    is_text = False
 
     def __init__(self, attachment: Attachment) -> None:
         self._attachment = attachment
@@ -36,35 +40,40 @@ class AttachmentFile(File):
 
     def check_writable(self) -> None:
         self._attachment.check_writable(self._attachment.data_property)
+        self._attachment.check_replaceable()
 
     def write(self, content: Blob) -> None:
         self._attachment.write_data(content)
 
 
 class AttachmentsDirectory(Directory):
+    """The attachments of a message: files, embedded messages and OLE objects."""
+
     writable = True
     takes_any_name = True
 
     def __init__(
         self,
         message: Message,
-        roster: dict[str, Attachment],
+        by_name: dict[str, Attachment],
         embed: Callable[[Message, str], Directory],
     ) -> None:
         self._message = message
-        self._roster = roster
+        self._by_name = by_name
         self._embed = embed
         self._made: dict[Attachment, Node] = {}
 
     @lazy
     def properties(self) -> "_PropertiesDirectory":
-        return _PropertiesDirectory(self._roster)
+        return _PropertiesDirectory(self._by_name)
 
     def names(self) -> Sequence[str]:
-        return [PROPERTIES, *self._roster]
+        # Last, so that `find -name "*.pdf" -delete` does not meet the properties of a PDF.
+        return [*self._by_name, PROPERTIES]
 
     def get(self, name: str) -> Node | None:
-        attachment = self._roster.get(name)
+        name = listed_name(self._by_name, name)
+        attachment = self._by_name.get(name)
         if attachment is None:
             return self.properties if name == PROPERTIES else None
         if attachment not in self._made:
@@ -73,24 +82,25 @@ class AttachmentsDirectory(Directory):
 
     def blank(self, name: str) -> File:
         stored = filenames.to_text(name)
-        if len(self._roster) >= limits.ATTACHMENTS:
-            raise LimitError(f"a message holds at most {limits.ATTACHMENTS} attachments")
+        self._message.check_attachable()
 
         def add(content: Blob) -> None:
-            self._roster[name] = self._message.attach(stored, content)
+            self._by_name[name] = self._message.attach(stored, content)
 
         return Absent(add)
 
     def mkdir(self, name: str) -> None:
         if not name.lower().endswith(".msg"):
             raise NotPermittedError("a directory here is a message, so its name ends in .msg")
-        self._roster[name] = self._message.attach(filenames.to_text(name)[:-4], None)
+        self._by_name[name] = self._message.attach(filenames.to_text(name)[:-4], None)
 
     def remove(self, name: str) -> None:
+        name = listed_name(self._by_name, name)
         self._message.remove_attachment(self._attachment(name))
-        del self._roster[name]
+        del self._by_name[name]
 
     def rename(self, old: str, new: str) -> None:
+        old = listed_name(self._by_name, old)
         attachment, stored = self._attachment(old), filenames.to_text(new)
         if attachment.object_storage:
             extension = ".msg" if attachment.message else ".ole"
@@ -99,12 +109,12 @@ class AttachmentsDirectory(Directory):
             if not attachment.name.lower().endswith(extension):
                 stored = stored[: -len(extension)]
         attachment.rename(stored)
-        self._roster[new] = self._roster.pop(old)
+        self._by_name[new] = self._by_name.pop(old)
 
     def _attachment(self, name: str) -> Attachment:
         if self.lookup(name) is self.properties:
             raise NotPermittedError(f"{PROPERTIES} goes with the attachments; remove those")
-        return self._roster[name]
+        return self._by_name[name]
 
     def _node(self, attachment: Attachment, name: str) -> Node:
         if attachment.message:
@@ -115,14 +125,17 @@ class AttachmentsDirectory(Directory):
 
 
 class _PropertiesDirectory(Directory):
-    def __init__(self, roster: dict[str, Attachment]) -> None:
-        self._roster = roster
+    """A directory of properties for each attachment, under the attachment's name."""
+
+    def __init__(self, by_name: dict[str, Attachment]) -> None:
+        self._by_name = by_name
         self._made: dict[str, PropertyDirectory] = {}
 
     def names(self) -> Sequence[str]:
-        return list(self._roster)
+        return list(self._by_name)
 
     def get(self, name: str) -> PropertyDirectory | None:
-        if name not in self._made and name in self._roster:
-            self._made[name] = PropertyDirectory(self._roster[name], "PidTagAttachMethod")
+        name = listed_name(self._by_name, name)
+        if name not in self._made and name in self._by_name:
+            self._made[name] = PropertyDirectory(self._by_name[name], "PidTagAttachMethod")
         return self._made.get(name)

@@ -1,4 +1,4 @@
-"""body.txt, body.html and body.rtf."""
+"""The three files that show the body of a message: body.txt, body.html and body.rtf."""
 
 from abc import abstractmethod
 from contextlib import suppress
@@ -13,6 +13,8 @@ from msgfs.view.nodes import File, in_memory
 
 
 class BodyFile(File):
+    """One form of the body. Saving it replaces the other forms too."""
+
     __slots__ = ("_content", "_message")
     costly = True
 
@@ -49,6 +51,8 @@ class BodyFile(File):
 
 
 class TextBody(BodyFile):
+    """The body as plain text, which every message shows."""
+
     __slots__ = ()
 
     def _render(self) -> bytes:
@@ -66,6 +70,8 @@ class TextBody(BodyFile):
 
 
 class HtmlBody(BodyFile):
+    """The body as HTML, in UTF-8."""
+
     __slots__ = ()
 
     @property
@@ -79,9 +85,8 @@ class HtmlBody(BodyFile):
         self._message.body_html = _typed_html(in_memory(content))
 
     def vet(self, start: bytes) -> None:
-        # A meta tag that is yet to come may explain any byte, so only a whole line is judged.
-        if start.endswith(b"\n") and b"<body" in start.lower():
-            _typed_html(start, partial=True)
+        # A shell hears only of errors from `write`, so there is no waiting for a later meta tag.
+        _typed_html(start, partial=True)
 
     def remove(self) -> None:
         message = self._message
@@ -89,6 +94,8 @@ class HtmlBody(BodyFile):
 
 
 class RtfBody(BodyFile):
+    """The body as RTF, decompressed."""
+
     __slots__ = ()
 
     @property
@@ -125,7 +132,7 @@ FILES: dict[str, type[BodyFile]] = {
 
 
 def _typed_html(content: bytes, *, partial: bool = False) -> str:
-    """What is valid UTF-8 is that, whatever an old meta tag says."""
+    """Decode saved HTML. Valid UTF-8 is read as that, whatever an old meta tag says."""
     from msgfs.html import pages
 
     declared = pages.declared_codec(content)

@@ -12,8 +12,11 @@ from msgfs.view.nodes import Directory, File, Node
 
 
 class StreamFile(File):
+    """One stream of an OLE object."""
+
     __slots__ = ("_directory", "_name")
     writable = True
+    is_text = False
 
     def __init__(self, directory: "StorageDirectory", name: str) -> None:
         self._directory = directory
@@ -31,6 +34,8 @@ class StreamFile(File):
 
 
 class StorageDirectory(Directory):
+    """The storage of an OLE object, or a storage within it."""
+
     writable = removable = takes_any_name = True
 
     def __init__(self, attachment: Attachment, storage: Storage, depth: int = 1) -> None:
@@ -40,7 +45,7 @@ class StorageDirectory(Directory):
 
     @lazy
     def entries(self) -> dict[str, Stream | Storage]:
-        """By file name. Only the empty name needs a stand-in, and no other is escaped so."""
+        """The children by file name. The empty name is shown as `%00`, as no other can be."""
         children = self.storage.children
         return {
             filenames.fit(filenames.escape(children[key].name)) or "%00": children[key]

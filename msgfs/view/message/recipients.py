@@ -1,4 +1,4 @@
-"""recipients/"""
+"""The `recipients/` directory of a message."""
 
 from collections.abc import Sequence
 
@@ -11,19 +11,21 @@ from msgfs.view.properties import PropertyDirectory
 
 
 class RecipientsDirectory(Directory):
+    """A directory of properties for each recipient of a message."""
+
     writable = True
 
-    def __init__(self, message: Message, roster: dict[str, Recipient]) -> None:
+    def __init__(self, message: Message, by_name: dict[str, Recipient]) -> None:
         self._message = message
-        self._roster = roster
+        self._by_name = by_name
         self._made: dict[str, PropertyDirectory] = {}
 
     def names(self) -> Sequence[str]:
-        return list(self._roster)
+        return list(self._by_name)
 
     def get(self, name: str) -> PropertyDirectory | None:
-        if name not in self._made and name in self._roster:
-            recipient = self._roster[name]
+        if name not in self._made and name in self._by_name:
+            recipient = self._by_name[name]
             self._made[name] = PropertyDirectory(recipient, "PidTagRecipientType", removable=True)
         return self._made.get(name)
 
@@ -31,9 +33,9 @@ class RecipientsDirectory(Directory):
         raise NotPermittedError("only recipients can be made here, as by `mkdir new@example.com`")
 
     def mkdir(self, name: str) -> None:
-        self._roster[name] = self._message.add_recipient(unescape(name) if "@" in name else "")
+        self._by_name[name] = self._message.add_recipient(unescape(name) if "@" in name else "")
 
     def remove(self, name: str) -> None:
         self.lookup(name)
-        self._message.remove_recipient(self._roster.pop(name))
+        self._message.remove_recipient(self._by_name.pop(name))
         del self._made[name]

@@ -1,10 +1,10 @@
-"""A file while it is being written, and its way into the source."""
+"""A file while it is open for writing: its new content, and the checks that can be made early."""
 
 import errno
 import os
 from itertools import chain
 
-from msgfs.errors import AccessError, ConflictError, MsgfsError, NotFoundError
+from msgfs.errors import ConflictError, MsgfsError, NotFoundError
 from msgfs.sources.places import Place
 from msgfs.sources.tree import Tree, directory_at
 from msgfs.storage.blob import Blob, Extents, chunks, same_bytes
@@ -16,118 +16,130 @@ from msgfs.view.nodes import Directory, File
 _VETTED = 1 << 16
 
 
-class Draft:
-    def __init__(self, place: Place, base: Blob | None = None, *, is_scratch: bool = False) -> None:
+class OpenFile:
+    """The content that a process is writing to a place, until it is saved."""
+
+    def __init__(
+        self, place: Place, process: int, base: Blob | None = None, *, is_kept: bool = False
+    ) -> None:
         self.place = place
+        self.process = process
         #: What the file held when it was opened; None if there was none.
         self.base = base
         self.content: Blob = b"" if base is None else base
-        #: An editor's temporary file, which is never saved under its own name.
-        self.is_scratch = is_scratch
-        #: Set if that is a symlink.
-        self.target: str | None = None
-        #: Set if it is a real file that an editor has renamed out of the way.
-        self.origin: Place | None = None
+        #: Whether it is saved in the kept area rather than in the source.
+        self.is_kept = is_kept
+        #: Whether its name did not show before it was opened, and it has not been saved since.
+        self.is_created = False
+        #: As on any filesystem, what is written to an unlinked file goes nowhere.
+        self.is_unlinked = False
+        #: Where the content lies in the kept area after the source did not take it.
+        self.rescued_at: str | None = None
+        #: Whether the source has refused the content as it is now.
+        self.has_failed = False
+        #: Whether it was opened so that it can be mapped, through the page cache.
+        self.is_mapped = False
         self.handles = 0
         self.is_written = False
         #: Emptied or made, which counts only once it is sure that no write follows.
         self.is_emptied = base is None
+        #: The error of a `write`, which every later `write` and `close` repeats.
+        self.refusal: Exception | None = None
         #: While all writes have appended, where the first began.
         self._tail: int | None = len(self.content) if base is not None else None
         self._spool: Spool | None = None
         self._saved: Blob | None = None
-        self._refusal: Exception | None = None
         self._vetted = 0
 
     @property
-    def is_cheap(self) -> bool:
-        """Whether a write is sure to take no time."""
-        return self._spool is not None or len(self.content) <= _VETTED
+    def is_for_source(self) -> bool:
+        return not (self.is_kept or self.is_unlinked)
 
     @property
-    def is_only_emptied(self) -> bool:
-        return self.is_emptied and not (self.is_written or self.is_scratch or self._refusal)
+    def only_appends(self) -> bool:
+        return self._tail is not None
+
+    @property
+    def is_past_vetting(self) -> bool:
+        """Whether a write needs neither the item nor a copy of the old content."""
+        return self._spool is not None and len(self._spool) > _VETTED
+
+    def is_due(self, *, is_final: bool) -> bool:
+        """Whether there is something to save, or a refusal to repeat."""
+        is_changed = self.is_written or bool(self.refusal) or (is_final and self.is_emptied)
+        return is_changed and not self.is_unlinked
 
     def write(self, tree: Tree, offset: int | None, data: bytes) -> None:
         """Without an offset, append. A shell hears only of the errors that are raised here."""
-        if self._refusal:
-            raise self._refusal
+        if self.refusal:
+            raise self.refusal
         is_at_end = offset is None or offset == len(self.content)
         if offset is not None:
             self._tail = None
         try:
             spool = self._own_spool()
             spool.write(len(spool) if offset is None else offset, data)
-            if not self.is_scratch:
+            if self.is_for_source:
                 self._check_room()
                 if is_at_end and len(spool) <= _VETTED:
                     self._vet(tree)
         except (MsgfsError, OSError) as error:
-            self._refusal = error
+            self.refusal = error
             raise
-        self.is_written = True
+        self.is_written, self.has_failed = True, False
 
     def resize(self, size: int) -> None:
-        self._tail = None
+        self._tail, self.has_failed = None, False
         if not size:
-            self.content, self._spool, self._refusal, self._vetted = b"", None, None, 0
+            self.content, self._spool, self.refusal, self._vetted = b"", None, None, 0
             self.is_written, self.is_emptied = False, True
         elif size != len(self.content):
             self._own_spool().resize(size)
             self.is_written = True
 
-    def is_due(self, *, is_final: bool) -> bool:
-        """Whether there is something to save, or a refusal to repeat."""
-        if self.is_scratch:
-            return False
-        return self.is_written or bool(self._refusal) or (is_final and self.is_emptied)
-
-    def save(self, tree: Tree) -> None:
-        if self._refusal:
-            raise self._refusal
-        self.content = tree.edit(self.place.real, self._apply)
-        self._settle()
-
-    def save_as(self, tree: Tree, place: Place) -> None:
-        """Write a temporary file over a real one. A handle that is open then edits that."""
-        if self._refusal:
-            raise self._refusal
-        parent, name, content = place.parent, place.name, self.content
-        tree.edit(place.real, lambda item: write(directory_at(item.root, parent), name, content))
-        self.place, self.is_scratch, self._tail = place, False, None
-        self._settle()
-
-    def _settle(self) -> None:
-        self._saved, self._spool = self.content, None
-        self.is_written = self.is_emptied = False
-        if self._tail is not None:
-            self._tail = len(self.content)
-
-    def _apply(self, item: Item) -> Blob:
+    def apply(self, item: Item) -> Blob:
+        """Write the content into the newest version of the item, and give what was written."""
         try:
             directory = directory_at(item.root, self.place.parent)
         except NotFoundError:
             raise ConflictError("its directory was removed after it was opened") from None
-        file = file_in(directory, self.place.name)
-        content = self.content
+        name, content = self.place.name, self.content
+        file = directory.file_for_writing(name)
         if self._was_changed(item, directory):
-            if self._tail is None or not directory.get(self.place.name):
+            if self._tail is None or not directory.get(name):
                 raise _conflict()
             appended = Extents(content, [(self._tail, len(content) - self._tail)])
             content = Spool(chain(chunks(file.content()), chunks(appended)))
-        write(directory, self.place.name, content)
+        if self.only_appends:  # Whoever appends a newline means it.
+            file.check_writable()
+            file.write(content)
+        else:
+            directory.save(name, content)
         return content
 
+    def mark_saved(self, content: Blob) -> None:
+        """Note that this content is on disk. A later write changes a copy of it."""
+        self.content = self._saved = content
+        self._spool = None
+        self.is_written = self.is_emptied = self.is_created = False
+        if self._tail is not None:
+            self._tail = len(content)
+
+    def move_to_source(self, place: Place) -> None:
+        """Go on as the value that this kept file was renamed onto."""
+        self.place, self.is_kept, self._tail = place, False, None
+        self.mark_saved(self.content)
+
     def _was_changed(self, item: Item, directory: Directory) -> bool:
-        """By someone else, since this draft was opened or last saved."""
+        """Whether someone else has changed the value since it was opened or last saved."""
         file = directory.get(self.place.name)
         if self._saved is None:
             return _differs(file, self.base)
         if not _differs(file, self._saved):
             return False
-        if not isinstance(file, File) or self._tail is not None:
+        if not isinstance(file, File) or self.only_appends:
             return True
-        file.write(self._saved)  # It may be the same value in its clean spelling.
+        directory.save(self.place.name, self._saved)  # It may be the same value, spelled cleanly.
         return item.modified
 
     def _vet(self, tree: Tree) -> None:
@@ -136,12 +148,15 @@ class Draft:
             return
         self._vetted = len(self.content)
         directory = tree.directory(self.place.parent)
-        is_first = self._saved is None and self._tail is None
+        is_first = self._saved is None and not self.only_appends
         if is_first and _differs(directory.get(self.place.name), self.base):
             raise _conflict()
         start = self.content[:]
-        if self.base is None or self.base[: len(start)] != start:
-            file_in(directory, self.place.name).vet(start)
+        if self.base is not None and self.base[: len(start)] == start:
+            return
+        file = directory.file_for_writing(self.place.name)
+        if not (self.base is not None and file.shows(start)):
+            file.vet(start)
 
     def _check_room(self) -> None:
         disk = os.statvfs(self.place.real)
@@ -156,36 +171,10 @@ class Draft:
         return self._spool
 
 
-def file_in(directory: Directory, name: str) -> File:
-    """The file of that name, or the one that writing would add."""
-    file = directory.get(name) or directory.blank(name)
-    if not isinstance(file, File):
-        raise AccessError("this is not a file that can be written")
-    return file
-
-
-def write(directory: Directory, name: str, content: Blob) -> None:
-    """What a file shows may not read back as the same value, so the same content is no edit."""
-    file = file_in(directory, name)
-    file.check_writable()
-    if _differs(directory.get(name), content):
-        file.write(content)
-
-
-def shown(file: File) -> Blob:
-    """What cannot be read may still be overwritten."""
-    try:
-        return file.content()
-    except ConflictError:
-        raise
-    except MsgfsError:
-        return b""
-
-
 def _differs(node: object, content: Blob | None) -> bool:
     if not isinstance(node, File) or content is None:
         return node is not None or content is not None
-    return not same_bytes(shown(node), content)
+    return not same_bytes(node.readable_content(), content)
 
 
 def _conflict() -> ConflictError:

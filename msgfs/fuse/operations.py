@@ -1,0 +1,333 @@
+"""The requests of the kernel. A handler translates one, makes a call, and translates the answer."""
+
+import errno
+import os
+import stat
+import time
+from collections.abc import Callable, Coroutine, Sequence
+from contextlib import suppress
+from functools import wraps
+from itertools import count
+from typing import Any, TypeVar
+
+import pyfuse3
+from pyfuse3 import EntryAttributes, FileInfo, FUSEError, RequestContext
+
+from msgfs.errors import NotFoundError, NotPermittedError
+from msgfs.fuse.attributes import Presenter
+from msgfs.fuse.edits import Edits
+from msgfs.fuse.handles import Handles, can_be_mapped, is_for_writing
+from msgfs.fuse.inodes import Inodes
+from msgfs.fuse.lookups import Lookups
+from msgfs.fuse.processes import process_of
+from msgfs.fuse.refusals import Log
+from msgfs.fuse.saving import copying, writing
+from msgfs.fuse.saving.kept import KeptArea
+from msgfs.fuse.saving.overlay import CONTROL, Overlay
+from msgfs.fuse.saving.removing import MIRRORED
+from msgfs.fuse.saving.rules import Rules
+from msgfs.fuse.saving.state import Context
+from msgfs.fuse.scheduling import Scheduler
+from msgfs.sources.places import Place, Status
+from msgfs.sources.settings import Settings
+from msgfs.sources.tree import Tree
+
+T = TypeVar("T")
+Handler = TypeVar("Handler", bound=Callable[..., Coroutine[Any, Any, Any]])
+#: The requests whose second argument is a name in the directory that is their first.
+_NAMING = {"lookup", "create", "mkdir", "unlink", "rmdir", "rename", "symlink", "mknod"}
+#: Editors copy these extended attributes from the old file to the new.
+_ACCEPTED_ATTRIBUTES = (b"user.msgfs.", b"system.posix_acl_", b"security.")
+_DISK_FIELDS = ("bsize", "frsize", "blocks", "bfree", "bavail", "files", "ffree", "favail")
+
+
+def request(handler: Handler) -> Handler:
+    """Turn the errors of a handler into `FUSEError`, since any other would end the mount."""
+
+    @wraps(handler)
+    async def guarded(self: "Operations", subject: int, *args: Any) -> Any:
+        try:
+            return await handler(self, subject, *args)
+        except FUSEError:
+            raise
+        except Exception as error:
+            name = args[0] if handler.__name__ in _NAMING else None
+            raise self.refusal(error, subject, name) from None
+
+    return guarded  # type: ignore[return-value]
+
+
+class Operations(pyfuse3.Operations):
+    """The filesystem, as pyfuse3 calls it."""
+
+    # With it the kernel could ask for a number that it has forgotten, as NFS servers do.
+    supports_dot_lookup = False
+
+    def __init__(self, tree: Tree, settings: Settings) -> None:
+        super().__init__()
+        self._source, self._is_read_only = tree.source, settings.read_only
+        self._log = Log()
+        context = Context(tree, KeptArea(), self._log, time.monotonic)
+        self._rules = Rules(context)
+        self._overlay = overlay = Overlay(context, self._rules.states)
+        self._inodes = inodes = Inodes(tree)
+        self._scheduler = scheduler = Scheduler(tree)
+        numbers = count(2)  # Far below any inode number, so that `refusal` can tell them apart.
+        presenter = Presenter(settings, tree.source)
+        self._lookups = Lookups(overlay, inodes, scheduler, presenter, settings, numbers)
+        self._handles = Handles(overlay, inodes, scheduler, numbers, is_shared=settings.is_shared)
+        self.edits = Edits(context, self._rules, inodes, scheduler, self._lookups)
+
+    def refusal(self, error: Exception, subject: int, name: bytes | None = None) -> FUSEError:
+        """Log why a request about an inode or a handle failed, and give its answer."""
+        opened = self._handles.by_number.get(subject) or self._lookups.listings.get(subject)
+        try:
+            path = self._overlay.path_of(opened.place if opened else self._inodes.place(subject))
+        except NotFoundError:
+            path = "?"
+        path = os.path.join(path, os.fsdecode(name)) if name else path
+        return FUSEError(self._log.refuse(path, error))
+
+    @request
+    async def lookup(self, parent_inode: int, name: bytes, ctx: RequestContext) -> EntryAttributes:
+        text = os.fsdecode(name)
+        if text == copying.SUMMARY and self._rules.states:
+            place = self._inodes.directory(parent_inode).child(text)
+            state = self._rules.states.get(place.real)
+            if state is not None and copying.is_copying_onto(state, place, process_of(ctx.pid)):
+                raise FUSEError(errno.ENOENT)
+        return await self._lookups.lookup(parent_inode, text)
+
+    async def forget(self, inode_list: Sequence[tuple[int, int]]) -> None:
+        for number, lookups in inode_list:
+            self._inodes.forget(number, lookups)
+
+    @request
+    async def getattr(self, inode: int, ctx: RequestContext | None) -> EntryAttributes:
+        return await self._lookups.getattr(inode)
+
+    @request
+    async def setattr(
+        self,
+        inode: int,
+        attr: EntryAttributes,
+        fields: pyfuse3.SetattrFields,
+        fh: int | None,
+        ctx: RequestContext,
+    ) -> EntryAttributes:
+        """Modes, owners and times follow from the source. Editors set them, so that is no error."""
+        if fields.update_size:
+            leaf, size = self._inodes.leaf(inode), attr.st_size
+            if fh is not None and (file := self._handles.by_number[fh].file):
+                await self._scheduler.run_in_thread(file.place, file.resize, size)
+            else:
+                self._handles.keep_from_readers(leaf, ctx.pid)
+                place = leaf.place
+                await self.edits.run(place, self._rules.truncate, place, size, process_of(ctx.pid))
+        return await self._lookups.getattr(inode)
+
+    @request
+    async def access(self, inode: int, mode: int, ctx: RequestContext) -> bool:
+        """This is asked only where the mount is private. Root is held to the bits too."""
+        allowed = (await self._lookups.getattr(inode)).st_mode
+        return all(allowed & bit * 0o111 for bit in (os.R_OK, os.W_OK, os.X_OK) if mode & bit)
+
+    @request
+    async def readlink(self, inode: int, ctx: RequestContext) -> bytes:
+        return os.fsencode(await self._read(self._overlay.link_target, self._inodes.place(inode)))
+
+    async def statfs(self, ctx: RequestContext) -> pyfuse3.StatvfsData:
+        answer = pyfuse3.StatvfsData()
+        with suppress(OSError):
+            disk = os.statvfs(self._source)
+            for field in _DISK_FIELDS:
+                setattr(answer, f"f_{field}", getattr(disk, f"f_{field}"))
+        answer.f_namemax = 255
+        return answer
+
+    @request
+    async def opendir(self, inode: int, ctx: RequestContext) -> int:
+        return self._lookups.open_directory(inode, ctx.pid)
+
+    @request
+    async def readdir(self, fh: int, start_id: int, token: pyfuse3.ReaddirToken) -> None:
+        await self._lookups.read_directory(fh, start_id, token)
+
+    async def releasedir(self, fh: int) -> None:
+        del self._lookups.listings[fh]
+
+    async def fsyncdir(self, fh: int, datasync: bool) -> None:
+        """Every edit is on disk before it is acknowledged."""
+
+    @request
+    async def open(self, inode: int, flags: int, ctx: RequestContext) -> FileInfo:
+        leaf = self._inodes.leaf(inode)
+        self._lookups.check_unmoved(leaf.place)
+        if not is_for_writing(flags):
+            return await self._handles.open_reader(leaf, ctx.pid)
+        self._handles.keep_from_readers(leaf, ctx.pid)
+        # Handles that go through the page cache of one inode have to agree on its content.
+        mapped = [file for file in leaf.writers if file.is_mapped and can_be_mapped(flags)]
+        arguments = leaf.place, flags, process_of(ctx.pid), next(iter(mapped), None)
+        file = await self._scheduler.run_in_thread(leaf.place, self._rules.open, *arguments)
+        self.edits.watch(leaf.place.real)
+        if leaf.readers:  # One has come meanwhile.
+            file.handles -= 1
+            self._handles.keep_from_readers(leaf, ctx.pid)
+        return self._handles.add_writer(leaf, file, flags)
+
+    @request
+    async def create(
+        self, parent_inode: int, name: bytes, mode: int, flags: int, ctx: RequestContext
+    ) -> tuple[FileInfo, EntryAttributes]:
+        place = self._child(parent_inode, name)
+        file = await self.edits.run(
+            place, self._rules.create, place, flags, mode, process_of(ctx.pid)
+        )
+        source = os.stat(place.real)
+        status = Status(stat.S_IFREG | source.st_mode & 0o666, len(file.content), source)
+        leaf = self._inodes.enter_leaf(parent_inode, place, status)
+        leaf.lookups += 1
+        return self._handles.add_writer(leaf, file, flags), self._lookups.of_leaf(leaf)
+
+    @request
+    async def read(self, fh: int, off: int, size: int) -> bytes:
+        return self._handles.by_number[fh].read(off, size)
+
+    @request
+    async def write(self, fh: int, off: int, buf: bytes) -> int:
+        handle = self._handles.by_number[fh]
+        file, offset = handle.file, None if handle.is_appending else off
+        assert file
+        run = self._scheduler.run_short if file.is_past_vetting else self._scheduler.run_in_thread
+        await run(file.place, self._rules.write, file, offset, buf)
+        return len(buf)
+
+    @request
+    async def flush(self, fh: int) -> None:
+        if self._is_read_only:
+            raise FUSEError(errno.ENOSYS)  # Then the kernel never asks again.
+        file = self._handles.by_number[fh].file
+        if file and (file.is_due(is_final=False) or writing.is_unfinished(file)):
+            await self.edits.save(self._rules.flush, file)
+
+    @request
+    async def fsync(self, fh: int, datasync: bool) -> None:
+        file = self._handles.by_number[fh].file
+        if file and file.is_due(is_final=True):
+            await self.edits.save(self._rules.fsync, file)
+
+    async def release(self, fh: int) -> None:
+        if file := self._handles.by_number[fh].file:
+            run = self.edits.run if file.is_due(is_final=True) else self._scheduler.run_short
+            try:
+                await run(file.place, self._rules.release, file)
+            except Exception as error:
+                self.refusal(error, fh)
+            self.edits.watch(file.place.real)
+        self._handles.close(fh)
+
+    @request
+    async def mkdir(
+        self, parent_inode: int, name: bytes, mode: int, ctx: RequestContext
+    ) -> EntryAttributes:
+        parent, text = self._inodes.directory(parent_inode), os.fsdecode(name)
+        self._lookups.check_unmoved(parent)
+        await self.edits.run(parent, self._rules.mkdir, parent, text, process_of(ctx.pid))
+        self.edits.watch(os.path.join(parent.real, text))
+        return await self._lookups.lookup(parent_inode, text)
+
+    @request
+    async def symlink(
+        self, parent_inode: int, name: bytes, target: bytes, ctx: RequestContext
+    ) -> EntryAttributes:
+        place = self._child(parent_inode, name)
+        await self.edits.run(place, self._rules.symlink, place, os.fsdecode(target))
+        return await self._lookups.lookup(parent_inode, place.name)
+
+    @request
+    async def mknod(self, parent_inode: int, name: bytes, *_: object) -> EntryAttributes:
+        raise NotPermittedError("only plain files can be stored")
+
+    async def link(self, *_: object) -> EntryAttributes:
+        raise FUSEError(errno.EPERM)  # Editors try this for a backup, and then rename or copy.
+
+    @request
+    async def unlink(self, parent_inode: int, name: bytes, ctx: RequestContext) -> None:
+        await self._remove(self._child(parent_inode, name), ctx.pid, is_directory=False)
+
+    @request
+    async def rmdir(self, parent_inode: int, name: bytes, ctx: RequestContext) -> None:
+        parent = self._inodes.directory(parent_inode)
+        if parent.inner is None:  # The rules have to hear of an attempt to remove a whole item.
+            (entry,) = self._overlay.entries(parent, [os.fsdecode(name)], False)
+            place = entry[0] if entry else parent
+        else:
+            place = self._child(parent_inode, name)
+        await self._remove(place, ctx.pid, is_directory=True)
+
+    @request
+    async def rename(
+        self,
+        parent_inode_old: int,
+        name_old: bytes,
+        parent_inode_new: int,
+        name_new: bytes,
+        flags: int,
+        ctx: RequestContext,
+    ) -> None:
+        if flags & ~pyfuse3.RENAME_NOREPLACE:
+            raise FUSEError(errno.EINVAL)
+        old, new = self._child(parent_inode_old, name_old), self._child(parent_inode_new, name_new)
+        if old.real != new.real:
+            if stat.S_ISDIR((await self._read(self._overlay.status, old)).mode):
+                raise NotPermittedError("a directory cannot be moved to another")
+            raise FUSEError(errno.EXDEV)
+        try:
+            await self.edits.run(old, self._rules.rename, old, new, process_of(ctx.pid), not flags)
+        except Exception as error:  # It is the new name that the user knows.
+            raise self.refusal(error, parent_inode_new, name_new) from None
+        self._handles.follow_rename(old, new)
+        self._inodes.rename(old, new, parent_inode_new)
+
+    @request
+    async def listxattr(self, inode: int, ctx: RequestContext) -> list[bytes]:
+        return list(await self._read(self._overlay.extended_attributes, self._inodes.place(inode)))
+
+    @request
+    async def getxattr(self, inode: int, name: bytes, ctx: RequestContext) -> bytes:
+        value = None
+        if name.startswith(b"user.msgfs."):
+            if (place := self._inodes.place(inode)) == CONTROL:
+                value = self.edits.answer(name, ctx.pid)
+            else:
+                value = (await self._read(self._overlay.extended_attributes, place)).get(name)
+        if value is None:
+            raise FUSEError(pyfuse3.ENOATTR)
+        return value
+
+    @request
+    async def setxattr(self, inode: int, name: bytes, value: bytes, ctx: RequestContext) -> None:
+        if not name.startswith(_ACCEPTED_ATTRIBUTES):
+            raise FUSEError(errno.ENOTSUP)
+        if self._inodes.place(inode) == CONTROL:
+            await self.edits.obey(name, value, ctx.pid)
+
+    async def removexattr(self, inode: int, name: bytes, ctx: RequestContext) -> None:
+        raise FUSEError(errno.EPERM if name.startswith(b"user.msgfs.") else pyfuse3.ENOATTR)
+
+    async def _read(self, work: Callable[[Place], T], place: Place) -> T:
+        return await self._scheduler.run_read(place, None, work, place)
+
+    async def _remove(self, place: Place, thread: int, *, is_directory: bool) -> None:
+        process = process_of(thread)
+        held = self._lookups.held_by(process, place.real)
+        await self.edits.run(place, self._rules.remove, place, process, held, is_directory)
+        self._inodes.retire(place)
+
+    def _child(self, parent_inode: int, name: bytes) -> Place:
+        parent = self._inodes.directory(parent_inode)
+        if parent.inner is None or not parent.real:
+            raise NotPermittedError(MIRRORED)
+        self._lookups.check_unmoved(parent)
+        return parent.child(os.fsdecode(name))

@@ -1,0 +1,135 @@
+"""The tree as the mount shows it: with kept files and unsaved ones, and with `.msgfs/log`.
+
+Like the tree, it takes calls about one item one at a time.
+"""
+
+import os
+import stat
+from collections.abc import Sequence
+from contextlib import suppress
+
+from msgfs.errors import NotFoundError
+from msgfs.fuse import refusals
+from msgfs.fuse.control import CONTROL_NAME
+from msgfs.fuse.saving import sweeps, temporary_names
+from msgfs.fuse.saving.open_file import OpenFile
+from msgfs.fuse.saving.state import Context, ItemState
+from msgfs.sources.places import Place, Status
+from msgfs.sources.tree import Entry
+from msgfs.storage.blob import Blob
+from msgfs.storage.snapshot import Snapshot
+from msgfs.view.nodes import File
+
+CONTROL, LOG = Place("", ()), Place("", ("log",))
+KEPT_NOTICE = "the source has no place for this file; it is kept as"
+
+
+class Overlay:
+    """Answers the requests that only read."""
+
+    def __init__(self, context: Context, states: dict[str, ItemState]) -> None:
+        self._tree = context.tree
+        self._log = context.log
+        self._states = states
+
+    def path_of(self, place: Place) -> str:
+        if not place.real:
+            return "/".join((CONTROL_NAME, *(place.inner or ())))
+        return self._tree.path_of(place)
+
+    def status(self, place: Place) -> Status:
+        if not place.real:
+            return self._control_status(place)
+        state = self._states.get(place.real)
+        status = None if state is None else self._unstored_status(state, place)
+        if status is None and state is not None and state.hides(place):
+            raise NotFoundError(f"{place.name} is gone")
+        return status or self._tree.status(place)
+
+    def names(self, place: Place, is_writable: bool) -> Sequence[str]:
+        if not place.real:
+            return [LOG.name]
+        if place.inner is None or not is_writable:
+            return self._tree.names(place, tidy=is_writable)
+        names = sweeps.listing(self._tree.directory(place))
+        if (state := self._states.get(place.real)) is not None:
+            unstored = [p.name for p in (*state.kept, *state.open_files) if p.parent == place]
+            names = list(dict.fromkeys([*names, *unstored]))
+        return names
+
+    def entries(self, place: Place, names: Sequence[str], exact: bool) -> list[Entry | None]:
+        if not place.real:
+            return [(LOG, self.status(LOG)) if name == LOG.name else None for name in names]
+        entries = self._tree.entries(place, names, exact=exact)
+        if (state := self._states.get(place.real)) is not None:
+            for index, child in enumerate(map(place.child, names)):
+                if status := self._unstored_status(state, child):
+                    entries[index] = child, status
+                elif state.hides(child):
+                    entries[index] = None
+        if exact and names[0] == CONTROL_NAME and place == self._tree.root and not entries[0]:
+            return [(CONTROL, self.status(CONTROL))]
+        return entries
+
+    def read(self, place: Place) -> tuple[Blob | OpenFile, Status]:
+        if not place.real:
+            return self._log_content(), self.status(place)
+        state = self._states.get(place.real)
+        if state is None or not (place in state.open_files or place in state.kept):
+            if state is not None and state.hides(place):
+                raise NotFoundError(f"{place.name} is gone")
+            return self._tree.read(place)
+        status = self.status(place)
+        return state.open_files.get(place) or Snapshot(state.kept[place]).data, status
+
+    def link_target(self, place: Place) -> str:
+        state = self._states.get(place.real)
+        if state is not None and place in state.kept:
+            return os.readlink(state.kept[place])
+        return self._tree.link_target(place)
+
+    def extended_attributes(self, place: Place) -> dict[bytes, bytes]:
+        if not place.real or not place.inner:
+            return {}
+        try:
+            node = self._tree.node(place)
+        except NotFoundError:
+            return {}
+        found = node.attributes() if isinstance(node, File) else {}
+        return {name.encode(): value.encode() for name, value in found.items()}
+
+    def _unstored_status(self, state: ItemState, place: Place) -> Status | None:
+        """The status of the open file or the kept file at a place, if there is one."""
+        if file := state.open_files.get(place):
+            kind, size = stat.S_IFREG, len(file.content)
+        elif place in state.kept:
+            try:
+                found = os.lstat(state.kept[place])
+            except FileNotFoundError:  # The user has tidied the kept area.
+                state.drop(place)
+                return None
+            kind, size = stat.S_IFMT(found.st_mode), found.st_size
+        else:
+            return None
+        source = os.stat(place.real)
+        return Status(
+            kind | (0o777 if kind == stat.S_IFLNK else source.st_mode & 0o666), size, source
+        )
+
+    def _control_status(self, place: Place) -> Status:
+        """The log names files and quotes values, so it is for whoever mounted."""
+        own = os.stat("/proc/self/")
+        if place == CONTROL:
+            return Status(stat.S_IFDIR | 0o700, 0, own)
+        return Status(stat.S_IFREG | 0o400, len(self._log_content()), own)
+
+    def _log_content(self) -> bytes:
+        """The log, after a line for each kept file that is not plainly an editor's."""
+        lines = []
+        for state in list(self._states.values()):
+            for place, path in state.kept.copy().items():
+                if not temporary_names.is_of_an_editor(place.name):
+                    with suppress(OSError):
+                        when, text = os.lstat(path).st_mtime, f"{KEPT_NOTICE} {path}"
+                        lines.append(refusals.line(self.path_of(place), text, when))
+        return b"".join(lines) + self._log.content()

@@ -1,0 +1,207 @@
+"""Removing: what succeeded has happened, and a wipe that is refused leaves the source as it was.
+
+Whoever tries to remove the skeleton of an item (its summary, its fixed directories, the item
+itself) is wiping it. That process's run of removals is taken back, and the rest is refused. The
+same holds for one that meets a file that must stay while it empties a directory, as `rm *` does.
+"""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+
+from msgfs.errors import InvalidValueError, MsgfsError, NotPermittedError
+from msgfs.fuse import processes
+from msgfs.fuse.saving.state import ItemState
+from msgfs.fuse.saving.steps import Kind, Step
+from msgfs.fuse.saving.sweeps import Sweep
+from msgfs.sources.places import Place
+from msgfs.sources.tree import directory_at
+from msgfs.view.item import Item
+
+MIRRORED = "files of the source folder are made, moved and deleted there, not through the mount"
+#: After a refusal, a process's removals are refused until it has made none for this long.
+_REFUSE_AGAIN_SECONDS = 5.0
+#: Two removals in one directory that are no further apart are taken for one command.
+_SAME_COMMAND_SECONDS = 1.0
+#: `rm -r` closes a directory just before its `rmdir`, which is waited for this long.
+_RMDIR_SECONDS = 0.5
+#: `rm -r records` would be refused only after a save for each record. So it is stopped once it has
+#: removed so many directories from the start of a listing that is ten times as long.
+_EARLY_STOP = 10
+
+
+def remove(
+    state: ItemState, place: Place, process: int, held: Collection[Place], *, is_directory: bool
+) -> None:
+    """Serve `unlink` or `rmdir`. `held` are the directories that the process has open."""
+    is_new = place in state.open_files and not state.is_stored(place)
+    if place in state.kept or is_new:
+        _remove_unstored(state, place, process)
+        return
+    _check_not_refused(state, place, process, is_directory=is_directory)
+    if _put_off(state, place, process, held, is_directory=is_directory):
+        return
+    if is_directory and place.parent in held and _is_emptying_many(state, place, process):
+        error = NotPermittedError("this would empty the directory; name what is to be removed")
+        raise _refuse(state, place, process, error, is_wipe=True)
+    _carry_out(state, {place: is_directory}, process)
+
+
+def remove_now(state: ItemState, place: Place, process: int) -> None:
+    """Remove one file of the source, whatever else its remover has done."""
+    state.steps.save(_step({place: False}, process))
+
+
+def finish_sweep(state: ItemState) -> None:
+    """Carry out the removals that were put off, since no `rmdir` has followed."""
+    sweep, state.sweep = state.sweep, None
+    if sweep:
+        removed = sweep.removed
+        outermost = {place: removed[place] for place in removed if place.parent not in removed}
+        try:
+            _carry_out(state, outermost, sweep.process)
+        except (MsgfsError, OSError) as error:
+            state.note(sweep.part, "the files that were removed here are back", error)
+
+
+def is_sweep_over(sweep: Sweep, held: Collection[Place], now: float) -> bool:
+    patience = _REFUSE_AGAIN_SECONDS if any(map(sweep.part.holds, held)) else _RMDIR_SECONDS
+    # In another PID namespace, the process has the id 0.
+    is_gone = sweep.process != 0 and not processes.is_running(sweep.process)
+    return is_gone or now > sweep.last_time + patience
+
+
+def _remove_unstored(state: ItemState, place: Place, process: int) -> None:
+    for origin, away in list(state.renamed_away.items()):
+        if away.backup == place:  # No new file has come, so this was the value itself.
+            del state.renamed_away[origin]
+            finish_sweep(state)
+            _carry_out(state, {origin: False}, process)
+    state.drop(place)
+
+
+def _check_not_refused(state: ItemState, place: Place, process: int, *, is_directory: bool) -> None:
+    if (mark := state.not_replaced.get(place)) and mark.process == process:
+        raise NotPermittedError("the new content was not saved, so this is the old; it stays")
+    scope, _ = state.refused.get(process, (None, 0))
+    if scope and scope.holds(place):
+        error = NotPermittedError("an earlier removal by this command was refused, so this is too")
+        is_wipe = is_directory or _is_skeleton(state, place, is_directory=False)
+        raise _refuse(state, place, process, error, is_wipe=is_wipe and bool(scope.inner))
+    if not place.inner:
+        raise _refuse(state, place, process, NotPermittedError(MIRRORED), is_wipe=True)
+
+
+def _put_off(
+    state: ItemState, place: Place, process: int, held: Collection[Place], *, is_directory: bool
+) -> bool:
+    """Return True if a removal can wait for the `rmdir` of its part."""
+    sweep = state.sweep
+    if sweep and sweep.process == process and sweep.part == place:
+        state.sweep = None
+        return False
+    if not (sweep and sweep.process == process and sweep.take(place, is_directory=is_directory)):
+        finish_sweep(state)
+        _check_not_refused(state, place, process, is_directory=is_directory)
+        directory = state.tree.directory(place.parent)
+        if is_directory or not (directory.removable and place.parent in held):
+            return False
+        state.writable_directory(place.parent)
+        sweep = Sweep(place.parent, directory, process)
+        if not sweep.take(place, is_directory=False):
+            return False
+    state.sweep, sweep.last_time = sweep, state.clock()
+    return True
+
+
+def _carry_out(state: ItemState, removed: dict[Place, bool], process: int) -> None:
+    """Remove places in one save. Each comes with whether it is a directory."""
+    step, last = _step(removed, process), next(reversed(removed))
+    try:
+        for parent in {place.parent for place in removed}:
+            state.writable_directory(parent)
+        if not _was_temporary(state, step):
+            state.steps.save(step)
+    except (NotPermittedError, InvalidValueError) as error:
+        is_wipe = len(removed) > 1 or _is_skeleton(state, last, is_directory=removed[last])
+        is_wipe = is_wipe or _is_emptying(state, last.parent, process)
+        raise _refuse(state, last, process, error, is_wipe=is_wipe) from None
+    for place, is_directory in removed.items():
+        if is_directory:
+            state.forget_below(place)
+            continue
+        state.drop(place)
+        # Only an empty file comes back by itself, and only in a message, which is quick to parse.
+        if place.name == "body.txt" and state.is_stored(place):
+            state.removed[place] = state.mark(process)
+
+
+def _step(removed: dict[Place, bool], process: int) -> Step:
+    def change(item: Item) -> None:
+        for place in removed:
+            directory = directory_at(item.root, place.parent)
+            if len(removed) == 1 or directory.get(place.name):  # One file can take others along.
+                directory.remove(place.name)
+
+    place, *others = removed
+    if others:
+        return Step(Kind.RMDIR, place.parent, process, change)
+    return Step(Kind.RMDIR if removed[place] else Kind.UNLINK, place, process, change)
+
+
+def _was_temporary(state: ItemState, removal: Step) -> bool:
+    """Remove a file that the same process has just added, as if it had never been there."""
+    added = state.steps.since_added(removal.place)
+    if added and all(step.process == removal.process for step in added):
+        with suppress(MsgfsError):
+            state.steps.rewrite(dict.fromkeys(added), removal.process, merge=False)
+            return True
+    return False
+
+
+def _refuse(
+    state: ItemState, place: Place, process: int, error: MsgfsError, *, is_wipe: bool
+) -> MsgfsError:
+    """Refuse the next removals of a process too, and take back those of a wipe."""
+    scope = state.refused.get(process, (place.parent, 0))[0]
+    if is_wipe or not scope.holds(place):
+        scope = Place(place.real, ()) if is_wipe else place.parent
+    state.refused[process] = scope, state.clock() + _REFUSE_AGAIN_SECONDS
+    if is_wipe:
+        if state.sweep and state.sweep.process == process:
+            state.sweep = None
+        _take_back(state, scope, state.steps.removals_of(process))
+    return error
+
+
+def _take_back(state: ItemState, item: Place, removals: Sequence[Step]) -> None:
+    if removals:
+        what = f"what this command had removed ({len(removals)} in all)"
+        try:
+            state.steps.rewrite(dict.fromkeys(removals), removals[0].process)
+            state.removed.clear()
+            state.note(item, f"it cannot be emptied, so {what} is back")
+        except (MsgfsError, OSError) as error:
+            state.note(item, f"it cannot be emptied, but {what} could not be put back", error)
+
+
+def _is_skeleton(state: ItemState, place: Place, *, is_directory: bool) -> bool:
+    """Whether something that cannot be removed is among what every item or message has."""
+    parent = state.tree.directory(place.parent)
+    is_top = not parent.takes_any_name and parent.get("summary.txt") is not None
+    return is_top or (is_directory and parent.writable)
+
+
+def _is_emptying(state: ItemState, directory: Place, process: int) -> bool:
+    """Whether a process has just removed something else in this directory."""
+    removals = state.steps.removals_of(process)
+    is_recent = state.clock() < state.steps.last_time + _SAME_COMMAND_SECONDS
+    return is_recent and bool(removals) and removals[0].place.parent == directory
+
+
+def _is_emptying_many(state: ItemState, place: Place, process: int) -> bool:
+    removals = state.steps.removals_of(process)[:_EARLY_STOP]
+    if len(removals) < _EARLY_STOP or any(s.place.parent != place.parent for s in removals):
+        return False
+    directory = state.tree.directory(place.parent)
+    names = directory.names()
+    return not directory.removable and len(names) > 9 * _EARLY_STOP and names[0] == place.name

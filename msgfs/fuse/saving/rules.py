@@ -1,0 +1,143 @@
+"""The way into the rules of saving: one method for each request that changes something."""
+
+import os
+from collections.abc import Collection
+
+from msgfs.errors import AccessError, NotFoundError, NotPermittedError
+from msgfs.fuse.saving import copying, removing, renaming, writing
+from msgfs.fuse.saving.open_file import OpenFile
+from msgfs.fuse.saving.state import Context, ItemState
+from msgfs.sources.places import Place
+
+#: The steps of an item hold old versions of it, so only those of so many items are remembered.
+_ITEMS_WITH_STEPS = 16
+
+
+class Rules:
+    """Applies requests to the items of one mount. A `process` is the id of the one that asks."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        #: By source file, for the items that are being edited or have kept files.
+        self.states: dict[str, ItemState] = {}
+
+    def open(
+        self, place: Place, flags: int, process: int, shared: OpenFile | None = None
+    ) -> OpenFile:
+        """Open a file for writing. `shared` is an open file that the new handle has to join."""
+        if not place.real or place.inner is None:
+            raise AccessError("only messages and address books are edited through the mount")
+        state = self._prepared(place)
+        if not state.shows(place):
+            raise NotFoundError(f"{place.name} is gone")
+        copying.before_write(state, place, process)
+        return writing.open_file(state, place, flags, process, shared)
+
+    def create(self, place: Place, flags: int, mode: int, process: int) -> OpenFile:
+        state = self._prepared(place)
+        copying.before_write(state, place, process)
+        return writing.create(state, place, flags, mode, process)
+
+    def write(self, file: OpenFile, offset: int | None, data: bytes) -> None:
+        file.write(self._context.tree, offset, data)
+
+    def flush(self, file: OpenFile) -> None:
+        """Serve one `close`. A shell closes a file that it has emptied before it writes to it."""
+        if writing.is_unfinished(file):
+            writing.abandon(self._prepared(file.place), file)
+        else:
+            writing.save(self._prepared(file.place), file, is_final=False)
+
+    def fsync(self, file: OpenFile) -> None:
+        writing.save(self._prepared(file.place), file, is_final=True)
+
+    def release(self, file: OpenFile) -> None:
+        writing.release(self._state(file.place), file)
+
+    def truncate(self, place: Place, size: int, process: int) -> None:
+        file = self.open(place, 0 if size else os.O_TRUNC, process)
+        try:
+            file.resize(size)
+            self.fsync(file)
+        finally:
+            self.release(file)
+
+    def symlink(self, place: Place, target: str) -> None:
+        writing.symlink(self._prepared(place), place, target)
+
+    def mkdir(self, parent: Place, name: str, process: int) -> None:
+        if parent.inner is not None:
+            copying.mkdir(self._prepared(parent), parent.child(name), process)
+            return
+        self._context.tree.editor.make_draft(parent, name)
+        draft = Place(os.path.join(parent.real, name), ())
+        state = self.states[draft.real] = ItemState(self._context, draft.real)
+        state.new_messages[draft] = state.mark(process)
+
+    def remove(
+        self, place: Place, process: int, held: Collection[Place], is_directory: bool
+    ) -> None:
+        """Serve `unlink` or `rmdir`. `held` are the directories that the process has open."""
+        removing.remove(self._state(place), place, process, held, is_directory=is_directory)
+
+    def rename(self, old: Place, new: Place, process: int, may_replace: bool) -> None:
+        state = self._prepared(old)
+        copying.before_write(state, new, process)
+        renaming.rename(state, old, new, process, may_replace=may_replace)
+
+    def undo(self, item: Place, to_start: bool) -> None:
+        self.finish(item.real)
+        state = self._state(item)
+        self._context.tree.editor.undo(item.real, to_start=to_start)
+        state.steps.clear()
+        state.removed.clear()
+
+    def surplus(self, reals: Collection[str]) -> list[str]:
+        """The items whose steps should be forgotten early, since too many others are newer."""
+        states = self.states.copy()
+        with_steps = [real for real in reals if real in states and states[real].steps]
+        return sorted(with_steps, key=lambda real: states[real].steps.last_time)[
+            :-_ITEMS_WITH_STEPS
+        ]
+
+    def is_due(self, real: str, held: Collection[Place]) -> bool:
+        """Whether `pass_time` has work. `held` is what the process of a sweep has open."""
+        state, now = self.states[real], self._context.clock()
+        if state.sweep and removing.is_sweep_over(state.sweep, held, now):
+            return True
+        return not state or any(deadline <= now for deadline in state.deadlines())
+
+    def pass_time(self, real: str, held: Collection[Place]) -> None:
+        """Carry out what has waited long enough for the rest of its command."""
+        if (state := self.states.get(real)) is None:
+            return
+        now = self._context.clock()
+        if state.sweep and removing.is_sweep_over(state.sweep, held, now):
+            removing.finish_sweep(state)
+        for place in [place for place, away in state.renamed_away.items() if away.until <= now]:
+            renaming.finish(state, place)
+        state.expire()
+        if not state:
+            del self.states[real]
+
+    def finish(self, real: str) -> None:
+        """Carry out all that was put off in an item."""
+        if (state := self.states.get(real)) is not None:
+            removing.finish_sweep(state)
+            for place in list(state.renamed_away):
+                renaming.finish(state, place)
+
+    def _prepared(self, place: Place) -> ItemState:
+        """The state of an item, for a request that shows that no `rmdir` is to come."""
+        state = self._state(place)
+        removing.finish_sweep(state)
+        return state
+
+    def _state(self, place: Place) -> ItemState:
+        if not place.real or place.inner is None:
+            raise NotPermittedError(removing.MIRRORED)
+        state = self.states.get(place.real)
+        if state is None:
+            state = self.states[place.real] = ItemState(self._context, place.real)
+        state.expire()
+        return state

@@ -1,0 +1,155 @@
+"""What the mount knows about one item beyond its source, while that item is being edited."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from msgfs.errors import InvalidValueError, NotFoundError, NotPermittedError
+from msgfs.fuse.refusals import Log, reason
+from msgfs.fuse.saving import temporary_names
+from msgfs.fuse.saving.kept import KeptArea
+from msgfs.fuse.saving.open_file import OpenFile
+from msgfs.fuse.saving.steps import PAUSE_SECONDS, Steps
+from msgfs.fuse.saving.sweeps import Sweep
+from msgfs.sources.places import Place
+from msgfs.sources.tree import Tree
+from msgfs.view.nodes import Directory, File
+
+
+class Context(NamedTuple):
+    """What the rules need of the mount."""
+
+    tree: Tree
+    kept_area: KeptArea
+    log: Log
+    #: Gives seconds, and never goes back.
+    clock: Callable[[], float]
+
+
+class RenamedAway(NamedTuple):
+    """A value that is still in the source, though it was renamed to the name of a backup."""
+
+    backup: Place
+    process: int
+    until: float
+
+
+class Mark(NamedTuple):
+    """A note that a process did something at a place, which holds for a while."""
+
+    process: int
+    until: float
+
+
+class ItemState:
+    """The names of one item that are not simply stored, and what was last done to the item."""
+
+    def __init__(self, context: Context, real: str) -> None:
+        self.tree, self.kept_area, self._log, self.clock = context
+        self.steps = Steps(self.tree.editor, real, self.clock)
+        #: The open files that show in place of what the source has: new ones and kept ones.
+        self.open_files: dict[Place, OpenFile] = {}
+        #: The path of each kept file on disk.
+        self.kept: dict[Place, str] = {}
+        self.renamed_away: dict[Place, RenamedAway] = {}
+        #: Files that every item has, such as body.txt. They are hidden so that they can be made.
+        self.removed: dict[Place, Mark] = {}
+        self.sweep: Sweep | None = None
+        #: Values that a process has failed to replace, and must not remove as it tidies up.
+        self.not_replaced: dict[Place, Mark] = {}
+        #: Messages that were just made, and hold nothing but copies of files.
+        self.new_messages: dict[Place, Mark] = {}
+        #: By process, the directory in which its removals are refused, and until when.
+        self.refused: dict[int, tuple[Place, float]] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self.open_files or self.kept or self.sweep or self.deadlines())
+
+    @property
+    def has_put_off(self) -> bool:
+        """Whether a removal or a rename has succeeded that is not yet in the source."""
+        return bool(self.sweep or self.renamed_away)
+
+    def deadlines(self) -> list[float]:
+        """The times at which something here ends by itself."""
+        marks = self.renamed_away, self.removed, self.not_replaced, self.new_messages
+        found = [mark.until for by_place in marks for mark in by_place.values()]
+        found += [until for _, until in self.refused.values()]
+        return [*found, self.steps.last_time + PAUSE_SECONDS] if self.steps else found
+
+    def expire(self) -> None:
+        """Forget the marks whose time is over."""
+        now = self.clock()
+        for marks in (self.removed, self.not_replaced, self.new_messages):
+            for place in [place for place, mark in marks.items() if mark.until <= now]:
+                del marks[place]
+        self.refused = {process: end for process, end in self.refused.items() if end[1] > now}
+        self.steps.recent()
+
+    def mark(self, process: int) -> Mark:
+        return Mark(process, self.clock() + PAUSE_SECONDS)
+
+    def hides(self, place: Place) -> bool:
+        """Whether the mount does not show what the source has at a place."""
+        is_swept = self.sweep is not None and place in self.sweep.removed
+        return is_swept or place in self.renamed_away or place in self.removed
+
+    def shows(self, place: Place) -> bool:
+        if place in self.open_files or place in self.kept:
+            return True
+        return not self.hides(place) and self.is_stored(place)
+
+    def is_stored(self, place: Place) -> bool:
+        return self.tree.directory(place.parent).get(place.name) is not None
+
+    def is_temporary(self, place: Place, flags: int = 0, mode: int = 0o666) -> bool:
+        """Whether a new file belongs in the kept area. Raises if it belongs nowhere."""
+        directory = self.tree.directory(place.parent)
+
+        def exists(name: str) -> bool:
+            return isinstance(directory.get(name), File) or place.parent.child(name) in self.kept
+
+        if temporary_names.is_surely_temporary(place.name, flags, exists):
+            return True
+        try:
+            directory.blank(place.name)
+        except (InvalidValueError, NotPermittedError):
+            if directory.takes_any_name or not temporary_names.may_be_temporary(
+                place.name, flags, mode, exists
+            ):
+                raise
+            return True
+        return False
+
+    def writable_directory(self, place: Place) -> Directory:
+        self.tree.check_editable(place)
+        directory = self.tree.directory(place)
+        if not directory.writable:
+            raise NotPermittedError("nothing can be made or removed in this directory")
+        return directory
+
+    def writable_file(self, place: Place) -> File:
+        file = self.tree.node(place)
+        if not isinstance(file, File):
+            raise NotFoundError(f"{place.name} is no longer a file")
+        self.tree.check_editable(place)
+        file.check_writable()
+        return file
+
+    def drop(self, place: Place) -> None:
+        """Unlink the open file and the kept file that a place has, if any."""
+        if path := self.kept.pop(place, None):
+            self.kept_area.remove(path)
+        if file := self.open_files.pop(place, None):
+            file.is_unlinked = True
+
+    def forget_below(self, directory: Place) -> None:
+        """Stop showing the files of a directory that is gone. Kept ones stay on disk."""
+        for place in list(filter(directory.holds, self.open_files)):
+            file = self.open_files.pop(place)
+            file.is_unlinked = file.is_kept
+        for by_place in (self.kept, self.renamed_away, self.removed, self.new_messages):
+            for place in list(filter(directory.holds, by_place)):
+                del by_place[place]
+
+    def note(self, place: Place, text: str, cause: Exception | None = None) -> None:
+        self._log.note(self.tree.path_of(place), f"{text}: {reason(cause)}" if cause else text)

@@ -1,0 +1,40 @@
+"""The names that were given in each source, remembered for a bounded number of sources."""
+
+import threading
+from collections import OrderedDict
+
+from msgfs.view.item import NameMemory
+
+#: The names in a source that was only read can shift only if someone else edits it.
+_READ_SOURCES = 2048
+_EDITED_SOURCES = 16384
+
+
+class Memories:
+    """The name memory of the sources that were used last. Reading pushes out no edited one."""
+
+    def __init__(self) -> None:
+        self._read: OrderedDict[str, NameMemory] = OrderedDict()
+        self._edited: OrderedDict[str, NameMemory] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def of(self, real: str) -> NameMemory:
+        with self._lock:
+            if real in self._edited:
+                return self._edited[real]
+            return _put(self._read, real, self._read.get(real, {}), _READ_SOURCES)
+
+    def set_edited(self, real: str, memory: NameMemory) -> None:
+        with self._lock:
+            self._read.pop(real, None)
+            _put(self._edited, real, memory, _EDITED_SOURCES)
+
+
+def _put(
+    memories: OrderedDict[str, NameMemory], real: str, memory: NameMemory, limit: int
+) -> NameMemory:
+    memories[real] = memory
+    memories.move_to_end(real)
+    if len(memories) > limit:
+        memories.popitem(last=False)
+    return memory
