@@ -2,7 +2,6 @@
 
 import argparse
 from importlib import import_module
-from importlib.util import find_spec
 from typing import NoReturn
 
 from msgfs import __version__
@@ -29,11 +28,7 @@ def _print_manual(_: argparse.Namespace) -> None:
 
 
 COMMANDS: dict[str, Command] = {
-    **{
-        name: import_module(f"msgfs.cli.{name}").COMMAND
-        for name in _MODULES
-        if find_spec(f"msgfs.cli.{name}")
-    },
+    **{name: import_module(f"msgfs.cli.{name}").COMMAND for name in _MODULES},
     "completion": Command(
         "print the completion script for a shell",
         (argument("shell", choices=("bash", "zsh", "fish")),),

@@ -10,8 +10,7 @@ from msgfs.sources import settings
 
 
 def run(arguments: Namespace) -> None:
-    from msgfs.fuse import mountpoints
-    from msgfs.fuse.saving import kept
+    from msgfs.fuse import kept_area, mountpoints
     from msgfs.sources.tree import Tree
 
     chosen = settings.parse(arguments.options)
@@ -24,7 +23,7 @@ def run(arguments: Namespace) -> None:
             f"mounting needs pyfuse3 ({error}); install libfuse3-dev and then pyfuse3, "
             "or use `msgfs unpack`"
         ) from None
-    for path in kept.left_by_mounts_of(tree.source, kept.top_folder()):
+    for path in kept_area.left_by_mounts_of(tree.source, kept.top_folder()):
         complain(f"another mount of this source has left {path}")
     daemon.run(tree, mountpoint, chosen, foreground=arguments.foreground)
 

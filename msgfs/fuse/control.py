@@ -9,8 +9,7 @@ import os
 from contextlib import suppress
 
 from msgfs.errors import AccessError, InvalidValueError, NotPermittedError
-from msgfs.fuse import mountpoints
-from msgfs.fuse.saving import kept
+from msgfs.fuse import kept_area, mountpoints
 
 CONTROL_NAME = ".msgfs"
 #: Setting one of these to a path within the mount undoes saves of the source that holds it.
@@ -53,9 +52,9 @@ def unmount(mountpoint: str) -> list[str]:
     real = mountpoints.resolve(mountpoint)
     control = os.path.join(real, CONTROL_NAME)
     # The mount table has the source too, for a daemon that is gone, but only in ASCII.
-    source, top = mountpoints.mounted()[real], kept.top_folder()
+    source, top = mountpoints.mounted()[real], kept_area.top_folder()
     with suppress(OSError):
         source, top = os.fsdecode(os.getxattr(control, PATHS)).split("\0")
         os.setxattr(control, FINISH, b"1")
     mountpoints.unmount(real, mountpoint)
-    return kept.left_by_mounts_of(source, top)
+    return kept_area.left_by_mounts_of(source, top)

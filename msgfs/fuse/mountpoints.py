@@ -6,7 +6,7 @@ import re
 import stat
 
 from msgfs.errors import AccessError, InvalidValueError
-from msgfs.fuse.saving import kept
+from msgfs.fuse import kept_area
 from msgfs.sources.settings import Settings
 
 _DEVICE = "/dev/fuse"
@@ -37,9 +37,10 @@ def check(source: str, mountpoint: str, settings: Settings) -> str:
         raise InvalidValueError(f"the mount point {mountpoint} is inside the source; use another")
     if holds(real, source):
         raise InvalidValueError(f"a mount on {mountpoint} would hide the source; use another place")
-    if not settings.read_only and holds(real, os.path.realpath(kept.top_folder())):
+    if not settings.read_only and holds(real, os.path.realpath(kept_area.top_folder())):
         raise InvalidValueError(
-            f"a mount on {mountpoint} would hide the kept area {kept.top_folder()}; use another place"
+            f"a mount on {mountpoint} would hide the kept area {kept_area.top_folder()}; "
+            "use another place"
         )
     if settings.backup:
         _check_backup(os.path.realpath(settings.backup), source, real)

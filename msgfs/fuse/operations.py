@@ -18,11 +18,11 @@ from msgfs.fuse.attributes import Presenter
 from msgfs.fuse.edits import Edits
 from msgfs.fuse.handles import Handles, can_be_mapped, is_for_writing
 from msgfs.fuse.inodes import Inodes
+from msgfs.fuse.kept_area import KeptArea
 from msgfs.fuse.lookups import Lookups
 from msgfs.fuse.processes import process_of
 from msgfs.fuse.refusals import Log
 from msgfs.fuse.saving import copying, writing
-from msgfs.fuse.saving.kept import KeptArea
 from msgfs.fuse.saving.overlay import CONTROL, Overlay
 from msgfs.fuse.saving.removing import MIRRORED
 from msgfs.fuse.saving.rules import Rules

@@ -22,7 +22,7 @@ where bytes go. It never decides whether they survive. A name in an item is in o
 
 The rules, and the files that hold them:
 
-1. Success means stored, in the source or in the kept area: `writing`, `kept`, `temporary_names`.
+1. Success means stored, in the source or in the kept area: `writing` and `temporary_names`.
 2. A removal that succeeded has happened: `removing`, `sweeps`, `renaming`.
 3. A refused command leaves the source as it was: `removing`, `writing`, `copying`, on `steps`.
 4. Saving what was read changes nothing: `msgfs.view.nodes.Directory.save`.

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from msgfs.errors import InvalidValueError, NotFoundError, NotPermittedError
+from msgfs.fuse.kept_area import KeptArea
 from msgfs.fuse.refusals import Log, reason
 from msgfs.fuse.saving import temporary_names
-from msgfs.fuse.saving.kept import KeptArea
 from msgfs.fuse.saving.open_file import OpenFile
 from msgfs.fuse.saving.steps import PAUSE_SECONDS, Steps
 from msgfs.fuse.saving.sweeps import Sweep
