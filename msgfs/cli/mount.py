@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> None:
             f"mounting needs pyfuse3 ({error}); install libfuse3-dev and then pyfuse3, "
             "or use `msgfs unpack`"
         ) from None
-    for path in kept_area.left_by_mounts_of(tree.source, kept.top_folder()):
+    for path in kept_area.left_by_mounts_of(tree.source, kept_area.top_folder()):
         complain(f"another mount of this source has left {path}")
     daemon.run(tree, mountpoint, chosen, foreground=arguments.foreground)
 
