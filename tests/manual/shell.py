@@ -56,8 +56,12 @@ def play(commands, folder):
     with open(folder / "printed", "a+") as printed:
         subprocess.run(
             ["bash", "-c", script],
-            **{"stdin": subprocess.DEVNULL, "stdout": printed, "stderr": printed},
-            **{"cwd": folder / "home", "env": environment(folder), "timeout": 120},
+            stdin=subprocess.DEVNULL,
+            stdout=printed,
+            stderr=printed,
+            cwd=folder / "home",
+            env=environment(folder),
+            timeout=120,
         )
         printed.seek(0)
         found = re.findall(rf"(.*?){_END} (\d+)\n", printed.read(), re.DOTALL)
