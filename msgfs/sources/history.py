@@ -67,6 +67,7 @@ class History:
         self._descriptor_budget = open_file_limit() // 8
         self._lock = threading.Lock()
         self._series: WeakValueDictionary[str, Series] = WeakValueDictionary()
+        #: The sources that have a save which was not undone.
         self._saved: set[str] = set()
         self._versions: dict[str, list[Version]] = {}
         #: The versions at mount time and all others, each from the oldest to the newest.
@@ -85,6 +86,7 @@ class History:
         """Keep a version in place of any that came after it."""
         self.record_return(replaced, written)
         replaced.series.length += 1
+        self._saved.add(replaced.real)
         if replaced.size > self._budget:
             return
         with self._lock:
@@ -101,7 +103,8 @@ class History:
         with self._lock:
             series.latest, series.length = written, version.number
             self._series[real] = series
-            self._saved.add(real)
+            if series.is_first and not version.number:
+                self._saved.discard(real)
             while (kept := self._versions.get(real)) and (
                 kept[-1].series is not series or kept[-1].number >= version.number
             ):
@@ -126,8 +129,9 @@ class History:
                     return version
             has_original = kept and kept[0] in self._originals
             raise NotPermittedError(
-                "that version is no longer held; the option undo=SIZE holds more"
-                + (", and --all goes back to the version at mount time" if has_original else "")
+                "that version is no longer held: someone else has changed the source since, or "
+                "the option undo=SIZE left no room for it"
+                + ("; --all goes back to the version at mount time" if has_original else "")
             )
 
     def _queue_of(self, version: Version) -> dict[Version, None]:

@@ -1,0 +1,194 @@
+"""Whatever was acknowledged is in the source or the kept area. MSGFS_SEEDS=200 makes the long run.
+
+Each write carries a word of its own. A plain model follows the words through the requests that
+succeed, and olefile has to find each of them, also after `kill -9`. The same machine plays against
+a real mount, and against the bare rules, where ten seconds can pass in no time.
+"""
+
+import os
+import random
+import re
+from contextlib import suppress
+
+import pytest
+
+from msgfs.errors import MsgfsError
+from tests.support import messages as m
+from tests.support.mounting import run
+from tests.support.requests import ME, OTHER, Requests
+
+SEEDS = int(os.environ.get("MSGFS_SEEDS", "0"))
+INNER = "attachments/Inner.msg"
+#: Each directory, with the names that it has a place for.
+PLAIN = {
+    "": ["body.txt"],
+    "properties": ["PidTagConversationTopic", "PS_PUBLIC_STRINGS.note"],
+    "attachments": ["a.txt", "b.txt", "sediments"],
+    f"{INNER}/attachments": ["c.txt"],
+    "attachments/Picture.ole": ["CONTENTS"],
+}
+FORMS = ["{}~", ".{}.swp", "#{}#", "{}.tmp", "{}.bak", "{}.orig", "{}.123456789", ".{}.aB3xY9"]
+FORMS += ["4913", "sedQ7wErt", ".goutputstream-A1B2C3", "contract.pdf"]
+WORD = re.compile(rb"word\d+x")
+
+
+class BareRules:
+    def __init__(self, source, chance, state):
+        self.source, self.chance, self.state = source, chance, state
+        self.kill()
+
+    def kill(self):
+        self.requests = Requests(self.source)
+        self.names, self.read, self.wait = (
+            self.requests.names,
+            self.requests.read,
+            self.requests.wait,
+        )
+
+    def succeeds(self, request, *arguments, **options):
+        try:
+            process = self.chance.choice([ME, ME, OTHER])
+            getattr(self.requests, request)(*arguments, process=process, **options)
+        except (MsgfsError, OSError):
+            return False
+        return True
+
+
+class RealMount:
+    """Makes half of the requests itself, and has a program make each of the others."""
+
+    def __init__(self, source, chance, mount):
+        self.source, self.chance, self.mount = source, chance, mount
+        self.point, self.state = mount(source), mount.state
+
+    def kill(self):
+        self.mount.daemons[self.point].kill()
+        self.mount.unmount(self.point)
+        self.point = self.mount(self.source)
+
+    def wait(self):
+        """Have the daemon carry out what it has put off, as it would after a pause."""
+        os.setxattr(self.point / ".msgfs", "user.msgfs.finish", b"1")
+
+    def names(self, path):
+        return os.listdir(self.point / path)
+
+    def read(self, path):
+        return (self.point / path).read_bytes()
+
+    def succeeds(self, request, path, other=None, append=False):
+        paths = [self.point / path, *([self.point / other] if request == "rename" else [])]
+        if self.chance.random() < 0.5:
+            command = {"write": ["tee", "-a"][: 1 + append], "rename": ["mv", "-fT"]}
+            given = {"input": other.decode()} if request == "write" else {}
+            return not run(
+                *command.get(request, [request]), *paths, check=False, **given
+            ).returncode
+        try:
+            if request == "write":
+                with open(paths[0], "ab" if append else "wb") as file:
+                    file.write(other)
+            else:
+                getattr(os, request)(*paths)
+        except OSError:
+            return False
+        return True
+
+
+class Machine:
+    def __init__(self, system, chance):
+        self.system, self.chance = system, chance
+        #: The words that each path was given, and those that a dead daemon has kept.
+        self.words, self.left = {}, set()
+        self.count, self.last = 0, ("attachments", "a.txt")
+
+    def path(self):
+        """Mostly about the same file as before, since that is where the rules have to guess."""
+        if self.chance.random() < 0.25:
+            folder = self.chance.choice([*PLAIN, "attachments"])
+            self.last = folder, self.chance.choice(PLAIN[folder])
+        folder, name = self.last
+        form = self.chance.choice(FORMS) if self.chance.random() < 0.5 else "{}"
+        return f"{folder}/{form.format(name)}".lstrip("/")
+
+    def written_path(self):
+        return self.chance.choice([*list(self.words)[-3:], self.path()])
+
+    def shown(self, path):
+        with suppress(MsgfsError, OSError):
+            return set(WORD.findall(self.system.read(path)))
+        return None
+
+    def write(self):
+        self.count += 1
+        path, word, append = self.path(), b"word%dx" % self.count, self.chance.random() < 0.2
+        if self.system.succeeds("write", path, word + b"\n", append=append):
+            before = self.words.pop(path, set())
+            self.words[path] = {word} | (before if append else set())
+            assert word in self.shown(path)
+
+    def rename(self):
+        old, new = self.written_path(), self.path()
+        moved = self.shown(old)
+        if old == new or moved is None:
+            return
+        if self.system.succeeds("rename", old, new):
+            self.words.pop(new, None)
+            self.words[new] = self.words.pop(old, set())
+            assert self.words[new] <= self.shown(new) and not self.shown(old)
+        elif self.shown(new) == moved:  # mv has copied it, and could not remove the old one.
+            self.words.pop(new, None)
+
+    def unlink(self):
+        path = self.written_path()
+        if self.shown(path) is not None and self.system.succeeds("unlink", path):
+            self.words.pop(path, None)
+            assert not self.shown(path)
+
+    def rmdir_or_mkdir(self):
+        if "Inner.msg" not in self.system.names("attachments"):
+            self.system.succeeds("mkdir", INNER)
+        elif self.system.succeeds("rmdir", INNER):
+            self.words = {p: words for p, words in self.words.items() if not p.startswith(INNER)}
+
+    def wait(self):
+        self.system.wait()
+
+    def kill(self):
+        self.system.kill()
+        _, kept = self.check()
+        self.left |= kept
+        self.words = {
+            p: words for p, words in self.words.items() if words <= (self.shown(p) or set())
+        }
+
+    def check(self):
+        found = m.streams(self.system.source)
+        streams = b"".join(data for path, data in found.items() if not path.endswith("/"))
+        stored = set(WORD.findall(streams.replace(b"\0", b"")))
+        files = [path for path in self.system.state.rglob("*") if path.is_file()]
+        kept = set(WORD.findall(b"".join(path.read_bytes() for path in files)))
+        lost = {path: words - stored - kept for path, words in self.words.items()}
+        assert not any(lost.values()) and self.left <= kept, lost
+        return stored, kept
+
+    def play(self, length):
+        steps = [self.write] * 14 + [self.rename] * 12 + [self.unlink] * 7
+        steps += [self.rmdir_or_mkdir, self.wait, self.wait]
+        for _ in range(length):
+            (self.kill if self.chance.random() < 0.015 else self.chance.choice(steps))()
+            self.check()
+        self.kill()
+        assert self.left and self.count > length / 4
+
+
+@pytest.mark.parametrize("seed", range(SEEDS or 4))
+def test_on_the_bare_rules(source, state, seed):
+    chance = random.Random(seed)
+    Machine(BareRules(source, chance, state), chance).play(150)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 10 or 1))
+def test_on_a_real_mount(source, mount, seed):
+    chance = random.Random(seed)
+    Machine(RealMount(source, chance, mount), chance).play(200)
