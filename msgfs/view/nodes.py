@@ -2,8 +2,8 @@
 
 A node belongs to one parsed version of one item and is used by one thread at a time. An edit
 changes that item's model in memory. Whoever edits parses the item anew for the purpose and saves
-it afterwards (`msgfs.sources.tree`), so nodes know nothing of commits, and a refused edit may leave
-its model in any state. `pack` makes many edits through one root, looking each path up anew.
+it afterwards (`msgfs.sources.editor`), so nodes know nothing of commits, and a refused edit may
+leave its model in any state. Nodes keep what they have shown, so each edit needs new ones.
 """
 
 from abc import abstractmethod
@@ -141,6 +141,9 @@ class Directory:
         """Give a child an unused name."""
         raise NotPermittedError("this cannot be renamed")
 
+    def forget_children(self) -> None:
+        """Have the root of an item make all nodes anew, so that they show an edit."""
+
 
 Node = File | Link | Directory
 
@@ -207,6 +210,9 @@ class Table(Directory):
         if node is None and name in self._makers and (node := self._makers[name]()):
             self._made[name] = node
         return node
+
+    def forget_children(self) -> None:
+        self._made.clear()
 
 
 def descend(node: Node | None, path: Iterable[str]) -> Node | None:

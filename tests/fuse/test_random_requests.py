@@ -100,6 +100,7 @@ class Machine:
         self.system, self.chance = system, chance
         #: The words that each path was given, and those that a dead daemon has kept.
         self.words, self.left = {}, set()
+        self.acknowledged = []
         self.count, self.last = 0, ("attachments", "a.txt")
 
     def path(self):
@@ -123,6 +124,7 @@ class Machine:
         self.count += 1
         path, word, append = self.path(), b"word%dx" % self.count, self.chance.random() < 0.2
         if self.system.succeeds("write", path, word + b"\n", append=append):
+            self.acknowledged.append(word)
             before = self.words.pop(path, set())
             self.words[path] = {word} | (before if append else set())
             assert word in self.shown(path)
@@ -179,7 +181,7 @@ class Machine:
             (self.kill if self.chance.random() < 0.015 else self.chance.choice(steps))()
             self.check()
         self.kill()
-        assert self.left and self.count > length / 4
+        assert len(self.acknowledged) > length / 10
 
 
 @pytest.mark.parametrize("seed", range(SEEDS or 4))

@@ -82,6 +82,14 @@ def test_a_wipe_is_taken_back_but_not_the_edits_of_others(requests, source):
     requests.unlink("properties/PidTagImportance")
 
 
+def test_steps_that_are_played_again_each_see_the_one_before(requests):
+    requests.unlink("attachments/a.txt")
+    for text in (b"changed", b"Hello"):
+        requests.write(SUBJECT, text, OTHER)
+    requests.write("attachments/a.txt", b"new")
+    assert requests.read(SUBJECT) == b"Hello\n"
+
+
 def test_a_refused_value_takes_back_the_unlink_before_it(requests, source):
     before = source.read_bytes()
     requests.unlink("body.txt")

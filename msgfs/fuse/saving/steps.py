@@ -132,6 +132,7 @@ class Steps:
         def replay(item: Item) -> None:
             for step in replayed:
                 step.change(item)
+                item.root.forget_children()
 
         merge = merge and all(step.process == process for step in steps[start:])
         self._editor.edit(self._real, replay, base, merge=merge)

@@ -10,12 +10,16 @@ from collections import deque
 from collections.abc import Sequence
 
 from msgfs.sources.places import Place
+from msgfs.view.message.attachments import PROPERTIES
 from msgfs.view.nodes import Directory, File, Node
 
 
 def listing(directory: Directory) -> Sequence[str]:
     """The names in a directory, in the order in which the mount lists them."""
     names = directory.names()
+    if directory.takes_any_name and PROPERTIES in names[:1]:
+        # Last, so that `find -name "*.pdf" -delete` does not meet the properties of a PDF.
+        return [*names[1:], PROPERTIES]
     if directory.removable:
         for index in reversed(range(len(names))):
             if _can_go_alone(directory.get(names[index])):

@@ -68,8 +68,7 @@ class AttachmentsDirectory(Directory):
         return _PropertiesDirectory(self._by_name)
 
     def names(self) -> Sequence[str]:
-        # Last, so that `find -name "*.pdf" -delete` does not meet the properties of a PDF.
-        return [*self._by_name, PROPERTIES]
+        return [PROPERTIES, *self._by_name]
 
     def get(self, name: str) -> Node | None:
         name = listed_name(self._by_name, name)

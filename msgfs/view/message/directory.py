@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from msgfs import limits
 from msgfs.errors import NotPermittedError
-from msgfs.lazy import lazy
+from msgfs.lazy import forget, lazy
 from msgfs.msg import inspection, library
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bag import StoredBag
@@ -81,6 +81,10 @@ class MessageDirectory(Directory):
         if not isinstance(node, bodies.BodyFile):
             raise NotPermittedError("every message has this")
         node.remove()
+
+    def forget_children(self) -> None:
+        self._made.clear()
+        forget(self, "properties", "recipients", "attachments")
 
     @lazy
     def properties(self) -> PropertyDirectory:
