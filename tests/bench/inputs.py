@@ -54,7 +54,9 @@ class Inputs:
 
     def archive(self, count):
         """So many hard links to the other messages."""
-        (folder := self.folder / f"archive-{count}").mkdir()
+        if (folder := self.folder / f"archive-{count}").exists():
+            return folder
+        folder.mkdir()
         paths = [path for path in sorted(self.mail.iterdir()) if path != self.crowded]
         for number in range(count):
             os.link(paths[number % len(paths)], folder / f"{number:06}.msg")

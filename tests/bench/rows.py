@@ -59,13 +59,21 @@ class Bench:
     def __init__(self, inputs):
         self.inputs = inputs
         self.point = inputs.folder / "mnt"
-        self.peak = 0
+        self.peak, self.daemon = 0, None
 
     @contextmanager
-    def mounted(self, source):
+    def mounted(self, source, *options, prefix=()):
         with Mounts(self.inputs.folder, lifetime=LONGEST) as mount:
-            yield mount(source, at=self.point)
-            self.peak = peak_megabytes(mount.daemons[self.point].pid)
+            point = mount(source, *options, prefix=prefix, at=self.point)
+            self.daemon = mount.daemons[point]
+            yield point
+            if self.daemon.poll() is None:
+                self.peak = peak_megabytes(self.daemon.pid)
+
+    def as_released(self, source):
+        """A mount by the code of the first release."""
+        prefix = "env", "-u", "PYTHONPATH", "-C", str(self.inputs.release)
+        return self.mounted(source, prefix=prefix)
 
     @contextmanager
     def idle(self, folder):
