@@ -114,6 +114,8 @@ def find(capsys, monkeypatch):
 @pytest.mark.parametrize(
     ("query", "expected"),
     [
+        ("--class|contact", "contact"),
+        ("--class|own", ""),
         ("--text|BUDGET", "budget"),
         ("--text|BUDGET|--case-sensitive", ""),
         ("--text|Budget|--case-sensitive", "budget"),
@@ -243,6 +245,15 @@ def test_encrypted_content_is_noted_only_where_it_could_matter(find, archive):
     for query in (("--subject", "absent"), ("--text", "sealed")):
         find(archive, *query)
         assert find.err == ""
+
+
+@pytest.mark.parametrize(("body", "expected"), [("", "x"), ("\0", "x"), (" \r\n", "")])
+def test_the_screen_and_the_full_search_take_the_same_text_for_the_body(
+    find, tmp_path, body, expected
+):
+    m.write(tmp_path / "x.msg", m.message(note("S", body, more={m.HTML: b"<p>a pelican"})))
+    assert find(tmp_path, "--text", "pelican") == expected
+    assert find(tmp_path, "--text", "pelican", "--regex") == expected
 
 
 def test_pgp_is_noted_too(find, tmp_path):

@@ -6,6 +6,7 @@ from msgfs.cfb.reader import is_compound_file
 from msgfs.commands.convert import maildir, mbox, targets, unix_mail
 from msgfs.commands.convert.jobs import Job, Outcome, Request, Source, Status
 from msgfs.commands.convert.targets import Content, Stamp
+from msgfs.commands.loading import loaded
 from msgfs.errors import AccessError, ConflictError, FormatError, LimitError, MsgfsError
 from msgfs.export import formats, mail_state
 from msgfs.export.mail_state import State
@@ -46,7 +47,7 @@ def convert(request: Request, job: Job) -> Outcome:
         for path in job.candidates or [job.target]:
             if recalled := targets.recall(path, origin):
                 return recalled[0]
-        snapshot = Snapshot(job.source.path)
+        snapshot = Snapshot(job.source.path) if job.source.span else loaded(job.source.path)
         if request.format == "msg":
             return _from_mail(request, job, snapshot, origin)
         if is_compound_file(snapshot.data):

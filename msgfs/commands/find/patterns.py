@@ -11,11 +11,11 @@ from msgfs.errors import InvalidValueError
 
 def comparable(text: str, *, keep_case: bool = False) -> str:
     """Give the form of a text that is the same however its accents, or its case, were written."""
-    if text.isascii():
-        return text if keep_case else text.lower()
-    if not keep_case:
-        text = text.casefold().replace("i\N{COMBINING DOT ABOVE}", "i")  # The Turkish capital İ.
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", text if keep_case else caseless(text))
+
+
+def caseless(text: str) -> str:
+    return text.casefold().replace("i\N{COMBINING DOT ABOVE}", "i")  # The Turkish capital İ.
 
 
 class Pattern(NamedTuple):

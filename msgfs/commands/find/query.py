@@ -84,9 +84,14 @@ def _class_pattern(name: str) -> Pattern:
 
 
 def _is_of_class(pattern: Pattern, candidate: Candidate) -> bool:
-    """A class with more parts is a kind of the shorter one (MS-OXCMSG 2.2.1.3)."""
+    """A class with more parts is a kind of the shorter one (MS-OXCMSG 2.2.1.3).
+
+    The `IPM.` that nearly every class starts with may be left out.
+    """
     parts = candidate.message.message_class.strip()[:255].split(".")
-    return any(pattern.is_in(".".join(parts[: count + 1])) for count in range(len(parts)))
+    names = [".".join(parts[: count + 1]) for count in range(len(parts))]
+    short_names = [name[4:] for name in names if name[:4].upper() == "IPM."]
+    return any(map(pattern.is_in, names + short_names))
 
 
 def _date_conditions(query: Query) -> Iterator[Condition]:

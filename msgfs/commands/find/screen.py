@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from msgfs.cfb.survey import Tree
-from msgfs.commands.find.patterns import comparable
+from msgfs.commands.find.patterns import caseless
 from msgfs.mapi import codepages
 from msgfs.msg import persons
 from msgfs.msg.store import PROPERTY_STREAM, stream_name
@@ -83,7 +83,7 @@ def _encoded_words(text: str) -> str:
 
 
 def _screened(text: str) -> str:
-    return unicodedata.normalize("NFD", comparable(text))
+    return unicodedata.normalize("NFD", caseless(text))
 
 
 def _is_read_as_ascii(storages: list[Tree], forced: int | None) -> bool:
@@ -122,4 +122,5 @@ def _is_complete(root: Tree) -> bool:
 
 
 def _has_text(body: Blob | Tree) -> bool:
-    return not isinstance(body, dict) and bool(body[:256].strip(b"\0 \t\r\n"))
+    """Even a blank text is the body, and none is then derived from the HTML or RTF."""
+    return not isinstance(body, dict) and any(body[:2])

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 from msgfs.cfb.survey import survey
 from msgfs.commands.find import screen
 from msgfs.commands.find.candidate import Candidate, Condition, FileState
+from msgfs.commands.loading import loaded
 from msgfs.commands.walk import Kind, SourceFile
 from msgfs.errors import MsgfsError
 from msgfs.msg import library
 from msgfs.sources import settings
-from msgfs.storage.snapshot import Snapshot
 
 
 class Search(NamedTuple):
@@ -54,7 +54,7 @@ def search_file(search: Search, file: SourceFile) -> Outcome:
 
 def _search(search: Search, file: SourceFile) -> Outcome:
     options = settings.view_options(search.chosen)
-    snapshot = Snapshot(file.path)
+    snapshot = loaded(file.path)
     tree = survey(snapshot.data)
     stored = None
     if tree and search.words and not options.resolve:  # A book adds addresses of its own.
