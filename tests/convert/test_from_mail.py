@@ -172,7 +172,11 @@ def test_without_a_listener_a_note_is_a_warning(tmp_path):
     [
         *("1 Feb 24 22:30 +0100", "Thu, 01 Feb 2024 22:30:00 +01:00", "2024-02-01T22:30:00+01:00"),
         *("Thu, 1 Feb 2024 22:30:00 GMT+0100", "Thu, 1 Feb 2024 16:30:00 EST (winter)"),
-        "Thu, 1 Feb 2024 10:30:00 PM +0100",
+        *("Thu, 1 Feb 2024 10:30:00 PM +0100", "Thu, 1 Feb 2024 10:30pm +0100"),
+        *("1 Feb 2024 22:30:00 +01", "1 Feb 2024 22:30 GMT+1", "2 Feb 2024 03:00:00 +5:30"),
+        *("1 Feb 2024 22:30:00 +100", "1 Feb 2024 22:30:00.25 +0100", "1 Feb 2024 22:30:00 CET"),
+        *("1 Feb 2024 (noon) 22:30:00 +0100", "Thu Feb  1 22:30:00 CET 2024", "1 Feb 24 21:30 Z"),
+        *("01-Feb-2024 22.30.00 +0100", "1 Feb 2024 11:30:00-1000", "1 Feb 2024 21:30 -0000"),
     ],
 )
 def test_spellings_of_a_date(date):
@@ -181,6 +185,27 @@ def test_spellings_of_a_date(date):
         datetime(2024, 2, 1, 21, 30, tzinfo=UTC),
         [],
     )
+
+
+@pytest.mark.parametrize("zone", ["", "IST", "+0299", "MET DST", "--0500"])
+def test_a_zone_that_is_in_doubt_is_noted(zone):
+    message, notes = read(f"Date: 1 Feb 2024 21:30:00 {zone}\n\n".encode())
+    assert message["PidTagClientSubmitTime"] == datetime(2024, 2, 1, 21, 30, tzinfo=UTC)
+    assert "was taken as UTC" in notes[0]
+
+
+@pytest.mark.parametrize(
+    ("field", "body"),
+    [
+        (b"Content-Transfer-Encoding: base64;", b"R3LDvG4="),
+        (b'Content-Transfer-Encoding: "Base64" (comment)', b"R3LDvG4="),
+        (b"Content-Transfer-Encoding: quoted-printable; x=y", b"Gr=C3=BCn"),
+        (b"Content-Type: text/plain; charset=unicode-1-1-utf-7", b"Gr+APw-n"),
+    ],
+)
+def test_spellings_of_an_encoding(field, body):
+    message, notes = read(field + b"\n\n" + body)
+    assert (message.body_text, notes) == ("Grün", [])
 
 
 @pytest.mark.parametrize(

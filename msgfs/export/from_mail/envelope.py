@@ -4,11 +4,10 @@ import re
 import struct
 from base64 import b64decode
 from contextlib import suppress
-from datetime import datetime
-from email.utils import parsedate_to_datetime
 from urllib.parse import unquote
 
 from msgfs import limits
+from msgfs.export.from_mail import dates
 from msgfs.export.from_mail.reader import Reader
 from msgfs.mapi import types
 from msgfs.mime import address_lists
@@ -123,32 +122,17 @@ def _store_reply_to(message: Message, people: list[Mailbox]) -> None:
 
 def _store_dates(message: Message, mail: Entity, reader: Reader) -> None:
     written = mail.field("date")
-    sent = _moment(written)
+    sent = dates.parse(written)
     if written and not sent:
         reader.note(f"the date {written[:60]} cannot be read, and is in the header only")
     elif sent and not sent.tzinfo and "-0000" not in written:
         reader.note(f"the date {written[:60]} has no known time zone, and was taken as UTC")
     # The first Received field is the last one added: that of the server that delivered the mail.
-    received = _moment(mail.field("received").rpartition(";")[2])
+    received = dates.parse(mail.field("received").rpartition(";")[2])
     if sent:
         message.set_value("PidTagClientSubmitTime", types.to_ticks(sent))
     if delivered := (received if received and received.tzinfo else sent):
         message.set_value("PidTagMessageDeliveryTime", types.to_ticks(delivered))
-
-
-def _moment(text: str) -> datetime | None:
-    """A date as RFC 5322 or ISO 8601 writes it, if a message can store it."""
-    # Python takes `GMT+0100` for an unknown zone, and `+01:00` for one minute.
-    plain = re.sub(r" (?:GMT|UTC?)?([+-]\d\d):?(\d\d)\b", r" \1\2", text.strip()[:200])
-    for parse in (parsedate_to_datetime, datetime.fromisoformat):
-        with suppress(ValueError, OverflowError, IndexError):
-            moment = parse(plain)
-            if half := re.search(r"(?i):\d\d ([AP])M\b", plain):
-                hour = moment.hour % 12 + 12 * (half[1] in "Pp")
-                moment = parse(plain.replace(half[0], half[0][:3])).replace(hour=hour)
-            if 0 < types.to_ticks(moment) <= types.LAST_DATED_TICK:
-                return moment
-    return None
 
 
 def _store_thread(message: Message, mail: Entity, reader: Reader) -> None:

@@ -25,6 +25,7 @@ _CHARSET = re.compile(rb"""(?i)charset\s*=\s*["']?([\w.:-]{1,40})""")
 _CHARSET_SEARCH_SIZE = 1 << 16
 _ENCODED_WORD = re.compile(r"=\?([^?\s*]++)[^?\s]*+\?[bBqQ]\?")
 _BASE64 = f"{string.ascii_letters}{string.digits}+/={string.whitespace}".encode()
+_BASE64_HEADER = b"Content-Transfer-Encoding: base64\n\n"
 _UUENCODED = re.compile(rb"(?ms)\A\s*+begin [0-7]+ [^\n]*+\n(.*)^end\s*+\Z")
 _KNOWN_ENCODINGS = ("", "7bit", "8bit", "binary", "base64", "quoted-printable")
 _ISO_2022_JP = 50220
@@ -96,18 +97,15 @@ class Reader:
 
     def content(self, entity: Entity) -> tuple[bytes, bool]:
         """The body without its transfer encoding, and whether all of it was understood."""
-        encoding = entity.field("content-transfer-encoding").lower()
+        stated = entity.field("content-transfer-encoding").lower()
+        encoding = re.split("[;(]", stated)[0].strip("\"' \t")
         body = entity.data[entity.body_start : entity.stop]
         if encoding == "base64":
-            if _is_base64(body):
-                return entity.content(), True
+            is_whole = _is_base64(body)
             # Mailing lists put their footer below the data, after an empty line.
-            gap = re.compile(rb"[\w+/=]\r?\n\r?\n").search(
-                entity.data, entity.body_start, entity.stop
-            )
-            return Entity(
-                entity.data, entity.start, gap.end() if gap else entity.stop
-            ).content(), False
+            if not is_whole and (gap := re.search(rb"[\w+/=]\r?\n\r?\n", body)):
+                body = body[: gap.end()]
+            return Entity(_BASE64_HEADER + body).content(), is_whole
         if "uue" in encoding and (decoded := _uudecoded(body)) is not None:
             return decoded, True
         if encoding not in _KNOWN_ENCODINGS:
@@ -170,7 +168,7 @@ class Reader:
 
 def _codec(label: str) -> str | None:
     """None for US-ASCII too, since that label says nothing about other bytes."""
-    label = label.strip().lower()
+    label = label.strip().lower().removeprefix("unicode-1-1-")  # Exchange's reports, in UTF-7.
     return None if label in ("", "us-ascii", "ascii") else entities.codec_for_charset(label)
 
 

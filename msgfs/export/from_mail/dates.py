@@ -1,0 +1,52 @@
+"""The dates in the header of mail, which programs spell in many ways besides that of RFC 5322."""
+
+import re
+from contextlib import suppress
+from datetime import datetime
+from email.utils import parsedate_to_datetime
+
+from msgfs.mapi import types
+
+_LONGEST = 200
+_CLOCK = re.compile(
+    r"""(?<![\d+-])(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?
+        \ ?(?P<half>[AP]M\b)?""",
+    re.VERBOSE,
+)
+#: Python takes `GMT+0100` for an unknown zone, and `+01` or `+01:00` for one minute.
+_OFFSET = re.compile(r"(?<=[.:]\d\d) ?(?:GMT|UTC?)? ?([+-])(\d\d??)(?::?(\d\d))?(?![\d:])")
+#: Names that RFC 5322 lacks, but that have only one meaning. IST and BST have several.
+_ZONES = {"WET": 0, "WEST": 1, "CET": 1, "MET": 1, "MEZ": 1, "CEST": 2, "MEST": 2, "MESZ": 2}
+_ZONES |= {"EET": 2, "EEST": 3, "HKT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11}
+_ZONE_NAME = re.compile(rf"(?<=:\d\d) ?({'|'.join(_ZONES)})\b(?! ?[+-]| DST)")
+
+
+def parse(text: str) -> datetime | None:
+    """A date that a message can store, without a zone if it names none that is known."""
+    text = text.strip()[:_LONGEST].upper()
+    for read in (datetime.fromisoformat, lambda text: parsedate_to_datetime(_standard(text))):
+        with suppress(ValueError, OverflowError, IndexError):
+            moment = read(text)
+            if 0 < types.to_ticks(moment) <= types.LAST_DATED_TICK:
+                return moment
+    return None
+
+
+def _standard(text: str) -> str:
+    """The date as RFC 5322 spells it, without comments."""
+    text = " ".join(re.sub(r"\([^()]*\)", " ", text).split())
+    text = " ".join(_CLOCK.sub(_standard_clock, text, count=1).split())
+    text = _ZONE_NAME.sub(lambda name: f" +{_ZONES[name[1]]}", text)
+    return _OFFSET.sub(_standard_offset, text)
+
+
+def _standard_clock(clock: re.Match[str]) -> str:
+    hour, second = int(clock["hour"]), clock["second"] or "00"
+    if clock["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (clock["half"] == "PM")
+    return f"{hour}:{clock['minute']}:{'59' if second == '60' else second} "
+
+
+def _standard_offset(offset: re.Match[str]) -> str:
+    sign, hours, minutes = offset.groups("00")
+    return f" {sign}{hours:0>2}{minutes}" if minutes < "60" else ""
