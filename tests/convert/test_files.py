@@ -70,6 +70,28 @@ def test_a_book_converts_to_its_own_exports(convert, tmp_path, name):
     assert (tmp_path / name).read_bytes() == directory.lookup(name).content()[:]
 
 
+def test_mail_is_known_under_any_name(convert, tmp_path):
+    mail = "Received: by a\n\tfor b\nFrom: ann@example.com\nSubject: Hello\n\ntext\n"
+    contents = {"1": mail, "2.txt": mail, "empty": "", "notes": f"From: a book\n\n{mail}"}
+    (source := tmp_path / "in").mkdir()
+    for name, content in contents.items():
+        (source / name).write_text(content)
+    result = convert(source, tmp_path / "out", "--to", "msg")
+    assert result.errors == f"msgfs: left out as not mail: {source}/notes\n"
+    assert list(files(tmp_path / "out")) == ["1.msg", "2.msg"]
+    assert msgfs.open_message(tmp_path / "out/1.msg").subject == "Hello"
+
+
+@pytest.mark.parametrize("target", ["-", "pipe", "link"])
+def test_no_file_takes_the_place_of_a_stream(convert, source, tmp_path, monkeypatch, target):
+    monkeypatch.chdir(tmp_path)
+    os.mkfifo("pipe")
+    os.symlink("pipe", "link")
+    result = convert(source / "a.msg", target, "--to", "eml", "--force")
+    assert result.status == 1 and "is no file or folder" in result.errors
+    assert not os.path.isfile(target)
+
+
 def test_a_source_is_never_its_own_target(convert, source):
     write_book(source / "book.oab", 5)
     before = versions(source)

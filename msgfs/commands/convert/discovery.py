@@ -1,6 +1,7 @@
 """Finding what there is to convert in a source, and the folder that each thing belongs in."""
 
 import os
+import re
 from collections.abc import Collection
 from functools import cache
 from itertools import pairwise
@@ -9,7 +10,7 @@ from msgfs.commands import walk
 from msgfs.commands.convert import maildir, mbox
 from msgfs.commands.convert.jobs import Outcome, Report, Source, Span, Status
 from msgfs.commands.walk import Kind, SourceFile
-from msgfs.storage.snapshot import signature
+from msgfs.storage.snapshot import first_bytes, signature
 
 #: The names of a folder and of those above it, below the top of the source.
 Folder = tuple[str, ...]
@@ -18,6 +19,9 @@ _MESSAGE_SUFFIXES = (".msg", ".oft")
 _MBOX_SUFFIXES = (".mbox", ".mbx")
 #: Thunderbird keeps the subfolders of the mbox `Inbox` in the directory `Inbox.sbd`.
 SUBFOLDERS_SUFFIX = ".sbd"
+_HEADER = re.compile(rb"(?:[!-9;-~]+:.*\n(?:[ \t].*\n)*+)*+")
+_MAIL_FIELD = re.compile(rb"(?m)^(?:from|date|message-id|received|mime-version|content-type):")
+_HEADER_SAMPLE_SIZE = 1 << 15
 
 
 class Discovery:
@@ -103,9 +107,9 @@ class Discovery:
             self.is_single = False
             if os.path.getsize(entry.path):
                 self._report(entry, Status.FAILED, "not an mbox: it starts with no From line")
-        elif is_named or suffix.lower() == ".eml":
+        elif is_named or suffix.lower() == ".eml" or _starts_like_mail(entry.path):
             self._add(folder, Source(entry.path, entry.shown, stem))
-        elif name != "maildirfolder":
+        elif os.path.getsize(entry.path):
             self.others.append(entry.shown)
 
     def _add_mbox(
@@ -140,6 +144,12 @@ def _mbox_stem(name: str) -> str:
     stem, suffix = os.path.splitext(name)
     stem = stem if suffix.lower() in _MBOX_SUFFIXES else name
     return stem if stem.strip(".") else ""
+
+
+def _starts_like_mail(path: str) -> bool:
+    """MH folders and many exports have a file for each message, under any name."""
+    header = _HEADER.match(first_bytes(path, _HEADER_SAMPLE_SIZE).lower())
+    return header is not None and len(set(_MAIL_FIELD.findall(header[0]))) > 1
 
 
 def _spans(path: str) -> list[Span]:

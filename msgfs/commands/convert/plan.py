@@ -30,6 +30,8 @@ class Plan:
 
     def __init__(self, source: str, target: str, request: Request) -> None:
         os.stat(source)
+        if _is_stream(target):
+            raise InvalidValueError(f"{target} is no file or folder; convert writes only those")
         self._request = request
         self._source = os.path.realpath(source)
         is_folder = request.format == "maildir" or target.endswith(os.sep) or os.path.isdir(target)
@@ -154,6 +156,12 @@ class Plan:
     def _use_folder(self, path: str) -> None:
         _make_folder(path)
         self._written.append(path)
+
+
+def _is_stream(target: str) -> bool:
+    """Whether the user means standard output, a device or a pipe, which a file must not replace."""
+    is_special = os.path.exists(target) and not (os.path.isfile(target) or os.path.isdir(target))
+    return is_special or target in ("-", "/dev/stdout", "/dev/stderr")
 
 
 def _make_folder(path: str) -> None:
