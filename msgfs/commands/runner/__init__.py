@@ -2,7 +2,7 @@
 
 Jobs are drawn only as they are needed and sent out in batches, of which a bounded number is in
 flight. Results come back in the order of the jobs, so memory does not grow with their number.
-`local.py` and `cluster.py` each provide the `Workers` that `batches.py` describes.
+Read `batches.py` first; `local.py` and `cluster.py` each provide the `Workers` that it describes.
 """
 
 from collections.abc import Callable, Generator, Iterable, Sequence
