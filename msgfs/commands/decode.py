@@ -20,6 +20,11 @@ LARGEST_INPUT = 80 * limits.MIB
 
 _COLUMNS = re.compile(r"[^\s,;@]+(?:[\s@]+Ptyp\w+)?", re.IGNORECASE)
 _TYPES = {name.lower(): code for code, name in types.NAMES.items()}
+#: Logs print these as one number or as a GUID, whose digits are not in the order of the bytes.
+_SCALARS = ("ErrorCode", "PropertyTag", "PropertyId", "RecipientFlags", "FlatUid")
+_SPELLED = re.compile(r"0[xX]\w{1,8}|-\d+|\{?\w{8}(-\w{4}){3}-\w{12}\}?")
+#: Bytes up to the size of a GUID can all be printable by chance.
+_PRINTABLE_BY_CHANCE = 16
 _NOTES = {"many": "needs --columns", "one": "needs one of --columns", "optional": "takes --columns"}
 
 
@@ -68,9 +73,9 @@ def decode(request: Request, content: bytes, is_hex: bool | None = None) -> byte
     if isinstance(codec, Values):
         value = [hex_input.parse(line) for line in typed_text.decode(content).splitlines()]
     elif is_hex is None:
-        value = _detected(content)
+        value = _detected(request, content)
     else:
-        value = hex_input.parse(typed_text.decode(content)) if is_hex else content
+        value = _from_hex(request, typed_text.decode(content)) if is_hex else content
     document = codec.to_xml(value, request.codepage)
     # The document says what it was read with, so that `encode` need not be told again.
     notes = {"columns": ",".join(map(TAG.format, request.columns))} if request.columns else {}
@@ -96,10 +101,21 @@ def encode(request: Request, content: bytes, as_hex: bool = False) -> bytes:
     return "".join(f"{item.hex()}\n" for item in items).encode()
 
 
-def _detected(content: bytes) -> bytes:
+def _from_hex(request: Request, text: str) -> bytes:
+    if request.kind.name in _SCALARS and _SPELLED.fullmatch(text.strip()):
+        return encode(
+            request, f"<{request.kind.name}>{text.strip()}</{request.kind.name}>".encode()
+        )
+    return hex_input.parse(text)
+
+
+def _detected(request: Request, content: bytes) -> bytes:
     text = hex_input.as_text(content)
+    can_be_printable = len(content) <= _PRINTABLE_BY_CHANCE or "SearchKey" in request.kind.name
+    if text is None or (can_be_printable and not hex_input.looks_like_hex(text)):
+        return content
     try:
-        return content if text is None else hex_input.parse(text)
+        return _from_hex(request, text)
     except InvalidValueError as error:
         raise InvalidValueError(f"{error}; --raw takes the input as bytes") from None
 
@@ -108,8 +124,13 @@ def _parse_columns(text: str) -> tuple[int, ...]:
     """Tags from names, from hex with or without 0x, or from names of types."""
     tags = []
     for word in _COLUMNS.findall(text):
-        spelled = f"0x{word}" if re.fullmatch("[0-9a-fA-F]{8}", word) else word.replace("@", " ")
-        tag = _TYPES[word.lower()] if word.lower() in _TYPES else TAG.parse(spelled)
+        name, *its_type = word.replace("@", " ").split()
+        name = f"0x{name}" if re.fullmatch("[0-9a-fA-F]{8}", name) else known.property_name(name)
+        tag = (
+            _TYPES[word.lower()]
+            if word.lower() in _TYPES
+            else TAG.parse(" ".join([name, *its_type]))
+        )
         tables.column_type(tag)
         tags.append(tag)
     return tuple(tags)

@@ -51,9 +51,16 @@ def find(name: str) -> Known | None:
     for kind in KINDS:
         if plain(name) in map(plain, (kind.name, *kind.aliases)):
             return kind
-    definition = catalogue.find(name)
+    definition = catalogue.find(name := property_name(name))
     codec = definition and structures.codec_for(name, definition.type)
     return _fixed(name, "", codec) if codec else None
+
+
+def property_name(typed: str) -> str:
+    """The catalogue's spelling of a name that was typed in any letter case."""
+    if catalogue.find(typed):
+        return typed
+    return next((name for name in catalogue.names() if name.lower() == typed.lower()), typed)
 
 
 def plain(name: str) -> str:
@@ -174,9 +181,11 @@ KINDS = (
         "NK2",
         "NicknameCache",
     ),
+    _fixed("ContactFolderEntryId", "Outlook", Structure(entry_ids.ContactFolderEntryId)),
     _fixed("ConversationIndex", "MS-OXOMSG", identifiers.CONVERSATION_INDEX),
     _fixed("DistributionList", "MS-OXOCNTC", entry_lists.DISTRIBUTION_LIST),
     _fixed("EntryIds", "MS-OXOCNTC", entry_ids.ENTRY_IDS),
+    _fixed("EphemeralEntryId", "MS-OXNSPI", Structure(entry_ids.EphemeralEntryId)),
     _fixed(
         "ExtendedRuleActions",
         "MS-OXORULE",
@@ -186,6 +195,7 @@ KINDS = (
     _fixed("ExtendedRuleCondition", "MS-OXORULE", restrictions.EXTENDED_RULE_CONDITION),
     _fixed("FolderFlags", "MS-OXOCFG", folder_flags.FOLDER_FLAGS, "ExtendedFolderFlags"),
     _fixed("GlobalObjectId", "MS-OXOCAL", identifiers.GLOBAL_OBJECT_ID),
+    _fixed("NewsgroupEntryId", "Exchange", Structure(entry_ids.NewsgroupEntryId)),
     _fixed("RecipientRows", "MS-OXOCAL", addresses.RECIPIENT_ROWS, "RecipientRowStream"),
     _fixed("RecurrencePattern", "MS-OXOCAL", recurrence.RECURRENCE),
     _fixed("ReportTag", "MS-OXOMSG", entry_lists.REPORT_TAG),
@@ -196,4 +206,5 @@ KINDS = (
     _fixed("SearchKeys", "MS-OXCMSG", search_keys.SEARCH_KEYS),
     _fixed("TimeZone", "MS-OXOCAL", time_zones.TIME_ZONE, "TimeZoneStruct"),
     _fixed("TimeZoneDefinition", "MS-OXOCAL", time_zones.TIME_ZONE_DEFINITION),
+    _fixed("WrappedEntryId", "MS-OXOCNTC", Structure(entry_ids.WrappedEntryId)),
 )

@@ -169,6 +169,11 @@ DATA = bytes.fromhex(wire.FOLDER)
         ("{ " + ", ".join(map(hex, DATA)) + " };").encode(),
         "".join(f"\\x{byte:02x}" for byte in DATA).encode(),
         f"%x{DATA.hex('.')}".encode(),
+        f"Entry ID: {DATA.hex()}".encode(),
+        f"PR_ENTRYID=0x{DATA.hex()}".encode(),
+        f'"01020fff"=hex:{DATA[:20].hex(",")},\\\r\n  {DATA[20:].hex(",")}'.encode("utf-16"),
+        f"<Value>cb: 46 lpb: {DATA.hex()}</Value>".encode(),
+        f"cb: 46 lpb: {DATA.hex()}\t....ab".encode(),
     ],
 )
 def test_hex_is_taken_as_programs_print_it(content):
@@ -191,6 +196,8 @@ def test_a_dump_is_taken_without_its_offsets_and_text(program, data):
         "00000010  61 62                                             |ab|\n00000012\n",
         "0000   00 61 62 63 64 65 66 67 68 69 6a 6b 6c 6d 6e 6f   .abcdefghijklmno\n"
         "0010   61 62   ab",
+        "0x0000:  0061 6263 6465 6667 6869 6a6b 6c6d 6e6f  .abcdefghijklmno\n0x0010:  6162  ab",
+        "00000000 00 61 62 63 64 65 66 67 68 69 6a 6b 6c 6d 6e 6f\n00000010 61 62",
     ],
 )
 def test_the_dumps_of_xxd_hexdump_and_wireshark_are_taken(dump):
@@ -203,7 +210,7 @@ def test_the_dumps_of_xxd_hexdump_and_wireshark_are_taken(dump):
     [
         ("PropertyRow", "01 00 1300", "at byte 2: 4 bytes are needed, and 2 are left"),
         ("Restriction", "00 0100 33 00", "at byte 3: what starts with 3300 is of no known kind"),
-        ("Restriction", "08 1f003700 00", "at byte 5: 1 bytes are left over"),
+        ("Restriction", "08 1f003700 00", "at byte 5: 1 byte is left over"),
         ("Notification", "0500 0000", "at byte 0: what starts with 05000000 is of no known"),
         ("TypedString", "07", "at byte 0: 0x7 is not one of Absent"),
         (
@@ -213,6 +220,9 @@ def test_the_dumps_of_xxd_hexdump_and_wireshark_are_taken(dump):
         ),
         ("EntryId", "0000\n00zz", "line 2: 'z' is not a hex digit; --raw"),
         ("EntryId", "00000", "odd"),
+        ("EntryId", "00:zz:01:02:03:04", "'z' is not a hex digit"),
+        ("EntryId", "this is no structure, but a sentence", "'t' is not a hex digit"),
+        ("EntryId", "cb: 1 lpb: 00\tcb: 1 lpb: 01", "'l' is not a hex digit"),
         ("EntryId", "0000000 6100 6362\n0000004\n", "odd"),
         ("EntryId", "00 1 02 3 04", "odd"),
         ("EntryId", "cb: 3 lpb: 0000", "cb is 3, but 2 bytes follow"),
@@ -224,10 +234,38 @@ def test_bad_input_gets_the_place_and_the_cause(name, content, reason):
         decode.decode(request_for(name), content.encode())
 
 
+@pytest.mark.parametrize(
+    ("name", "typed", "data"),
+    [
+        ("ErrorCode", "0x8004010F\r\n", "0f010480"),
+        ("ErrorCode", "0x480", "80040000"),
+        ("ErrorCode", "-2147221233", "0f010480"),
+        ("ErrorCode", "8004010F", "8004010f"),
+        ("PropertyTag", "0x0037001F", "1f003700"),
+        ("PropertyId", "0x0037", "3700"),
+        ("RecipientFlags", "0x0651", "5106"),
+        ("FlatUid", "{00020329-0000-0000-C000-000000000046}", "2903020000000000c000000000000046"),
+    ],
+)
+def test_a_number_or_a_guid_is_not_taken_for_its_bytes(name, typed, data):
+    expected = check_bytes(name, bytes.fromhex(data))
+    assert decode.decode(request_for(name), typed.encode()) == expected
+
+
+def test_a_printable_search_key_is_taken_as_bytes():
+    key = b"SMTP:ZOE@EXAMPLE.COM"
+    assert decode.decode(request_for("SearchKey"), key) == check_bytes("SearchKey", key)
+
+
+def test_columns_are_named_in_any_letter_case():
+    typed = "pidtagsubject, PIDTAGSUBJECT ptypstring8;0e070003"
+    assert decode.Request.of("PropertyRow", typed).columns == (0x37001F, 0x37001E, 0xE070003)
+
+
 def test_a_kind_is_found_however_it_is_spelled():
     names = ("one-off-entry-id", "ONEOFFENTRYID", "One_Off EntryId")
     assert {known.find(name).name for name in names} == {"OneOffEntryId"}
-    members = decode.Request.of("PidLidDistributionListMembers")
+    members = decode.Request.of("pidliddistributionlistmembers")
     lines = f"{DATA.hex()}\nab\n".encode()
     assert decode.encode(members, decode.decode(members, lines)) == lines
     with pytest.raises(InvalidValueError, match="did you mean Restriction"):

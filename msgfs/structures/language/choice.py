@@ -54,7 +54,7 @@ class Choice(Kind[Record]):
                 record = kind.read(context)
                 if not self._whole or context.at == context.end:
                     return record
-                raise context.fault(f"{context.end - context.at} bytes are left over")
+                raise context.left_over()
             except OffsetError as error:
                 if error.offset > furthest:
                     reason, furthest = error.reason, error.offset

@@ -62,7 +62,7 @@ class Sized(_Wrapper[T]):
         try:
             value: T = self._inner.read(context)
             if context.at != context.end:
-                raise context.fault(f"{context.end - context.at} bytes are left over")
+                raise context.left_over()
         finally:
             context.end = outer_end
         return value

@@ -78,9 +78,16 @@ class Context:
         start = self.at
         end = start + size
         if end > self.end:
-            raise self.fault(f"{size} bytes are needed, and {self.end - start} are left")
+            needed = "1 byte is needed" if size == 1 else f"{size} bytes are needed"
+            left = "1 is left" if self.end - start == 1 else f"{self.end - start} are left"
+            raise self.fault(f"{needed}, and {left}")
         self.at = end
         return self.data[start:end]
+
+    def left_over(self) -> OffsetError:
+        """The fault of a value that has ended before its bytes."""
+        count = self.end - self.at
+        return self.fault("1 byte is left over" if count == 1 else f"{count} bytes are left over")
 
     def number(self, size: int) -> int:
         return int.from_bytes(self.next(size), "little")

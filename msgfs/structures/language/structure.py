@@ -121,7 +121,7 @@ class Structure(_Document, Generic[R]):
         context = self._context(value, codepage)
         record = self._root.read(context)
         if context.at != context.end:
-            raise context.fault(f"{context.end - context.at} bytes are left over")
+            raise context.left_over()
         return record, context
 
     def _show(self, decoded: Record, context: Context) -> Element:
