@@ -119,6 +119,8 @@ class Shortcut(Group):
         for tag in _missing(new) if edits else ():
             if tag not in excused:
                 raise root.refuse(f"<{tag}> is missing")
+        if "Name" in edits and not (new["Name"] or "").strip():
+            raise (root.find("Name") or root).refuse("a shortcut needs a <Name>")
         was_named = not is_new and old["Name"] is not None
         if "Name" in edits and was_named and not (new["Flags"] or 0) & _ONE_OFF_NAME:
             # Without the flag, Outlook shows the name of the folder again.

@@ -103,6 +103,7 @@ def test_the_last_category_takes_the_property_with_it():
         ("shortcut", ">-1<", ">15<", "from -1 to 14"),
         ("shortcut", "0f10<", "0f<", "needs 16 bytes"),
         ("shortcut", "Team ", "_x0000_", "NUL"),
+        ("shortcut", "Team calendar", " ", "needs a <Name>"),
         ("shortcut", "</Name>", "</Name><Name/>", "twice"),
         ("shortcut", "</Name>", "</Name><Colour/>", "not one of"),
         ("shortcut", "</Name>", "</Name><Owner/>", "cannot be empty"),
