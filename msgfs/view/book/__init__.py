@@ -1,4 +1,7 @@
-"""The tree of an address book, of a patch to one, and of a file of display templates."""
+"""The tree of an address book, of a patch to one, and of a file of display templates.
+
+Read `item` first: it is the top directory of a book, and `records` holds the directories below.
+"""
 
 from msgfs.mapi import codepages
 from msgfs.oab import version4
