@@ -16,16 +16,25 @@ _UNLIKELY = re.compile("[\xa0-\u017f\u2000-\u27ff\U0001f000-\U0001faff]|[^\0-\x7
 _UNLIKELY_IF_DENSE = re.compile("[^\0-\u07ff]{2}")
 #: So many characters beyond ASCII, with ASCII between them, are no chance in any page.
 _MANY = re.compile("(?<![^\0-\x7f])(?:[^\0-\x7f]++[\0-\x7f]++){4}")
+#: The upper bytes, in UTF-16, of the alphabets from Latin to Arabic.
+_CONTROL = re.compile(rb"[\0-\x08]")
+#: In UTF-16 these have a NUL each, which stray NULs in 8-bit text do not imitate.
+_ASCII_RUN = re.compile("[ -~]{3}|\r\n")
 _SAMPLE_SIZE = 4096
 
 
-def unicode_text(data: bytes, page: int) -> str | None:
-    """The text if the bytes are plainly UTF-8 or UTF-16, or None if `page` is to be believed."""
+def unicode_text(data: bytes, page: int, *, is_chosen: bool = False) -> str | None:
+    """The text if the bytes are plainly UTF-8 or UTF-16, or None if `page` is to be believed.
+
+    A page that a user has chosen yields only to what cannot be its text: UTF-16, or a BOM.
+    """
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return _strictly(_in_units(data), "utf-16")
-    if b"\0" in data.rstrip(b"\0") and (text := _utf16(_in_units(data))):
+    if _CONTROL.search(data[:_SAMPLE_SIZE].rstrip(b"\0")) and (text := _utf16(_in_units(data))):
         return text
-    return None if data.isascii() else utf8_text(data, page)
+    if data.isascii() or (is_chosen and not data.startswith(codecs.BOM_UTF8)):
+        return None
+    return utf8_text(data, page)
 
 
 def utf8_text(data: bytes, page: int) -> str | None:
@@ -38,14 +47,14 @@ def utf8_text(data: bytes, page: int) -> str | None:
 
 
 def _utf16(data: bytes) -> str | None:
-    """Text in UTF-16 has a line end, or an alphabet whose upper bytes would be controls."""
+    """Text in UTF-16 has some ASCII, or an alphabet whose upper bytes would be controls."""
     sample = data[:_SAMPLE_SIZE].rstrip(b"\0")
     for codec, upper in (("utf-16-le", sample[1::2]), ("utf-16-be", sample[::2])):
         text = _strictly(data, codec)
         if text is None or "\0" in text.rstrip("\0") or len(sample) < 3:
             continue
         controls = len(upper) - len(upper.translate(None, bytes(range(9))))
-        if 2 * controls > len(upper) or "\r\n" in text:
+        if 2 * controls > len(upper) or _ASCII_RUN.search(text):
             return text
     return None
 

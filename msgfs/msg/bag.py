@@ -17,10 +17,8 @@ from msgfs.mapi.tags import (
 )
 from msgfs.mapi.types import Value
 from msgfs.msg import naming, values
-from msgfs.msg.lookup import PropertyLookup
+from msgfs.msg.lookup import HTML_ID, PropertyLookup
 from msgfs.msg.store import DEFAULT_FLAGS
-
-_HTML_ID = 0x1013
 
 
 class Change(NamedTuple):
@@ -157,7 +155,7 @@ class StoredBag(PropertyLookup):
     def can_encode(self, value: str | list[str], tag: int = 0) -> bool:
         """Whether the code page of the 8-bit strings holds a text, or each of several."""
         texts = [value] if isinstance(value, str) else value
-        if property_id(tag) == _HTML_ID:  # HTML names its own character set, so any bytes will do.
+        if property_id(tag) == HTML_ID:  # HTML names its own character set, so any bytes will do.
             return all(codepages.encode(text, self.codepage) is not None for text in texts)
         return all(values.fits_8bit(text, self.codepage) for text in texts)
 
@@ -179,4 +177,4 @@ class StoredBag(PropertyLookup):
                 stored = store.items(tag) if tag & types.MULTIPLE else [store.raw(tag)]
                 is_exact = not any("\ufffd" in codepages.decode(data, codepage) for data in stored)
                 if is_exact and store.flags_of(other_string_tag(tag)) is None:
-                    store.retype(tag, other_string_tag(tag), store.read(tag, codepage), 0)
+                    store.retype(tag, other_string_tag(tag), self._read_8bit(tag, codepage), 0)

@@ -25,6 +25,7 @@ from msgfs.msg.file import MessageFile
 from msgfs.msg.name_table import FIRST_ID
 from msgfs.msg.store import PropertyStore, stream_name
 
+HTML_ID = 0x1013
 _NOT_MADE = {0x0000, types.NULL, types.OBJECT}
 
 
@@ -168,7 +169,14 @@ class PropertyLookup(PropertyBag):
         return self._read_tag(prop.tag)
 
     def _read_tag(self, tag: int) -> Value:
-        return self.store.read(tag, self.codepage if item_type(tag) == types.STRING8 else 0)
+        if item_type(tag) != types.STRING8:
+            return self.store.read(tag, 0)
+        return self._read_8bit(tag, self.codepage)
+
+    def _read_8bit(self, tag: int, codepage: int) -> Value:
+        # HTML can have a character set of its own, whichever a user chooses for the other strings.
+        is_chosen = bool(self.file.codepage) and property_id(tag) != HTML_ID
+        return self.store.read(tag, codepage, is_chosen)
 
     def canonical_name(self, prop: Property) -> str:
         """Return the name by which the rules know a property, however a user spelled it."""

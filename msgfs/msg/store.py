@@ -113,11 +113,12 @@ class PropertyStore:
         child = self.storage.children.get(f"__SUBSTG1.0_{tag:08X}")
         return child if isinstance(child, Stream) else None
 
-    def read(self, tag: int, codepage: int) -> Value:
+    def read(self, tag: int, codepage: int, is_chosen: bool = False) -> Value:
         code = property_type(tag)
         if code in types.MULTIPLES:
-            return [values.decode(code ^ MULTIPLE, item, codepage) for item in self.items(tag)]
-        return values.decode(code, self.raw(tag), codepage)
+            items = self.items(tag)
+            return [values.decode(code ^ MULTIPLE, item, codepage, is_chosen) for item in items]
+        return values.decode(code, self.raw(tag), codepage, is_chosen)
 
     def raw(self, tag: int) -> bytes:
         stream = None if property_type(tag) in values.IN_ENTRY else self.stream(tag)

@@ -24,18 +24,18 @@ LENGTH_SIZES = {types.STRING: 4, types.STRING8: 4, types.BINARY: 8}
 TERMINATORS = {types.STRING: b"\0\0", types.STRING8: b"\0"}
 
 
-def decode(code: int, data: bytes, codepage: int) -> Scalar:
+def decode(code: int, data: bytes, codepage: int, is_chosen: bool = False) -> Scalar:
     """Decode one value of the type `code`. Decoding a string never fails.
 
-    An 8-bit string that is plainly UTF-8 or UTF-16 is read as that. `encode` always uses the code
-    page, and `pack` relies on it.
+    An 8-bit string that is plainly UTF-8 or UTF-16 is read as that, unless it can be text in a code
+    page that `is_chosen` by a user. `encode` always uses the code page, and `pack` relies on it.
     """
     if code == types.STRING:
         if len(data) % 2 and not data[-1]:
             data = data[:-1]
         return data.decode("utf-16-le", "replace").rstrip("\0")
     if code == types.STRING8:
-        text = detection.unicode_text(data, codepage)
+        text = detection.unicode_text(data, codepage, is_chosen=is_chosen)
         return (codepages.decode(data, codepage) if text is None else text).rstrip("\0")
     if form := _NUMBERS.get(code):
         number: Any = form.unpack_from(data)[0]

@@ -37,6 +37,11 @@ def test_text_that_is_valid_utf8_by_chance_keeps_its_code_page(text, page):
     assert read(data, page) == text
 
 
+@pytest.mark.parametrize("text", ["Привет", "こんにちは、世界。 OK"])
+def test_utf16_needs_no_line_end(text):
+    assert read(text.encode("utf-16-le"), 1252) == text
+
+
 @pytest.mark.parametrize("text", ["a\0b", "name\0left over", "ab\0\0cd\0\0"])
 def test_a_stray_nul_does_not_make_utf16(text):
     assert read(text.encode(), 1252) == text.rstrip("\0")

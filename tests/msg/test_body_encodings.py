@@ -55,3 +55,18 @@ def test_a_long_header_still_tells_what_is_encapsulated(tmp_path):
     rtf = rb"{\rtf1" + rb"\ansi" * 50 + rb"\fromhtml1{\*\htmltag0 <p>}}"
     path = m.write(tmp_path / "x.msg", m.message({m.RTF: compression.compress(rtf)}))
     assert msgfs.open_message(path).body_html == "<p>"
+
+
+def test_a_chosen_code_page_wins_over_what_only_looks_like_utf8(tmp_path):
+    values = {
+        0x0037001E: "Гї".encode("cp1251"),
+        0x1000001E: "Text".encode("utf-16-le"),
+        STRING_HTML: "<p>Grüße".encode(),
+    }
+    path = m.write(tmp_path / "x.msg", m.message(values))
+    assert msgfs.open_message(path).subject == "ÿ"
+    message = msgfs.open_message(path, codepage=1251)
+    assert (message.subject, message.body_text, message.body_html) == ("Гї", "Text", "<p>Grüße")
+    message["PidTagSenderName"] = "語"  # This converts the file to Unicode.
+    message.save()
+    assert msgfs.open_message(path).subject == "Гї"
