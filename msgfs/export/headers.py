@@ -40,7 +40,7 @@ _IDENTIFIER = re.compile(r"[!-;=?-~]{1,900}")
 
 
 def of(message: Message, resolve: Resolver | None) -> list[Field]:
-    arrived = fields.split(message.value("PidTagTransportMessageHeaders") or "")
+    arrived = fields.split(transport.stored_text(message))
     first = {field.key: field.value for field in reversed(arrived)}
     stale, added = set(), []
     for name, field in _replacements(message, resolve, first):
@@ -76,7 +76,7 @@ def _replacements(
             yield name, _address_field(name, people)
     subject = one_line(envelope.subject(message))
     stays = persons.decoded(arrived.get("subject", "")).split() == subject.split()
-    if not stays and (subject or "PidTagSubject" in message):
+    if not stays:
         yield "Subject", fields.unstructured("Subject", subject) if subject else None
     if (ticks := envelope.date(message)) and (moment := types.to_datetime(ticks)):
         sent = transport.ticks_of(arrived.get("date", ""))

@@ -86,6 +86,8 @@ _FAMILIES = {
     1257: ((0x25, 0x26, 0x27), (28594, 28603)),
     1258: ((0x2A,), ()),
 }
+#: The pages that Windows uses for 8-bit strings.
+ANSI_PAGES = tuple(_FAMILIES)
 _BY_LANGUAGE = {language: page for page, (group, _) in _FAMILIES.items() for language in group}
 _BY_INTERNET = {other: page for page, (_, group) in _FAMILIES.items() for other in (page, *group)}
 #: Locales that are written in another script than the rest of their language.

@@ -79,6 +79,8 @@ MULTIPLES = frozenset(MULTIPLE | code for code in _MAY_REPEAT)
 EPOCH = datetime(1601, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 LAST_DATED_TICK = (datetime.max.replace(tzinfo=UTC) - EPOCH) // _MICROSECOND * 10 + 9
+#: Outlook writes the year 4501 for a time that is not set.
+NO_DATE_TICK = (datetime(4500, 1, 1, tzinfo=UTC) - EPOCH) // _MICROSECOND * 10
 
 
 def type_name(code: int) -> str:

@@ -19,6 +19,7 @@ _ROLES = ("Sender", "SentRepresenting", "ReceivedBy", "ReceivedRepresenting")
 #: The type 0 and the provider of an address book's EntryID, and where its address starts.
 _ADDRESS_BOOK_ID = bytes.fromhex("00000000dca740c8c042101ab4b908002b2fe182")
 _ADDRESS_OFFSET = 28
+_REMARK = re.compile(r"\([^()]*+\)|\[[^][]*+\]")
 
 
 def from_book(person: Person, resolve: Resolver | None) -> Person:
@@ -30,12 +31,13 @@ def from_book(person: Person, resolve: Resolver | None) -> Person:
 def is_named(person: Person, arrived: Person) -> bool:
     """Return True if a mailbox in a header field has this person's name or alias.
 
-    One of the two names may lack words of the other, or have only their initials.
+    One of the two names may lack words of the other, or have only their initials. What either has
+    in brackets, such as a department, does not count.
     """
-    own, other = persons.name_words(person.name), persons.name_words(arrived.name)
+    own, other = (persons.name_words(_REMARK.sub("", each.name)) for each in (person, arrived))
     if own & other and (_abbreviates(own, other) or _abbreviates(other, own)):
         return True
-    return _alias(person) == _local_part(arrived)
+    return _alias(person) == _local_part(arrived) or _words(person) == _local_words(arrived)
 
 
 def could_be(person: Person, arrived: Person) -> bool:
@@ -48,11 +50,12 @@ def could_be(person: Person, arrived: Person) -> bool:
 def from_header(people: list[Person], arrived: list[Person], is_renamed: bool) -> list[Person]:
     """Complete the recipients of one kind from their header field, whose order may differ.
 
-    A match is by name, else by alias, and counts only if it is the only one on both sides. One
-    person and one address that are left over belong together if their names allow it.
+    A match is by name, else by alias, else by an address that spells the name, and counts only if
+    it is the only one on both sides. One person and one address that are left over belong together
+    if their names allow it.
     """
     people = list(people)
-    for own_key, other_key in ((_words, _words), (_alias, _local_part)):
+    for own_key, other_key in ((_words, _words), (_alias, _local_part), (_words, _local_words)):
         unclaimed = defaultdict(list)
         for each in _unclaimed(people, arrived):
             unclaimed[other_key(each)].append(each)
@@ -131,5 +134,11 @@ def _alias(person: Person) -> object:
     return re.sub(r"\A[0-9a-f]{32}-", "", person.address.lower().rpartition("/cn=")[2])
 
 
-def _local_part(person: Person) -> object:
+def _local_part(person: Person) -> str:
     return person.smtp.lower().rpartition("@")[0]
+
+
+def _local_words(person: Person) -> object:
+    """Return the words of an address such as `ann.author@…`. One word alone names nobody."""
+    words = persons.name_words(_local_part(person).replace("_", " "))
+    return words if len(words) > 1 else None

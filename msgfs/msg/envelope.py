@@ -7,7 +7,7 @@ senders, who mostly are one: the author (PidTagSentRepresenting…, `From`) and 
 
 from typing import TYPE_CHECKING
 
-from msgfs.mapi import types
+from msgfs.mapi import codepages, types
 from msgfs.mapi.tags import property_type
 from msgfs.msg import addressing, persons, transport
 from msgfs.msg.addressing import Resolver as Resolver
@@ -22,6 +22,8 @@ KINDS = ("to", "cc", "bcc")
 _MINUTE_TICKS = 60 * 10**7
 #: How long an import takes to store one message, and how far the clocks of two servers differ.
 _IMPORT_TICKS, _CLOCK_ERROR_TICKS = 5 * _MINUTE_TICKS, 15 * _MINUTE_TICKS
+#: How far a time without its zone can be off, and how close two times are that were set at once.
+_ZONE_TICKS, _SECOND_TICKS = 15 * 60 * _MINUTE_TICKS, 10**7
 _STORE_TIMES = ("PidTagLastModificationTime", "PidTagCreationTime")
 _SUBJECT_PARTS = ("PidTagSubjectPrefix", "PidTagNormalizedSubject")
 _DELIVERY_REPORTS = (".ndr", ".dr")
@@ -36,8 +38,8 @@ def author(message: "Message", resolve: Resolver | None = None) -> tuple[Person,
         represented = _other_author_in_header(message, sender) or sender
     if not any(sender) or _is_same(represented, sender):
         return _completed(message, _merged(represented, sender), "From", resolve), None
-    represented = _completed(message, represented, "From", resolve)
     sender = _completed(message, sender, "Sender", resolve)
+    represented = _completed(message, represented, "From", resolve, sender)
     if _is_same(represented, sender):
         return _merged(represented, sender), None
     return represented, sender
@@ -64,25 +66,29 @@ def people_by_kind(message: "Message", resolve: Resolver | None = None) -> dict[
 
 
 def person(recipient: "Recipient", resolve: Resolver | None = None) -> Person:
-    found = addressing.from_book(_stored_recipient(recipient), resolve)
-    if found.smtp:
+    stored = _stored_recipient(recipient)
+    if not stored.smtp and (found := addressing.from_book(stored, resolve)).smtp:
         return found
-    if smtp := recipient.parent.found_addresses.get(recipient):
-        return found._replace(name=persons.clean_name(found.name, smtp), smtp=smtp)
-    return persons.with_address_from_name(found)
+    if stored.smtp and "?" not in stored.name:
+        return stored
+    return recipient.parent.completed_people.get(recipient, stored)
 
 
-def found_addresses(message: "Message") -> dict["Recipient", str]:
-    """Return the recipients' Internet addresses, with those that are elsewhere in the message."""
+def completed_people(message: "Message") -> dict["Recipient", Person]:
+    """Return the recipients, each with what the rest of the message knows of them."""
     stored = {each: _stored_recipient(each) for each in message.recipients}
     pairs = {}
     if any(each.address and not each.smtp for each in stored.values()):
         pairs = addressing.known_pairs(message, (*stored.values(), *filter(None, author(message))))
-    found = {each: pairs.get(own.address.lower(), "") for each, own in stored.items()}
+    found = dict(stored)
     for kind in KINDS:
         chosen = [each for each in stored if each.kind == kind]
-        completed = _with_header(message, kind, [stored[each] for each in chosen])
-        found |= {each: new.smtp for each, new in zip(chosen, completed, strict=True) if new.smtp}
+        people = _with_header(message, kind, [stored[each] for each in chosen])
+        found.update(zip(chosen, _with_whole_names(message, people, kind.title()), strict=True))
+    for recipient, each in found.items():
+        smtp = each.smtp or pairs.get(each.address.lower(), "")
+        known = Person(persons.clean_name(each.name, smtp), smtp, each.address)
+        found[recipient] = persons.with_address_from_name(known)
     return found
 
 
@@ -90,14 +96,18 @@ def date(message: StoredBag) -> int | None:
     """Return when a message was sent, in ticks and within the years that a calendar has."""
     submitted = _time(message, "PidTagClientSubmitTime")
     if not submitted:
-        others = (_time(message, name) for name in ("PidTagMessageDeliveryTime", *_STORE_TIMES))
-        return transport.Header(message).date() or next(filter(None, others), None)
+        header, delivered = transport.Header(message), _time(message, "PidTagMessageDeliveryTime")
+        sent = header.date()
+        if sent and delivered and abs(sent - delivered) < _ZONE_TICKS:
+            return header.date(exact=True) or delivered
+        others = (_time(message, name) for name in _STORE_TIMES)
+        return sent or delivered or next(filter(None, others), None)
     original = _date_before_import(message, submitted)
     return original if original and "Date" not in transport.overrides(message) else submitted
 
 
 def subject(message: StoredBag) -> str:
-    """Return the stored subject, or that of the header if the stored one has lost letters."""
+    """Return the stored subject, or that of the header if the stored one is absent or spoilt."""
     stored = _stored_subject(message)
     original = _subject_before_loss(message, stored)
     return original if original and "Subject" not in transport.overrides(message) else stored
@@ -126,6 +136,13 @@ def note_recipient_edit(recipient: "Recipient", name: str) -> None:
         _note_person(recipient.parent, kind.title(), _stored_recipient(recipient), is_name=is_name)
 
 
+def note_no_recipients(message: StoredBag) -> None:
+    """Make sure that the header does not stand in for recipients who have all been removed."""
+    header = transport.Header(message)
+    if fields := [kind.title() for kind in KINDS if header.field(kind.title())]:
+        transport.override(message, *fields)
+
+
 def _note_person(message: StoredBag, field: str, edited: Person, *, is_name: bool) -> None:
     # An Internet address needs no note: it is compared with the header whenever that is shown.
     if (edited.smtp and not is_name) or not (header := transport.Header(message)).field(field):
@@ -149,9 +166,12 @@ def _stored_recipient(recipient: StoredBag) -> Person:
 
 
 def _display_line(message: StoredBag, kind: str) -> list[Person]:
-    """Return the people of a message that has no recipients, but only their names in a line."""
+    """Return the people of a message without recipients: names in a line, or the header's."""
     names = (message.value(f"PidTagDisplay{kind.title()}") or "").split(";")
     listed = [Person(persons.decoded(name.strip()), "", "") for name in names if name.strip()]
+    if not listed:
+        arrived = transport.Header(message).people(kind.title())
+        return [] if arrived and kind.title() in transport.overrides(message) else arrived
     return list(map(persons.with_address_from_name, _with_header(message, kind, listed)))
 
 
@@ -200,12 +220,23 @@ def _is_named(stored: Person, arrived: Person) -> bool:
     return addressing.is_named(stored, arrived)
 
 
-def _completed(message: "Message", stored: Person, field: str, resolve: Resolver | None) -> Person:
-    """Give the author or the sender an Internet address from the best source that has one."""
+def _completed(
+    message: "Message",
+    stored: Person,
+    field: str,
+    resolve: Resolver | None,
+    other: Person | None = None,
+) -> Person:
+    """Give the author or the sender an Internet address from the best source that has one.
+
+    An address in the header that is that of the `other` of the two is passed over.
+    """
     found = addressing.from_book(stored, resolve)
     if found.smtp:
-        return found
+        return _with_whole_names(message, [found], field)[0]
     arrived = transport.Header(message).people(field)
+    if other and arrived and _is_named(other, arrived[0]) and not _is_named(found, arrived[0]):
+        arrived = []
     overrides = transport.overrides(message) if arrived else []
     if arrived and f"{field} address" not in overrides:
         first = arrived[0]
@@ -225,6 +256,18 @@ def _completed(message: "Message", stored: Person, field: str, resolve: Resolver
     return persons.with_address_from_name(found._replace(smtp=smtp))
 
 
+def _with_whole_names(message: StoredBag, people: list[Person], field: str) -> list[Person]:
+    """Take a person's name from the header if the stored one has lost letters."""
+    if all("?" not in each.name for each in people) or field in transport.overrides(message):
+        return people
+    arrived = {each.smtp.lower(): each.name for each in transport.Header(message).people(field)}
+    names = (arrived.get(each.smtp.lower(), "") for each in people)
+    return [
+        each._replace(name=name) if transport.has_lost_letters(each.name, name) else each
+        for each, name in zip(people, names, strict=True)
+    ]
+
+
 def _with_header(message: StoredBag, kind: str, stored: list[Person]) -> list[Person]:
     if all(each.smtp for each in stored):
         return stored
@@ -237,12 +280,18 @@ def _with_header(message: StoredBag, kind: str, stored: list[Person]) -> list[Pe
 
 def _time(message: StoredBag, name: str) -> int | None:
     ticks = message.value(name)
-    return ticks if ticks and ticks <= types.LAST_DATED_TICK else None
+    return ticks if ticks and ticks < types.NO_DATE_TICK else None
 
 
 def _date_before_import(message: StoredBag, submitted: int) -> int | None:
     """Return the header's date if the stored time of sending is only when the item was made."""
+    if submitted < transport.FIRST_CREDIBLE_TICK:
+        return transport.Header(message).date(exact=True)
     made = [ticks for name in _STORE_TIMES if (ticks := _time(message, name))]
+    delivered = _time(message, "PidTagMessageDeliveryTime")
+    # Saving a .msg file renews the store's times, but an import also sets both of these at once.
+    if delivered and abs(submitted - delivered) < _SECOND_TICKS:
+        made.append(delivered)
     if made and all(abs(submitted - ticks) > _IMPORT_TICKS for ticks in made):
         return None
     header = transport.Header(message)
@@ -250,7 +299,7 @@ def _date_before_import(message: StoredBag, submitted: int) -> int | None:
     if not sent or submitted - sent < transport.SAME_TIME_TICKS:
         return None
     # If the mail arrived at the stored time, it is the sender's clock that was wrong.
-    arrival = header.arrival() or (None if made else _time(message, "PidTagMessageDeliveryTime"))
+    arrival = header.arrival() or (None if made else delivered)
     if arrival:
         return sent if submitted - arrival > _CLOCK_ERROR_TICKS else None
     return sent if made else None
@@ -270,9 +319,20 @@ def _stored_subject(message: StoredBag) -> str:
 
 
 def _subject_before_loss(message: StoredBag, stored: str) -> str | None:
-    if "?" not in stored and "\ufffd" not in stored:
-        tag = message.stored_tag("PidTagSubject")
-        if tag is None or property_type(tag) != types.STRING8:
-            return None
-    original = persons.decoded(transport.Header(message).field("Subject"))
+    """Return the header's subject if the stored one is absent, or is a spoilt copy of it."""
+    tag = message.stored_tag("PidTagSubject")
+    is_8bit = tag is not None and property_type(tag) == types.STRING8
+    is_absent = tag is None and not stored
+    if not (is_8bit or is_absent or "?" in stored or "\ufffd" in stored):
+        return None
+    arrived = transport.Header(message).field("Subject")
+    original = persons.decoded(arrived)
+    if original == stored or not original:
+        return None
+    if is_absent or stored.split() == arrived.split():
+        return original
+    if tag and is_8bit and not message.file.codepage and not original.isascii():
+        data = message.store.raw(tag).rstrip(b"\0")
+        if any(codepages.encode(original, page) == data for page in codepages.ANSI_PAGES):
+            return original  # The message names the wrong code page, or none.
     return original if transport.has_lost_letters(stored, original) else None

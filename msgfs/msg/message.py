@@ -68,9 +68,9 @@ class Message(BaseMessage):
         return None if ticks is None else types.to_datetime(ticks)
 
     @lazy
-    def found_addresses(self) -> dict[Recipient, str]:
-        """The Internet addresses that the rest of the message holds for its recipients."""
-        return envelope.found_addresses(self)
+    def completed_people(self) -> dict[Recipient, envelope.Person]:
+        """The recipients, with the addresses and names that the rest of the message holds."""
+        return envelope.completed_people(self)
 
     @property
     def body_text(self) -> str:
@@ -121,6 +121,8 @@ class Message(BaseMessage):
         self._recipients.check_member(recipient)
         with self._name_lists.removing(recipient):
             self._recipients.remove(recipient)
+        if not self._recipients:
+            envelope.note_no_recipients(self)
 
     @property
     def attachments(self) -> tuple[Attachment, ...]:
@@ -230,7 +232,7 @@ class Message(BaseMessage):
 
     def _before_change(self) -> None:
         super()._before_change()
-        forget(self, "_body_forms", "_class", "_own_codepage", "found_addresses")
+        forget(self, "_body_forms", "_class", "_own_codepage", "completed_people")
 
     def descendants(self) -> Iterator[StoredBag]:
         messages = [self]

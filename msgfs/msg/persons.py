@@ -44,12 +44,15 @@ def stored(bag: StoredBag, prefix: str, name: str) -> Person:
 
 
 def clean_name(name: str, smtp: str) -> str:
-    """Return a name with its encoded words decoded, and without a copy of the address `smtp`."""
+    """Return a name with its encoded words decoded, and without a copy of the address `smtp`.
+
+    A name that is only that address, in quotes or in other letter case, becomes `smtp` itself.
+    """
     name = decoded(name)
-    if smtp and "<" in name:
-        before, address = split(name)
+    if smtp and "@" in name and name != smtp:
+        before, address = split(_unquoted(name.strip()))
         if address.lower() == smtp.lower():
-            return before
+            return before if "<" in name else smtp
     return name
 
 

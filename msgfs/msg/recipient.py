@@ -45,7 +45,7 @@ class Recipient(Part):
 
     def _before_change(self) -> None:
         super()._before_change()
-        forget(self.parent, "found_addresses")
+        forget(self.parent, "completed_people")
 
     def _note_edit(self, name: str) -> None:
         envelope.note_recipient_edit(self, name)

@@ -9,9 +9,12 @@ property of msgfs's own, `OVERRIDES`.
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
 from functools import cache
 
-from msgfs.mapi import types
+from msgfs.errors import InvalidValueError
+from msgfs.mapi import times, types
 from msgfs.mapi.tags import property_type
 from msgfs.mime import address_lists
 from msgfs.msg import persons
@@ -25,17 +28,21 @@ SAME_TIME_TICKS = 60 * 10**7
 _STRING_LISTS = types.STRINGS & types.MULTIPLES
 _FIRST_FIELD = re.compile(r"^[0-9A-Za-z][!-9;-~]{0,200}[ \t]*:", re.MULTILINE)
 _EMPTY_LINE = re.compile(r"\n\r{0,2}\n")
-_EXACT_ZONE = re.compile(r"\d:\d\d(?::\d\d)? *(?:[+-]\d{4}|(?:GMT|UTC?|Z|[ECMP][SD]T)\b)", re.I)
+_EXACT_ZONE = re.compile(r"\d:[\d:.]++ *(?:[+-]\d\d:?\d\d|(?:GMT|UTC?|Z|[ECMP][SD]T)\b)", re.I)
 _LONGEST_DATE = 200
+#: What Windows writes for characters that have no accent to lose.
+_LOOK_ALIKES = str.maketrans(
+    "ŁłĐđĦħŦŧØøı\u2010\u2013\u2014\u2212\u2018\u2019“”„", 'LlDdHhTtOoi----\'\'"""'
+)
 #: Programs whose clock was never set write 1970 or 1980.
-_FIRST_CREDIBLE_YEAR = 1981
+FIRST_CREDIBLE_TICK = types.to_ticks(datetime(1981, 1, 1))
 
 
 class Header:
     """The fields of PidTagTransportMessageHeaders, each looked up only when it is asked for."""
 
     def __init__(self, message: StoredBag) -> None:
-        text = message.value("PidTagTransportMessageHeaders") or ""
+        text = stored_text(message)
         self._text = ""
         if first := _FIRST_FIELD.search(text):  # A banner may precede it, and MIME parts follow.
             end = _EMPTY_LINE.search(text, first.start())
@@ -56,16 +63,22 @@ class Header:
     def date(self, *, exact: bool = False) -> int | None:
         """Return the `Date` in ticks. With `exact`, one whose time zone is in doubt is None."""
         value = self.field("Date")[:_LONGEST_DATE]
-        return ticks_of(value) if not exact or _EXACT_ZONE.search(value) else None
+        return _lenient_ticks(value) if not exact or _EXACT_ZONE.search(value) else None
 
     def arrival(self) -> int | None:
         """Return the time at which the last server received the message, in ticks."""
-        stamps = (ticks_of(value.rpartition(";")[2]) for value in self._fields("Received"))
+        stamps = (_lenient_ticks(value.rpartition(";")[2]) for value in self._fields("Received"))
         return next(filter(None, stamps), None)
 
     def _fields(self, name: str) -> Iterator[str]:
         for match in _field_pattern(name).finditer(self._text):
             yield match[1].replace("\r", "").replace("\n", "").strip()
+
+
+def stored_text(message: StoredBag) -> str:
+    """Return the stored header, without the marks of the editor or system that it was saved by."""
+    text: str = (message.value("PidTagTransportMessageHeaders") or "").removeprefix("\ufeff")
+    return text if "\n" in text else text.replace("\r", "\r\n")
 
 
 @cache
@@ -74,7 +87,7 @@ def _field_pattern(name: str) -> re.Pattern[str]:
 
 
 def ticks_of(value: str) -> int | None:
-    """Return the time in a `Date` field, or None if it holds none that can be believed."""
+    """Return the time that a mail program reads in a `Date` field, if it can be believed."""
     if not value:
         return None
     from email.utils import parsedate_to_datetime  # Slow to load, and many messages need none.
@@ -83,8 +96,19 @@ def ticks_of(value: str) -> int | None:
         moment = parsedate_to_datetime(value[:_LONGEST_DATE])
     except (ValueError, OverflowError):
         return None
-    ticks = types.to_ticks(moment)
-    return ticks if moment.year >= _FIRST_CREDIBLE_YEAR and ticks <= types.LAST_DATED_TICK else None
+    return _credible(types.to_ticks(moment))
+
+
+def _lenient_ticks(value: str) -> int | None:
+    """Also read what is off RFC 5322 but has one meaning, such as ISO 8601 or `GMT+0100`."""
+    if value:
+        with suppress(InvalidValueError):
+            return _credible(times.parse_time(value[:_LONGEST_DATE]))
+    return ticks_of(value)
+
+
+def _credible(ticks: int) -> int | None:
+    return ticks if FIRST_CREDIBLE_TICK <= ticks < types.NO_DATE_TICK else None
 
 
 def overrides(message: StoredBag) -> list[str]:
@@ -102,16 +126,17 @@ def override(message: StoredBag, *fields: str) -> None:
 def has_lost_letters(stored: str, original: str) -> bool:
     """Return True if `stored` is `original` as a code page that lacks some letters leaves it.
 
-    Such a letter becomes a question mark, loses its accent, or is left out.
+    Such a letter becomes a question mark or one that looks like it, or is left out.
     """
     kept, whole = _beyond_ascii(stored), _beyond_ascii(original)
     remaining = iter(whole)
     if not stored.strip() or len(kept) >= len(whole) or not all(c in remaining for c in kept):
         return False
-    return _ascii(stored) == _ascii(original) or (
-        _ascii(unicodedata.normalize("NFKD", stored))
-        == _ascii(unicodedata.normalize("NFKD", original))
-    )
+    return _ascii(stored) == _ascii(original) or _plainest(stored) == _plainest(original)
+
+
+def _plainest(text: str) -> str:
+    return _ascii(unicodedata.normalize("NFKD", text).translate(_LOOK_ALIKES))
 
 
 def _beyond_ascii(text: str) -> str:

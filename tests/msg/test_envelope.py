@@ -109,6 +109,9 @@ OWNER = {"CreatorSmtpAddress": "owner@example.org"}
         (header('From: "Colleague, Carl (Sales)"', " <carl@example.com>"), KNOWN),
         (header("from: C. Colleague <carl@example.com>"), KNOWN),
         (header("Mail Internet Headers Version 2.0", "From: carl@example.com"), KNOWN),
+        (header('From: "Carl Colleague (Sales) [EXT]" <carl@example.com>'), KNOWN),
+        (header(f"\ufeffFrom: {KNOWN}"), KNOWN),
+        ({"TransportMessageHeaders": f"Received: by a\rFrom: {KNOWN}\r"}, KNOWN),
         (header("From: Carl Other <other@example.com>"), UNKNOWN),
         (header("From: Carl Colleague <IMCEAEX-_o=Example_cn=u1@example.com>"), UNKNOWN),
         (header("To: bob@example.org", "", "--part", "From: inner@example.com"), UNKNOWN),
@@ -140,6 +143,10 @@ BOTH = header(f"From: {DORA_KNOWN}", f"Sender: {KNOWN}")
         (sender() | BOTH, (DORA_KNOWN, KNOWN)),
         (sender() | author() | header(f"From: {DORA_KNOWN}"), (DORA_KNOWN, UNKNOWN)),
         (sender(address="carl@example.com") | author(), (f"Dora Director <{DORA}>", KNOWN)),
+        (
+            sender(address="carl@example.com") | author() | header("From: carl@example.com"),
+            (f"Dora Director <{DORA}>", KNOWN),
+        ),
         (sender() | author(address="dora@example.com"), (DORA_KNOWN, UNKNOWN)),
         (sender() | author("Carl Colleague", "carl@example.com"), (KNOWN, "")),
         (author(address="dora@example.com"), (DORA_KNOWN, "")),
@@ -156,6 +163,8 @@ def test_mail_on_behalf_of_someone_has_two_people_who_are_never_mixed(opened, va
     [
         ("bob@example.org", "", "bob@example.org"),
         ("'bob@example.org'", "", "bob@example.org"),
+        ('"Bob@Example.org" ', "bob@example.org", "bob@example.org"),
+        ("'Bob <bob@example.org>'", "bob@example.org", "Bob <bob@example.org>"),
         ("Bob <bob@example.org>", "", "Bob <bob@example.org>"),
         ("Bob <bob@example.org>", "bob@example.org", "Bob <bob@example.org>"),
         ("", '"Bob" <bob@example.org>', "Bob <bob@example.org>"),
@@ -176,6 +185,7 @@ def test_names_and_addresses_come_out_clean(opened, name, address, expected):
         ('Dora Director <d@example.com>, "Reader, Bob" <b@example.com>', "bd"),
         ("u2@example.com, x@example.com", ["x", "u2"]),
         ("b@example.com, d@example.com", "??"),
+        ("director_dora@example.com, bob.reader@example.com", ["bob.reader", "director_dora"]),
         ("Bob Reader <b@example.com>, Bob Reader <c@example.com>", "??"),
         ("Dora Director <d@example.com>, Some List <list@example.com>", "?d"),
     ],
@@ -190,6 +200,27 @@ def test_exchange_recipients_are_matched_with_the_header(opened, field, expected
     assert shown(message, "To") == "Bob Reader <{}>; Dora Director <{}>".format(*addresses)
 
 
+def test_a_name_that_has_lost_letters_is_that_of_the_header(opened):
+    field = "=?utf-8?q?Zo=C3=AB?= <zoe@example.com>"
+    values = sender("Zo?", "zoe@example.com") | header(f"From: {field}", f"To: {field}")
+    message = opened(values, recipient("Zo?", "zoe@example.com"), recipient("Zo?", "z@example.com"))
+    assert shown(message, "From") == "Zoë <zoe@example.com>"
+    assert shown(message, "To") == "Zoë <zoe@example.com>; Zo? <z@example.com>"
+
+
+def test_what_only_the_header_has_is_shown_unless_an_edit_removed_it(opened):
+    arrived = header("Subject: Offer", f"To: {KNOWN}")
+    message = opened(arrived)
+    assert (shown(message, "To"), lines(message)["Subject"]) == (KNOWN, "Offer")
+    message = opened(arrived | {"Subject": "Offer"}, recipient("Carl", "carl@example.com"))
+    del message["PidTagSubject"]
+    message.remove_recipient(message.recipients[0])
+    message = reopened(message)
+    mail = reading.mail(message)
+    assert (shown(message, "To"), message.subject, mail["Subject"]) == ("", "", None)
+    assert (mail["X-Msgfs-Original-To"], mail["X-Msgfs-Original-Subject"]) == (KNOWN, "Offer")
+
+
 def test_a_delivery_report_is_to_whom_its_header_names(opened):
     values = {"MessageClass": "REPORT.IPM.Note.NDR"} | header(f"To: {KNOWN}")
     assert shown(opened(values, recipient("Gil", "gone@example.net")), "To") == KNOWN
@@ -201,6 +232,7 @@ def date_of(message):
     return message.date
 
 
+SAVED = IMPORTED + 1000 * HOUR
 IMPORT = {"ClientSubmitTime": IMPORTED, "CreationTime": IMPORTED}
 
 
@@ -212,6 +244,14 @@ IMPORT = {"ClientSubmitTime": IMPORTED, "CreationTime": IMPORTED}
         (IMPORT | header("Received: by a; 20 Nov 2023 10:00:09 GMT", DATE), SENT),
         ({"ClientSubmitTime": IMPORTED, "MessageDeliveryTime": SENT} | header(DATE), SENT),
         ({"MessageDeliveryTime": IMPORTED} | header(DATE), SENT),
+        (IMPORT | {"CreationTime": SAVED, "MessageDeliveryTime": IMPORTED} | header(DATE), SENT),
+        ({"ClientSubmitTime": datetime(4501, 1, 1)} | header(DATE), SENT),
+        ({"ClientSubmitTime": datetime(1970, 1, 1)} | header(DATE), SENT),
+        ({"ClientSubmitTime": datetime(4501, 1, 1), "CreationTime": SAVED}, SAVED),
+        (IMPORT | header("Date: Mon, 20 Nov 2023 11:00:00 +01:00"), SENT),
+        (IMPORT | header("Date: Mon Nov 20 2023 11:00:00 GMT+0100 (CET)"), SENT),
+        (IMPORT | header("Date: 2023-11-20T10:00:00.000Z"), SENT),
+        ({"MessageDeliveryTime": SENT} | header("Date: 20 Nov 2023 15:30:00 IST"), SENT),
         (IMPORT | header("Received: by a; 4 Mar 2024 09:00:01 +0000", DATE), IMPORTED),
         (IMPORT | {"CreationTime": IMPORTED + HOUR} | header(DATE), IMPORTED),
         (IMPORT | header("Date: Thu, 1 Jan 1970 00:00:00 +0000"), IMPORTED),
@@ -232,6 +272,9 @@ def test_the_header_has_the_date_only_where_the_stored_one_is_that_of_an_import(
         (b"F?rias?", "=?iso-8859-1?q?F=E9rias=3F?=", "Férias?"),
         (b"Re: ??????", "Re: =?utf-8?b?0J/RgNC40LLQtdGC?=", "Re: Привет"),
         (b"Dvor\xe1k", "=?utf-8?q?Dvo=C5=99=C3=A1k?=", "Dvořák"),
+        (b"L\xf3dz - 'x'", "=?utf-8?q?=C5=81=C3=B3d=C5=BA_=E2=80=93_'x=E2=80=99?=", "Łódź – 'x’"),
+        ("Привет".encode("cp1251"), "=?utf-8?b?0J/RgNC40LLQtdGC?=", "Привет"),
+        (b"=?iso-8859-1?q?F=E9rias?=", "=?iso-8859-1?q?F=E9rias?=", "Férias"),
         (b"Other F?rias", "=?iso-8859-1?q?F=E9rias?=", "Other F?rias"),
         (b"F\xe8rias", "=?iso-8859-1?q?F=E9rias?=", "Fèrias"),
         (b"Why?", "Why not?", "Why?"),

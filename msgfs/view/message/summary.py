@@ -4,7 +4,6 @@ The first seven lines are always there. The others follow only where they have s
 """
 
 from collections.abc import Iterator
-from datetime import datetime
 
 from msgfs.export import kinds
 from msgfs.mapi import meanings, times, types
@@ -15,8 +14,6 @@ from msgfs.view.item import Options
 from msgfs.view.nodes import lines
 
 _TICKS_PER_SECOND = 10**7
-#: Outlook writes the year 4501 for a time that is not set.
-_NO_DATE_TICKS = types.to_ticks(datetime(4500, 1, 1))
 _TELEPHONES = {
     "PrimaryTelephone": "primary",
     "BusinessTelephone": "work",
@@ -122,7 +119,7 @@ def _place(message: Message, names: list[str]) -> str:
 
 
 def _time(message: Message, *names: str) -> str:
-    found = (ticks for ticks in map(message.value, names) if ticks and ticks < _NO_DATE_TICKS)
+    found = (ticks for ticks in map(message.value, names) if ticks and ticks < types.NO_DATE_TICK)
     return _format_time(next(found, None))
 
 
