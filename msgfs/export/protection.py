@@ -4,10 +4,11 @@ Neither has a message class that can be relied on, so every message is looked at
 can be.
 """
 
-from itertools import pairwise
+from itertools import permutations
 from typing import NamedTuple
 
 from msgfs.errors import MsgfsError
+from msgfs.msg import bodies
 from msgfs.msg.attachment import DATA, Attachment
 from msgfs.msg.message import Message
 from msgfs.msg.store import stream_name
@@ -16,6 +17,9 @@ PGP_TYPE = "application/pgp-encrypted"
 RIGHTS_TYPE, RIGHTS_CLASS = "application/x-microsoft-rpmsg-message", "rpmsg.message"
 _ARMOR = b"-----BEGIN PGP MESSAGE-----"
 _START_SIZE = 256
+#: The markup that may precede the text of an HTML body.
+_HTML_START_SIZE = 4096
+_FILE_NAMES = ("PidTagAttachLongFilename", "PidTagAttachFilename")
 _DATA_STREAM = stream_name(DATA)
 #: The encrypted content comes first, or after a logo or a note that a gateway has added.
 _ATTACHMENTS_SEARCHED = 3
@@ -37,7 +41,7 @@ def is_encrypted(message: Message) -> bool:
 
 
 def pgp_parts(message: Message) -> PgpParts | None:
-    for control, encrypted in pairwise(message.attachments[:_ATTACHMENTS_SEARCHED]):
+    for control, encrypted in permutations(message.attachments[:_ATTACHMENTS_SEARCHED], 2):
         stream = control.storage.stream(_DATA_STREAM)
         if not stream or stream.size > _LARGEST_CONTROL_PART:
             continue
@@ -52,7 +56,7 @@ def pgp_parts(message: Message) -> PgpParts | None:
 def rights_managed(message: Message) -> Attachment | None:
     """Return the attachment that holds the content of rights-managed mail (MS-OXORMMS)."""
     for attachment in message.attachments[:_ATTACHMENTS_SEARCHED]:
-        name = (attachment.value("PidTagAttachLongFilename") or "").lower()
+        name = next(filter(None, map(attachment.value, _FILE_NAMES)), "").lower()
         if name.endswith(".rpmsg") or _media_type(attachment) == RIGHTS_TYPE:
             stated = (message.value("PidNameContentClass") or "").lower()
             is_marked = stated == RIGHTS_CLASS or ".rpmsg" in message.message_class.lower()
@@ -63,14 +67,23 @@ def rights_managed(message: Message) -> Attachment | None:
 
 
 def _has_armored_text(message: Message) -> bool:
-    """Return True if the stored text starts as a PGP message. Only its start is read."""
-    tag = message.stored_tag("PidTagBody")
-    stream = None if tag is None else message.store.stream(tag)
+    """Return True if the body starts as a PGP message. Of other mail only the start is read."""
     try:
-        start = stream.data[:_START_SIZE] if stream else b""
+        start = _stored_start(message, bodies.TEXT, _START_SIZE) or b"".join(
+            _stored_start(message, name, _HTML_START_SIZE)
+            for name in (bodies.BINARY_HTML, bodies.STRING_HTML)
+        )
+        text = message.body_text if _ARMOR in start else ""
     except MsgfsError:
         return False
-    return start.replace(b"\0", b"").lstrip().startswith(_ARMOR)
+    return text.removeprefix("\ufeff").lstrip().startswith(_ARMOR.decode())
+
+
+def _stored_start(message: Message, name: str, size: int) -> bytes:
+    """Return the first bytes of a string without NULs, so that ASCII is the same in UTF-16."""
+    tag = message.stored_tag(name)
+    stream = None if tag is None else message.store.stream(tag)
+    return stream.data[:size].replace(b"\0", b"") if stream else b""
 
 
 def _media_type(attachment: Attachment) -> str:

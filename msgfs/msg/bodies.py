@@ -62,7 +62,9 @@ class Bodies:
             from msgfs.rtf import reader
 
             text = reader.to_text(self.rtf)
-        return with_lf(text or self._report())
+        if not text or text.isspace():
+            text = self._report() or text or ""
+        return with_lf(text)
 
     @lazy
     def has_html(self) -> bool:

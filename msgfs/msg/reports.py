@@ -28,6 +28,7 @@ _READ_OUTCOMES = {
     ".ipnrn": "The message was read.",
     ".ipnnrn": "The message was deleted or expired without being read.",
 }
+_ORIGINAL_SUBJECTS = ("PidTagOriginalSubject", "PidTagConversationTopic", "PidTagNormalizedSubject")
 _CODES = {
     "Reason": "PidTagNonDeliveryReportReasonCode",
     "Diagnostic code": "PidTagNonDeliveryReportDiagCode",
@@ -50,7 +51,7 @@ def body(message: "Message") -> str:
 
 
 def _original(report: StoredBag) -> _Lines:
-    subjects = map(report.value, ("PidTagOriginalSubject", "PidTagConversationTopic"))
+    subjects = map(report.value, _ORIGINAL_SUBJECTS)
     return {
         "Original subject": next(filter(None, subjects), None),
         "Originally to": report.value("PidTagOriginalDisplayTo"),

@@ -40,6 +40,15 @@ def test_a_body_that_is_a_pgp_message_is_encrypted_and_one_that_quotes_it_is_not
     assert signed.status(message(PidTagBody=f"I got this:\n{ARMOR.decode()}")) is None
 
 
+def test_the_parts_may_be_swapped_and_the_body_may_be_html():
+    source = message()
+    source.add_attachment("encrypted.asc", ARMOR)
+    source.add_attachment("ATT00001", b"Version: 1\n")
+    assert [part.get_content() for part in mail(source).iter_parts()] == [b"Version: 1\n", ARMOR]
+    assert signed.status(message(PidTagHtml=b"<pre>" + ARMOR)) == "encrypted"
+    assert signed.status(message(PidTagHtml=b"<p>I got this:<pre>" + ARMOR)) is None
+
+
 def test_an_encrypted_file_does_not_make_the_mail_encrypted():
     source = message(PidNameContentClass="urn:content-classes:message")
     for name, data in (("note.txt", b"For you"), ("file.asc", ARMOR), ("message.rpmsg", b"x")):

@@ -59,3 +59,7 @@ def test_a_delay_is_not_called_a_delivery():
 def test_a_stored_body_and_other_classes_are_left_alone():
     assert report("NDR", PidTagBody="As the server put it.").body_text == "As the server put it."
     assert report("Unheard").body_text == message("IPM.Note.NDR").body_text == ""
+
+
+def test_a_blank_body_is_no_body():
+    assert report("DR", PidTagBody=" \r\n").body_text.startswith("The message was delivered.\n")
