@@ -1,1 +1,4 @@
-"""The tree of a message."""
+"""The tree of a message.
+
+Start with `directory.py`, which is its top and makes each of the children.
+"""
