@@ -25,6 +25,7 @@ from msgfs.errors import FormatError
 from msgfs.export import headers, kinds, payloads, protection, smime
 from msgfs.mime import cms, fields
 from msgfs.mime.fields import Field
+from msgfs.mime.media_types import UNKNOWN_TYPE
 from msgfs.msg import inspection
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bodies import with_lf
@@ -110,7 +111,7 @@ class _Writer:
         """Put the two parts of PGP/MIME together again, and take them out of `numbers`."""
         parts = [
             _file(payloads.of(each, numbers.pop(each))._replace(media_type=kind), "inline", each)
-            for each, kind in zip(pgp, (protection.PGP_TYPE, payloads.UNKNOWN_TYPE), strict=True)
+            for each, kind in zip(pgp, (protection.PGP_TYPE, UNKNOWN_TYPE), strict=True)
         ]
         return self._multipart("encrypted", parts, protocol=protection.PGP_TYPE)
 
@@ -225,7 +226,7 @@ def _files(attachment: Attachment, number: int, disposition: str) -> list[_Part]
 def _file(payload: payloads.Payload, disposition: str, attachment: Attachment | None) -> _Part:
     name, kind, data = payload
     if kind.startswith(("message/", "multipart/")):
-        kind = payloads.UNKNOWN_TYPE  # These may not be base64, which alone keeps their bytes.
+        kind = UNKNOWN_TYPE  # These may not be base64, which alone keeps their bytes.
     is_text = kind.startswith("text/")
     charset = attachment.value("PidTagTextAttachmentCharset") if attachment and is_text else ""
     described = [

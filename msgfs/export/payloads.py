@@ -9,8 +9,7 @@ from msgfs.export import message_file
 from msgfs.filenames import one_line
 from msgfs.mapi import catalogue
 from msgfs.mapi.tags import property_id
-from msgfs.mime.media_types import UNKNOWN_TYPE as UNKNOWN_TYPE
-from msgfs.mime.media_types import media_type
+from msgfs.mime.media_types import UNKNOWN_TYPE, media_type
 from msgfs.msg import bodies, extraction
 from msgfs.msg.attachment import DATA, EMBEDDED, OLE_STORAGE, Attachment
 from msgfs.msg.message import Message

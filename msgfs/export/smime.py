@@ -7,15 +7,13 @@ from msgfs import limits
 from msgfs.errors import FormatError
 from msgfs.export import kinds
 from msgfs.html import pages
-from msgfs.mime import cms, entities
+from msgfs.mime import cms, entities, media_types, signatures
 from msgfs.mime.entities import Entity
-from msgfs.mime.media_types import media_type
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bodies import with_lf
 from msgfs.msg.message import Message
 
 _CMS = ("application/pkcs7-mime", "application/x-pkcs7-mime")
-_EXTENSIONS = (".txt", ".html", ".eml", ".ics", ".vcf", ".png", ".jpg", ".gif", ".pdf", ".rtf")
 _MOST_PARTS = 4 * limits.ATTACHMENTS
 _MOST_LAYERS = 4
 
@@ -71,13 +69,11 @@ def content(signed: Wrapper) -> Content:
 
 
 def name_of(part: Entity, number: int) -> str:
-    """Return a part's own file name, or make one from its number and its type."""
+    """Return a part's own file name, or make one from its number and its type or content."""
     if (name := part.name).strip():
         return name
-    kind = part.media_type or "text/plain"
-    return f"attachment-{number}" + next(
-        (end for end in _EXTENSIONS if media_type(end) == kind), ""
-    )
+    by_type = media_types.extension(part.media_type or "text/plain")
+    return f"attachment-{number}{by_type or signatures.extension(part.content())}"
 
 
 class _Walk:

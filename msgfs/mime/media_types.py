@@ -29,6 +29,8 @@ _USUAL_EXTENSIONS = {
     **dict.fromkeys(("application/xml", "text/xml"), ".xml"),
     "application/ms-tnef": ".dat",
     "application/vnd.ms-tnef": ".dat",
+    **dict.fromkeys(("application/pkcs7-signature", "application/x-pkcs7-signature"), ".p7s"),
+    **dict.fromkeys(("application/pgp-signature", "application/pgp-keys"), ".asc"),
     "application/x-zip-compressed": ".zip",
     "audio/wav": ".wav",
     "image/x-png": ".png",

@@ -38,6 +38,7 @@ _STARTS = {
     ".mp4": rb"....ftyp(?:isom|mp4)",
     ".ics": _TEXT_START + rb"(?i:BEGIN:VCALENDAR)",
     ".vcf": _TEXT_START + rb"(?i:BEGIN:VCARD)",
+    ".eml": rb"(?i:Received|Return-Path|Delivered-To|MIME-Version|Message-ID): ",
     ".html": _TEXT_START + rb"(?i:<!doctype html|<html)",
     ".svg": _TEXT_START + rb"(?:<\?xml[^>]*>\s*)?<svg",
     ".xml": _TEXT_START + rb"<\?xml",

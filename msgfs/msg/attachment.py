@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 DATA, OBJECT = 0x37010102, 0x3701000D
 # PidTagAttachMethod (MS-OXCMSG 2.2.2.9)
 BY_VALUE, EMBEDDED, OLE_STORAGE = 1, 5, 6
+#: The methods for a link to a file elsewhere, which needs no data.
+BY_REFERENCE = (2, 3, 4, 7)
 
 _NAMES = ("PidTagAttachLongFilename", "PidTagAttachFilename", "PidTagDisplayName")
 _ENCODING = "PidTagAttachEncoding"

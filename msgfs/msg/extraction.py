@@ -20,10 +20,11 @@ from msgfs.cfb.tree import Storage
 from msgfs.errors import FormatError
 from msgfs.filenames import one_line
 from msgfs.lazy import lazy
+from msgfs.mapi import codepages
 from msgfs.mapi.bag import READABLE
 from msgfs.mime import macbinary, media_types, ole_objects, signatures, tnef
 from msgfs.msg import bodies, from_tnef
-from msgfs.msg.attachment import DATA, EMBEDDED, OLE_STORAGE, Attachment
+from msgfs.msg.attachment import BY_REFERENCE, DATA, EMBEDDED, OLE_STORAGE, Attachment
 from msgfs.msg.message import Message
 from msgfs.rtf import compression
 from msgfs.storage.blob import Blob
@@ -33,11 +34,10 @@ from msgfs.storage.spool import spooled
 DEPTH = 16
 _MOST_PROBLEMS = 20
 
-#: The values of PidTagAttachMethod for a file that lies elsewhere (MS-OXCMSG 2.2.2.9).
-_BY_REFERENCE = (2, 3, 4, 7)
 #: PidTagAttachEncoding for MacBinary (MS-OXCMSG 2.2.2.20).
 _MACBINARY_ENCODING = bytes.fromhex("2a864886f714030b01")
 _TNEF_TYPES = ("application/ms-tnef", "application/vnd.ms-tnef")
+_MAC_TYPES = ("macbinary", "applefile", "appledouble")
 _MEDIA_TYPE = re.compile("{0}/{0}".format("[a-z0-9][a-z0-9!#$&^_.+-]{0,126}"))
 
 
@@ -92,6 +92,11 @@ def extract(attachment: Attachment, default_name: str = "attachment") -> Extract
     return _from_attachment(attachment, attachment.name or default_name, _Level(0, tnef.Reader()))
 
 
+def extract_file(data: Blob, name: str) -> Extraction:
+    """Take the files out of one that is no attachment itself, such as a part of signed mail."""
+    return _from_bytes(data, name, codepages.DEFAULT, _Level(0, tnef.Reader()))
+
+
 def problems(message: Message) -> list[str]:
     """A line for each thing that cannot be taken out of the attachments of this message."""
     lines = []
@@ -103,9 +108,14 @@ def problems(message: Message) -> list[str]:
 
 
 def extension(attachment: Attachment) -> str:
-    """The extension of a file's MIME type or else its content, with the dot; or an empty string."""
+    """The extension that a file states, else that of its MIME type or content; or none.
+
+    It starts with its dot.
+    """
     if attachment.object_storage:
         return ""
+    if stated := (attachment.value("PidTagAttachExtension") or "").strip(". "):
+        return f".{stated}"
     by_type = media_types.extension(_stated_type(attachment))
     return by_type or signatures.extension(_readable_data(attachment))
 
@@ -117,15 +127,7 @@ def media_type_of(attachment: Attachment, name: str) -> str:
 
 def link_file(attachment: Attachment, name: str) -> InnerFile | None:
     """The shortcut `NAME.url`, if the attachment only says where a file is."""
-    if attachment.size or attachment.object_storage:
-        return None
-    method, store = attachment.value("PidTagAttachMethod"), attachment.store
-    expects_data = method in (EMBEDDED, OLE_STORAGE) or store.has_entry(DATA) or store.stream(DATA)
-    if expects_data and method not in _BY_REFERENCE:
-        return None
-    paths = map(attachment.value, ("PidTagAttachLongPathname", "PidTagAttachPathname"))
-    path = next(filter(None, paths), None)
-    return _shortcut(name, path) if path else None
+    return None if attachment.size else _link(attachment, name)
 
 
 def compound_file(storage: Storage) -> Blob:
@@ -135,13 +137,23 @@ def compound_file(storage: Storage) -> Blob:
     return spooled(writer.generate(root))
 
 
+def _link(attachment: Attachment, name: str) -> InnerFile | None:
+    method, store = attachment.value("PidTagAttachMethod"), attachment.store
+    expects_data = method in (EMBEDDED, OLE_STORAGE) or store.has_entry(DATA) or store.stream(DATA)
+    if attachment.object_storage or (expects_data and method not in BY_REFERENCE):
+        return None
+    paths = map(attachment.value, ("PidTagAttachLongPathname", "PidTagAttachPathname"))
+    path = next(filter(None, paths), None)
+    return _shortcut(name, path) if path else None
+
+
 def _from_attachment(attachment: Attachment, name: str, level: _Level) -> Extraction:
     try:
         if storage := attachment.ole_storage:
             codepage = attachment.codepage
             return _from_ole(ole_objects.content(storage, codepage), name, codepage, level)
-        if link := link_file(attachment, name):
-            return Extraction([link])
+        if link := _link(attachment, name):
+            return Extraction([link], keeps_wrapping=attachment.size > 0)
         data = _readable_data(attachment)
         return _from_file(attachment, data, name, level) if len(data) else Extraction()
     except FormatError as error:
@@ -158,18 +170,28 @@ def _from_file(attachment: Attachment, data: Blob, name: str, level: _Level) -> 
             content = ole_objects.ole1_content(data, codepage)
         return _from_ole(content, name, codepage, level)
     # A label outlives the content when a program replaces only that, so a known kind of file wins.
-    is_macbinary = attachment.value("PidTagAttachEncoding") == _MACBINARY_ENCODING
-    if is_macbinary and not signatures.extension(data):
+    if _is_marked_macbinary(attachment, data) and not signatures.extension(data):
         mac_name, fork = macbinary.read(data)
         name = name if attachment.name else mac_name
         kind = _stated_type(attachment)
-        kind = "" if kind.endswith(("macbinary", "applefile", "appledouble")) else kind
+        kind = "" if kind.endswith(_MAC_TYPES) else kind
         return _with_nested(name, fork, kind, codepage, level) if len(fork) else Extraction()
     found = _from_bytes(data, name, codepage, level)
     is_tnef = name.lower() == "winmail.dat" or _stated_type(attachment) in _TNEF_TYPES
     if is_tnef and not (found.files or data[:4] == tnef.SIGNATURE or signatures.extension(data)):
         found.problems.append("it does not start like TNEF")
     return found
+
+
+def _is_marked_macbinary(attachment: Attachment, data: Blob) -> bool:
+    if attachment.value("PidTagAttachEncoding") == _MACBINARY_ENCODING:
+        return True
+    kind = _stated_type(attachment)
+    if not kind.endswith(_MAC_TYPES):
+        return False
+    # Apple's other formats can pass for a header that has no CRC.
+    is_header = macbinary.has_header if kind.endswith("macbinary") else macbinary.has_checked_header
+    return is_header(data[: macbinary.HEADER_SIZE])
 
 
 def _from_bytes(data: Blob, name: str, codepage: int, level: _Level) -> Extraction:

@@ -10,7 +10,7 @@ from msgfs.errors import FormatError
 from msgfs.mapi import codepages, types
 from msgfs.mapi.tags import item_type, property_id, property_type
 from msgfs.msg import bodies, extraction, naming, values
-from msgfs.msg.attachment import DATA, EMBEDDED, Attachment
+from msgfs.msg.attachment import BY_REFERENCE, DATA, EMBEDDED, Attachment
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
 from msgfs.msg.name_table import FIRST_ID
@@ -19,8 +19,6 @@ from msgfs.rtf import compression
 
 #: How the names of streams end whose values can be read whatever their bytes are.
 _ALWAYS_READABLE = tuple(f"{code:04X}" for code in (types.STRING, types.STRING8, types.BINARY))
-#: The values of PidTagAttachMethod for a link to a file elsewhere, which rightly has no data.
-_LINK_METHODS = (2, 3, 4, 7)
 
 
 def problems(message: Message) -> list[str]:
@@ -169,7 +167,7 @@ def _bag_remarks(bag: StoredBag) -> Iterator[str]:
         method = bag.value("PidTagAttachMethod")
         if method == EMBEDDED:
             yield "its message is missing"
-        elif method not in _LINK_METHODS:
+        elif method not in BY_REFERENCE:
             yield "it holds no data, and shows as empty"
 
 

@@ -1,6 +1,6 @@
 """The signed directory of a message: the bodies and attachments that its signature covers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -8,11 +8,14 @@ from msgfs import filenames
 from msgfs.errors import MsgfsError
 from msgfs.export import kinds, protection
 from msgfs.lazy import lazy
+from msgfs.msg import extraction
 from msgfs.msg.message import Message
+from msgfs.view import extracted
 from msgfs.view.nodes import Directory, Fixed, Generated, Node, Table, lines
 
 if TYPE_CHECKING:
     from msgfs.export.smime import Content, Wrapper
+    from msgfs.mime.entities import Entity
 
 
 def directory(message: Message) -> Directory | None:
@@ -64,23 +67,39 @@ class _Signed(Directory):
         except MsgfsError as error:
             problem = lines([f"the signed content cannot be read: {error}"])
             return Table({"errors.txt": lambda: Fixed(problem)})
+        parts = _by_name(content)
+        inside = {name: extraction.extract_file(p.content(), name) for name, p in parts.items()}
+        problems = content.problems + [
+            f"{name} is not wholly extracted: {text}"
+            for name, found in inside.items()
+            for text in dict.fromkeys(found.problems)
+        ]
         page = Generated(lambda: content.html().encode())
         return Table(
             {
                 "body.txt": lambda: Generated(lambda: content.text().encode()),
                 "body.html": lambda: page if content.page else None,
-                "attachments": lambda: _attachments(content),
-                "errors.txt": lambda: Fixed(lines(content.problems)) if content.problems else None,
+                "attachments": lambda: _attachments(parts),
+                "extracted": lambda: extracted.of_files(inside.values()),
+                "errors.txt": lambda: Fixed(lines(problems)) if problems else None,
             }
         )
 
 
-def _attachments(content: "Content") -> Table:
+def _by_name(content: "Content") -> dict[str, "Entity"]:
     from msgfs.export import smime
 
-    makers: dict[str, Callable[[], Node]] = {}
+    parts: dict[str, Entity] = {}
     repeats: dict[str, int] = {}
     for number, part in enumerate(content.attachments, 1):
-        name = filenames.unique(filenames.escape(smime.name_of(part, number)), makers, repeats)
-        makers[name] = partial(Generated, part.content)
-    return Table(makers)
+        parts[filenames.unique(filenames.escape(smime.name_of(part, number)), parts, repeats)] = (
+            part
+        )
+    return parts
+
+
+def _attachments(parts: dict[str, "Entity"]) -> Table:
+    """List the parts. One without a name of its own also answers to that without the extension."""
+    nameless = {name.partition(".")[0]: part for name, part in parts.items() if not part.name}
+    makers = {name: partial(Generated, part.content) for name, part in (nameless | parts).items()}
+    return Table(makers, unlisted=nameless.keys() - parts.keys())

@@ -8,6 +8,7 @@ from msgfs.mime import entities
 from msgfs.view import signed
 from tests.export.reading import export, mail, message
 from tests.export.signing import ATTACHED, Signer, inner, stored
+from tests.support import wrappings as w
 
 INNER = inner()
 CLEAR = b'Content-Type: multipart/signed; boundary="s"\n\n--s\n%b\n--s\n\nsignature\n--s--\n'
@@ -141,6 +142,25 @@ def test_odd_parts_get_names_and_keep_their_bytes():
         "ä%0A.png": b"1",
         "ö.txt": b"2",
     }
+
+
+def part(kind, data):
+    return b"Content-Type: %b\nContent-Transfer-Encoding: base64\n\n%b" % (kind, b64encode(data))
+
+
+def test_a_winmail_dat_under_the_signature_is_opened():
+    data, kind = w.tnef(w.tnef_file(b"a.pdf", w.PDF)), b"application/ms-tnef; name=winmail.dat"
+    found = clear(part(kind, data))
+    assert (found["attachments"], found["extracted"]) == ({"winmail.dat": data}, {"a.pdf": w.PDF})
+    assert "errors.txt" not in found
+    assert b"winmail.dat is not wholly extracted" in clear(part(kind, data[:-9]))["errors.txt"]
+
+
+def test_a_nameless_part_has_an_extension_and_answers_without_it():
+    source = stored("IPM.Note.SMIME.MultipartSigned", CLEAR % part(b"image/x-odd", w.BMP))
+    attachments = signed.directory(source).lookup("attachments")
+    assert attachments.names() == ["attachment-1.bmp"]
+    assert attachments.lookup("attachment-1").content() == w.BMP
 
 
 def test_endless_nesting_and_parts_are_refused():

@@ -68,6 +68,10 @@ WHOLE = {
     "Excel": (m.ole("Sums", Package=(book := w.zipped("xl/workbook.xml"))), {"Sums.xlsx": book}),
     "MacBinary": (w.from_mac("logo.png", PNG, resource=b"icon"), {"logo.png": PNG}),
     "MacBinary I": (w.from_mac("é.png", PNG, version=1), {"é.png": PNG}),
+    "MacBinary by its type alone": (
+        {**m.file("a.png", w.macbinary("a", PNG, version=1)), w.MIME_TAG: "application/macbinary"},
+        {"a.png": PNG},
+    ),
     "web link": (
         w.link("a.doc", "https://example.com"),
         {"a.doc.url": shortcut("https://example.com")},
@@ -127,6 +131,7 @@ def test_an_old_office_document_is_its_storage_as_a_file():
 def test_a_wrapping_that_holds_more_than_its_files_is_exported_too():
     preview = struct.pack("<iII24x", -1, 3, 4) + sized(WMF)
     assert carried(m.ole("Sum", **{"\2OlePres000": preview})) == ["Sum.wmf", "Sum.ole"]
+    assert carried({**w.link("a", "https://example.com"), m.DATA: b"stub"}) == ["a.url", "a"]
     assert carried(m.file("font.bin", w.macbinary("font", b"1", b"2"))) == ["font", "font.bin"]
     broken_body = w.winmail(w.tnef_file(b"a", b"1"), values={m.RTF: b"not RTF"})
     assert carried(broken_body) == ["a", "winmail.dat"]
@@ -254,6 +259,7 @@ def test_other_programs_take_the_same_files_out_of_these_fixtures(tmp_path):
         ("", w.compound(Workbook=b"1"), ".xls"),
         ("", m.to_bytes(m.message()), ".msg"),
         ("", b"\xef\xbb\xbfbegin:vcard", ".vcf"),
+        ("", b"Received: by example.com", ".eml"),
         ("", b"BMW is no bitmap, whatever it starts with", ""),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -262,3 +268,7 @@ def test_a_nameless_attachment_is_known_by_its_type_or_content(stated, data, ext
     attachment = {m.DATA: data, w.MIME_TAG: stated}
     assert extraction.extension(attached(attachment)) == extension
     assert carried(attachment) == [f"attachment-1{extension}"]
+
+
+def test_a_nameless_attachment_is_exported_with_the_extension_that_it_states():
+    assert carried({m.DATA: PNG, 0x3703001F: ".dwg"}) == ["attachment-1.dwg"]

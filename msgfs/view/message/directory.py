@@ -14,9 +14,9 @@ from msgfs.msg.recipient import Recipient
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import spooled
-from msgfs.view import config, exports, signed
+from msgfs.view import config, exports, extracted, signed
 from msgfs.view.item import MANIFEST, Item, NameMemory, Options
-from msgfs.view.message import bodies, extracted, manifest, summary, texts
+from msgfs.view.message import bodies, manifest, summary, texts
 from msgfs.view.message.attachments import PROPERTIES, AttachmentsDirectory
 from msgfs.view.message.part_names import PartNames
 from msgfs.view.message.recipients import RecipientsDirectory

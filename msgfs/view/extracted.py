@@ -1,6 +1,6 @@
-"""The read-only `extracted/` directory of a message: the real files inside its attachments."""
+"""A read-only `extracted/` directory: the real files inside attachments that only wrap them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from msgfs import filenames
@@ -12,10 +12,15 @@ from msgfs.view.nodes import Directory, Generated, Node, Table
 
 def directory(message: Message) -> Directory | None:
     """Return None if no attachment has a file inside."""
+    numbered = enumerate(message.attachments, 1)
+    return of_files(extraction.extract(each, f"attachment-{number}") for number, each in numbered)
+
+
+def of_files(extractions: Iterable[extraction.Extraction]) -> Directory | None:
     makers: dict[str, Callable[[], Node]] = {}
     repeats: dict[str, int] = {}
-    for number, attachment in enumerate(message.attachments, 1):
-        for file in extraction.extract(attachment, f"attachment-{number}").files:
+    for found in extractions:
+        for file in found.files:
             name = filenames.unique(filenames.escape(file.name), makers, repeats)
             makers[name] = partial(Generated, partial(_content, file))
     return Table(makers) if makers else None
