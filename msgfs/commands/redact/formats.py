@@ -13,7 +13,8 @@ BLOCK_ELEMENTS = frozenset(
         *("address", "article", "blockquote", "body", "br", "caption", "center", "dd", "div"),
         *("dl", "dt", "footer", "h1", "h2", "h3", "h4", "h5", "h6", "head", "header", "hr", "li"),
         *("ol", "option", "p", "pre", "section", "table", "td", "th", "title", "tr", "ul"),
-        *("w:p", "w:br", "w:tab", "a:p", "a:br", "si", "c", "text:p", "text:h", "text:s"),
+        *("w:p", "w:br", "w:cr", "w:tab", "w:ptab", "a:p", "a:br", "si", "c"),
+        *("text:p", "text:h", "text:s", "text:tab", "text:line-break"),
     )
 )
 

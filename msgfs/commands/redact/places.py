@@ -5,8 +5,10 @@ import re
 from msgfs.mapi.tags import property_id, property_type
 from msgfs.msg import naming
 from msgfs.msg.attachment import DATA, OBJECT
+from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
 from msgfs.msg.name_table import NAME_STORAGE
+from msgfs.msg.part import Part
 from msgfs.msg.store import PROPERTY_STREAM
 
 #: The path of a stream or storage in the compound file, name by name.
@@ -47,6 +49,14 @@ class Places:
                 for number, attachment in enumerate(each.attachments):
                     name = f" ({attachment.name[:200]})" if attachment.name else ""
                     self._titles[id(attachment.storage)] = f"attachment {number}{name}"
+
+    def of_property(self, bag: StoredBag, tag: int) -> str:
+        return ": ".join((*self._titles_above(bag), property_name(self._message, tag)))
+
+    def _titles_above(self, bag: StoredBag | None) -> list[str]:
+        if isinstance(bag, Part):
+            return [*self._titles_above(bag.parent), self._titles[id(bag.storage)]]
+        return self._titles_above(bag.parent_attachment) if isinstance(bag, Message) else []
 
     def name(self, path: Path) -> str:
         if path and path[0].lower() == NAME_STORAGE:

@@ -9,18 +9,30 @@ from msgfs.errors import InvalidValueError
 from msgfs.mapi import codepages
 
 #: Characters that show as nothing, and so may stand unseen within a word.
-INVISIBLE = "\xad\u034f\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
-#: What editors put in place of a typed apostrophe or hyphen, and the Turkish forms of i.
-LOOKALIKES = {"’": "'", "‘": "'", "ʼ": "'", "‐": "-", "‑": "-", "–": "-", "ı": "i", "İ": "i"}
+INVISIBLE = "\xad\u034f\u061c\u180e\ufeff" + "".join(
+    chr(code)
+    for first, last in ((0x200B, 0x200F), (0x202A, 0x202E), (0x2060, 0x206F), (0xFE00, 0xFE0F))
+    for code in range(first, last + 1)
+)
+#: What stands in place of a typed apostrophe, quotation mark or hyphen, and the Turkish forms of i.
+LOOKALIKES = {
+    other: plain
+    for plain, others in (("'", "’‘ʼ´′"), ('"', "“”„"), ("-", "‐‑‒–—−"), ("i", "ıİ"))
+    for other in others
+}
 #: Fewer letters than this turn up by chance in base64 and in compressed data.
 TELLING_LENGTH = 5
 
 #: The first of these that holds none of the texts is the default replacement.
 _REPLACEMENTS = ("REDACTED", "XXXXX", "_____", "00000")
+_WINDOWS_PAGES = (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 932, 936, 949, 950)
 _PAGES = (
-    *(1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 932, 936, 949, 950, 54936),
-    *(28592, 28595, 28597, 28605, 20866, 21866, 51932, 50220, 850, 852, 866, 10000),
+    *_WINDOWS_PAGES,
+    *(28592, 28593, 28594, 28595, 28596, 28597, 28603, 28605, 20866, 21866),
+    *(54936, 51932, 50220, 50225),
+    *(850, 437, 737, 775, 852, 855, 857, 862, 866, 10000, 10006, 10007, 10029, 10081),
 )
+_ADDRESS = re.compile(r"[^@\s]+@[^@\s]+")
 _SURE_BYTES = 4
 
 
@@ -75,12 +87,21 @@ def _spellings(text: str) -> Iterator[str]:
     # The short name that Windows gives a file or a user's folder, as in QUILLF~1.
     if (start := re.match("[0-9A-Za-z]{6}", re.sub("[ .]", "", text))) and start[0] != text:
         yield f"{start[0]}~"
+    if _ADDRESS.fullmatch(text):
+        yield text.replace("@", "=")  # In the return path of a mailing list.
+        yield re.sub("[@.]", "_", text)  # In a link to SharePoint or OneDrive,
+        yield text.replace("@", "_")  # and in the name of a guest there.
+        yield re.sub("[-+_@]", lambda sign: f"-{ord(sign[0]):X}", text)  # In a link of Proofpoint.
     if text.isascii():
         return
     # UTF-8 that was taken for Western text, as is usual in the transport headers.
     for form in (text, text.lower(), text.upper(), text.title()):
         yield form.encode().decode("latin-1")
         yield codepages.decode(form.encode(), codepages.DEFAULT)
+    # The same for text in another code page.
+    for page in () if codepages.encode(text, codepages.DEFAULT) else _WINDOWS_PAGES:
+        if len(data := codepages.encode(text, page) or b"") >= _SURE_BYTES:
+            yield codepages.decode(data, codepages.DEFAULT)
     # What an 8-bit string keeps of it, if that is enough to know it by.
     for codec in ("ascii", "cp1252"):
         lossy = text.encode(codec, "replace").decode(codec)

@@ -21,6 +21,7 @@ from tests.support.traces import redact, streams
 NOISE = random.Random(1).randbytes(3000)
 PNG = b"\x89PNG\r\n\x1a\n" + NOISE
 SECRET = b"A letter to Quill, " + b"and so on, " * 9
+LETTER = SECRET + NOISE[:900].hex().encode()
 
 
 def zipped(**members):
@@ -48,6 +49,10 @@ def in_mail(data, kind=b"application/octet-stream"):
         kind,
         base64.encodebytes(data),
     )
+
+
+def in_json(data):
+    return b'{"file": "%b"}' % base64.b64encode(data)
 
 
 def found_in(storage, *texts, **options):
@@ -83,6 +88,13 @@ def with_file(data):
         (NOISE + b"http://x/%51uill" + NOISE, ""),
         (b"begin 644 a\n" + binascii.b2a_uu(SECRET[:45]) + b"`\nend\n", ": a uuencoded file"),
         (b"see " + base64.encodebytes(zipped(b=SECRET + NOISE.hex().encode())), ": b"),
+        (in_json(gzip.compress(LETTER, mtime=1)), ": a block of base64: unpacked"),
+        (in_json(bz2.compress(LETTER)), ": a block of base64: unpacked"),
+        (in_json(zlib.compress(LETTER, wbits=-15)), ": a block of base64: unpacked"),
+        (b"junk before it\n%PDF-1.4\nBT [(Qu) 3 (ill)] TJ ET\n%%EOF", ": a PDF file in it"),
+        (b"note\n{\\rtf1 Qu{\\b ill}}", ": RTF in it"),
+        (b"Content-Type: text/plain; format=flowed; delsp=yes\n\nQu \nill\n", ": part 1"),
+        ("to Quill\n".encode("cp037"), ""),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -118,6 +130,12 @@ def _encrypted(archive):
         base64.encodebytes(NOISE),
         base64.b64encode(NOISE),
         b"-----BEGIN PGP MESSAGE-----\n\nhQEMA\n",
+        b"<p>-----BEGIN&nbsp;PGP&nbsp;MESSAGE-----<br>hQEMA</p>",
+        b"-----BEGIN AGE ENCRYPTED FILE-----\nYWdl\n",
+        b"\n%!PS-Adobe-3.0\n(Qu) show (ill) show",
+        base64.a85encode(NOISE, adobe=True, wrapcol=72),
+        in_json(NOISE),
+        b"> " + base64.encodebytes(NOISE).replace(b"\n", b"\n> "),
         bytes.fromhex("3080 06092a864886f70d010703") + NOISE,
         b'<img src="data:application/x-a;base64,%b">' % base64.b64encode(NOISE),
     ],
@@ -126,6 +144,50 @@ def _encrypted(archive):
 def test_what_cannot_be_read_is_named(data):
     assert "unread" in {kind for kind, _ in found_in(with_file(data))}
     assert found_in(with_file(data), drop_attachments=True) == set()
+
+
+@pytest.mark.parametrize(
+    ("text", "content"),
+    [
+        ("Ann-Quill", b"<w:t>Ann</w:t><w:noBreakHyphen/><w:t>Quill</w:t>"),
+        ("Ann Quill", b"<w:t>Ann</w:t><w:cr/><w:t>Quill</w:t>"),
+        ("Ann Quill", b"<text:p>Ann<text:line-break/>Quill</text:p>"),
+        ("Quill", b"<w:t>Qu</w:t><w:del><w:delText>xx</w:delText></w:del><w:t>ill</w:t>"),
+        ("Quill", b"<w:r><w:t>Qu</w:t>\n  </w:r>\n  <w:r><w:t>ill</w:t></w:r>"),
+        ("Ann Quill", b"<si><t>Ann_x000D_\nQuill</t></si>"),
+        ("O'Quill-Ann", rb"{\rtf1{\header O\rquote Quill\_Ann}}"),
+        ("Müller", rb"{\rtf1{\footer M\uc0\u252 ller}}"),
+        ("山田", rb"{\rtf1\uc2{\footer \u23665\'8e\'52\u30000\'93\'63}}"),
+        ("ann@q.example", rb"a = 'ann\x40q.example'"),
+        ("Müller", b"M%u00FCller"),
+        ("Müller", b"M=c3=bcller"),
+        ("bücher", b"xn--bcher-kva"),
+        ("José Quill", "José Quill".encode("utf-7")),
+        ("Иванова", "Иванова".encode("mac-cyrillic")),
+        ("Yıldız", "Yıldız".encode("cp857")),
+        ("김철수", "김철수".encode("iso2022_kr")),
+        ("Анна Иванова", b"\1\2" + m.utf16("Анна\xa0Иванова")),
+        ("Quill", b"\1\2" + "Quill".encode("utf-32-le")),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_document_is_searched_as_its_program_shows_it(text, content):
+    assert ("trace", "attachment 0 (a): b") in found_in(with_file(zipped(b=content)), text)
+
+
+@pytest.mark.parametrize("data", [in_json(b"GIF87a" + NOISE), b'<svg><path d="M0 0"/></svg>'])
+def test_a_picture_in_the_form_of_text_is_named(data):
+    assert {kind for kind, _ in found_in(with_file(data))} == {"picture"}
+
+
+def test_a_number_or_a_date_is_named_where_a_mount_would_show_the_text():
+    inner = m.embedded({m.SUBJECT: "Inner"}, [{0x66000003: 47110815}])
+    storage = m.message({0x3A420040: 120963456000000000}, [], [inner])
+    assert found_in(storage, "47110815", "1984-04-27") == {
+        ("trace", "PidTagBirthday"),
+        ("trace", "attachment 0 (Inner): recipient 0: 0x66000003"),
+    }
+    assert found_in(storage, "1984") == set()
 
 
 def test_a_file_that_was_read_whole_is_clean_and_stays():
@@ -192,6 +254,8 @@ def _rtf(content):
         ("subject", {0x007D001F: "Subject: a"}, "PidTagTransportMessageHeaders"),
         ("Quill", {0x67000102: zipped(b=SECRET)}, "0x67000102: b"),
         ("Quill", {0x67000102: zlib.compress(SECRET)}, "0x67000102: unpacked"),
+        ("Quill", {0x67000102: b"\1\0" + gzip.compress(SECRET, mtime=1)}, "0x67000102: unpacked"),
+        ("Quill", {0x67000102: b"\1" + zlib.compress(SECRET, wbits=-15)}, "0x67000102: unpacked"),
         ("Quill", {0x67000014: int.from_bytes(b"Quill", "little")}, "the table of properties"),
     ],
 )

@@ -27,14 +27,22 @@ _BASE64_LINE = re.compile(rb"(?:[A-Za-z0-9+/]{4}){60,}+(?:[A-Za-z0-9+/]{2}[A-Za-
 #: The starts of files that are worth opening in the middle of other bytes.
 _INNER_STARTS = (
     *(b"PK\x03\x04", b"%PDF-1", SIGNATURE, b"\x89PNG\r\n", b"{\\rtf1"),
-    *(b"\xff\xd8\xff\xe0\0\x10JFIF", b"\x1f\x8b\x08\0\0\0\0\0"),
+    *(b"\xff\xd8\xff\xe0\0\x10JFIF", b"GIF89a", b"\xfd7zXZ\0", b"BZh91AY&SY"),
 )
+#: The headers of zlib and gzip. They are so short that only a sound checksum proves them.
+_DEFLATED_START = re.compile(rb"x[\x01\x5e\x9c\xda]|\x1f\x8b\x08")
+_MOST_DEFLATED = 64
+#: Deflated data without a header is looked for behind up to so many bytes.
+_LONGEST_PREFIX = 16
+_SHORTEST_DEFLATED = 16
+_FLOWED_BREAK = re.compile(rb" \r?\n>*+")
 #: The type stands so many bytes into the header of compressed RTF.
 _RTF_TYPE, _RTF_TYPE_OFFSET = re.compile(b"LZFu"), 8
 _MOST_INNER_BODIES = 16
 _LARGEST_SIGNATURE = 1 << 15
 _SHORTEST_OPAQUE = 512
 _ENCRYPTED = 0x1
+_ZLIB_OR_GZIP = zlib.MAX_WBITS | 32
 _MEMBER_START, _MEMBER_HEADER = b"PK\x03\x04", 30
 
 
@@ -65,6 +73,20 @@ def starts_of_files(data: bytes, first: int) -> list[int]:
     starts = [data.find(mark, first) for mark in _INNER_STARTS]
     bodies = islice(_RTF_TYPE.finditer(data, first + _RTF_TYPE_OFFSET), _MOST_INNER_BODIES)
     return [at for at in starts if at >= 0] + [each.start() - _RTF_TYPE_OFFSET for each in bodies]
+
+
+def deflated_parts(data: bytes) -> Iterator[bytes]:
+    """What the deflated data in some bytes gives, as in a SAML link or a server's own property."""
+    if len(data) < _SHORTEST_DEFLATED:
+        return
+    view = memoryview(data)
+    for start in islice(_DEFLATED_START.finditer(data), _MOST_DEFLATED):
+        if content := inflated(view[start.start() :], _ZLIB_OR_GZIP):
+            yield content
+    for offset in range(_LONGEST_PREFIX):
+        content = inflated(view[offset:], -zlib.MAX_WBITS)
+        if content and len(content) >= _SHORTEST_DEFLATED:
+            yield content
 
 
 def is_opaque(data: bytes) -> bool:
@@ -112,7 +134,7 @@ def of_compressed(data: bytes) -> Contents:
         if data.startswith(b"BZh")
         else lzma.LZMADecompressor()
         if data.startswith(b"\xfd")
-        else zlib.decompressobj(zlib.MAX_WBITS | 32)
+        else zlib.decompressobj(_ZLIB_OR_GZIP)
     )
     try:
         content = unpacker.decompress(data, limits.VALUE_SIZE + 1)
@@ -137,7 +159,10 @@ def of_mail(data: bytes) -> Contents:
             name = entities.decoded(str(part.get_filename() or "")) or f"part {number}"
             codec = entities.codec_for_charset(part.get_content_charset() or "")
             is_content = not part.get_content_type().endswith("-signature")
-            yield Member(name, content if isinstance(content, bytes) else b"", codec, is_content)
+            content = content if isinstance(content, bytes) else b""
+            yield Member(name, content, codec, is_content)
+            if str(part.get_param("delsp")).lower() == "yes":  # Lines may end within a word.
+                yield Member(name, _FLOWED_BREAK.sub(b"", content), codec, is_content)
     except Exception:  # On damaged input it raises all kinds, and it recurses without a limit.
         yield Gap("it is mail that cannot be taken apart")
 
@@ -180,9 +205,9 @@ def of_picture(data: bytes) -> Contents:
             yield Member("a comment", content, "latin-1")
 
 
-def inflated(data: bytes | memoryview) -> bytes | None:
+def inflated(data: bytes | memoryview, wbits: int = zlib.MAX_WBITS) -> bytes | None:
     """What zlib data at the start gives. None unless it is sound, and within the limit."""
-    unpacker = zlib.decompressobj()
+    unpacker = zlib.decompressobj(wbits)
     try:
         content = unpacker.decompress(data, limits.VALUE_SIZE)
     except zlib.error:

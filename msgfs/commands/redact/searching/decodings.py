@@ -19,10 +19,18 @@ _HAS_FOLDS = re.compile(r"^[\w.-]++[:;].*+\n[ \t]", re.MULTILINE)
 _FOLD = re.compile(r"\r?\n[ \t]")
 _NEXT_SECTION = re.compile(r"\"?;\s*+[\w-]++\*[1-9][0-9]?\*?=\"?")
 _SOFT_BREAK = re.compile(r"=[ \t]*+\r?\n")
-_HEX_AFTER = {"=": re.compile("=(?=[0-9A-F]{2})"), "+": re.compile(r"\+(?=[2-7][0-9A-F])")}
+_HEX_AFTER = {
+    "=": re.compile("=(?=[0-9A-F]{2}|[89a-f][0-9a-f])"),
+    "+": re.compile(r"\+(?=[2-7][0-9A-F])"),
+}
 _PUNYCODE = re.compile("xn--([0-9a-z-]{1,59})", re.IGNORECASE | re.ASCII)
 _HIGH_BYTE = re.compile("(?:[%=]|25)[89A-Fa-f][0-9A-Fa-f]")
-_BACKSLASHED = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|([nrt])|([,;\"'/]))")
+#: The escapes of JSON, JavaScript and vCard, and of names and cells in Office's XML.
+_BACKSLASHED = re.compile(
+    r"[\\%]u([0-9A-Fa-f]{4})|\\x([0-9A-Fa-f]{2})|_x([0-9A-Fa-f]{4})_|\\[nrt]|\\([,;\"'/])"
+)
+#: What splits a word in Office's XML without being shown: deletions, fields and indentation.
+_UNSEEN_IN_OFFICE = re.compile(r"<w:(?:delText|instrText)\b[^<>]*+>[^<]*+|(?<=>)\r?\n\s*+(?=<)")
 
 _BASE64_RUN = re.compile(r"[A-Za-z0-9+/_-]{8,}+(?:[ \t]*+\r?\n[ \t>]*+[A-Za-z0-9+/_-]++)*+")
 _FOR_LINKS = bytes.maketrans(b"-_", b"+/")
@@ -36,14 +44,27 @@ _BASE64_BLOCK = re.compile(
     r"\s{0,4})?((?:[A-Za-z0-9+/]{60,}+\r?\n){4,}+[A-Za-z0-9+/]*+)",
     re.MULTILINE,
 )
+#: So much base64 in a text file is a file of its own. It may be folded, as in a calendar.
+_LONG_BASE64 = re.compile(r"(?:[A-Za-z0-9+/]{40,}+(?:\r?\n[ \t]*+)?)++[A-Za-z0-9+/]*+")
+_SHORTEST_FILE = 700
+_QUOTATION = re.compile(r"^>[> ]*+|<br ?/?>(?=\r?\n)", re.MULTILINE | re.IGNORECASE)
 _UUENCODED = re.compile(r"^begin [0-7]{3,4} .*+\n((?:[ -`]{1,90}+\r?\n)++)", re.MULTILINE)
 
-_RTF_TOKEN = re.compile(
-    r"((?:\\'[0-9a-fA-F]{2}|[^\\{}])++)|\\u(-?[0-9]{1,7}) ?(?:\\'..|[^\\{}])?"
-    r"|(\{\\\*|\\(?:par|line|tab|cell|row|sect|page|fldrslt)(?![a-zA-Z]) ?|\\[~\r\n])"
-    r"|\\[a-zA-Z]++(?:-?[0-9]++)? ?|\\([\\{}])|\\.|[{}]",
-    re.DOTALL,
+#: `%d` is the number of characters that stand in for each Unicode character.
+_RTF_TOKEN = (
+    r"((?:\\'[0-9a-fA-F]{2}|[^\\{}])++)|\\u(-?[0-9]{1,7}) ?(?:\\'..|[^\\{}]){0,%d}"
+    r"|(\{\\\*)|\\([a-zA-Z]++)(?:-?[0-9]++)? ?|\\(.)|[{}]"
 )
+_RTF_SIGNS = {
+    **dict.fromkeys(("par", "line", "tab", "cell", "row", "sect", "page", "fldrslt"), " "),
+    **dict.fromkeys(("~", "\r", "\n", "emspace", "enspace", "qmspace"), " "),
+    **dict.fromkeys(("_", "endash", "emdash"), "-"),
+    "lquote": "'",
+    "rquote": "'",
+    "ldblquote": '"',
+    "rdblquote": '"',
+    **{sign: sign for sign in "\\{}"},
+}
 
 _Step = Callable[[str], str]
 
@@ -68,6 +89,9 @@ def unescaped(text: str, codecs: Sequence[str]) -> Iterator[str]:
         yield _without_references(without_tags(_COMMENT.sub("", text)))
     if "</" in text:
         yield pages.to_text(text)
+    if "<w:" in text or "<a:" in text:
+        shown = _UNSEEN_IN_OFFICE.sub("", text).replace("<w:noBreakHyphen", "-<w:noBreakHyphen")
+        yield _without_references(without_tags(shown))
 
 
 def without_tags(text: str) -> str:
@@ -79,13 +103,21 @@ def declared_files(text: str) -> Iterator[tuple[str, bytes]]:
     if ";base64," in text:
         for found in _DATA_URI.finditer(text):
             yield "a data: link", _from_base64("".join(unquote(found[1]).split()))
-    for found in _BASE64_BLOCK.finditer(text):
-        if not found[1] and found[2].strip("0123456789abcdefABCDEF\r\n"):
+    for found in _BASE64_BLOCK.finditer(_QUOTATION.sub("", text) if ">" in text else text):
+        if not found[1] and not _is_hex(found[2]):
             yield "a block of base64", _from_base64(found[2])
     for found in _UUENCODED.finditer(text) if "begin " in text else ():
         with suppress(binascii.Error):
             lines = found[1].splitlines()
             yield "a uuencoded file", b"".join(binascii.a2b_uu(line[:61]) for line in lines)
+
+
+def long_base64(text: str) -> Iterator[bytes]:
+    """The files that a text holds without saying so, as in a string of JSON."""
+    undeclared = _DATA_URI.sub("", text) if ";base64," in text else text
+    for run in _LONG_BASE64.findall(_BASE64_BLOCK.sub("", undeclared)):
+        if len(run) >= _SHORTEST_FILE and not _is_hex(run):
+            yield _from_base64(run)
 
 
 def for_digits(text: str) -> Iterator[str]:
@@ -104,21 +136,29 @@ def guessed_bytes(text: str) -> Iterator[bytes]:
     undeclared = _DATA_URI.sub("", text) if ";base64," in text else text
     for run in dict.fromkeys(_BASE64_RUN.findall(undeclared)):
         digits = "".join(run.replace(">", "").split())
-        if len(digits) < 64 or digits.strip("0123456789abcdefABCDEF"):
+        if len(digits) < 64 or not _is_hex(digits):
             yield from (_from_base64(digits[skipped:]) for skipped in range(4))
 
 
-def all_text_of_rtf(rtf: bytes, codec: str) -> str:
-    """The characters of every group, shown or not, as if all were in one code page."""
+def all_texts_of_rtf(rtf: bytes, codec: str) -> Iterator[str]:
+    """The characters of every group, shown or not, as if all were in one code page.
+
+    There is one reading for each number of stand-ins that the document states with `\\uc`.
+    """
 
     def characters(token: re.Match[str]) -> str:
-        run, number, gap, sign = token.groups()
+        run, number, hidden_group, word, sign = token.groups()
         if run:
             escaped = re.sub("[\r\n]", "", run).replace("%", "%25").replace("\\'", "%")
             return unquote(escaped, "latin-1").encode("latin-1").decode(codec, "replace")
-        return chr(int(number) % 0x10000) if number else " " if gap else sign or ""
+        if number:
+            return chr(int(number) % 0x10000)
+        return " " if hidden_group else _RTF_SIGNS.get(word or sign, "")
 
-    return _paired(_RTF_TOKEN.sub(characters, rtf.decode("latin-1")))
+    source = rtf.decode("latin-1")
+    stated = re.findall(r"\\uc([0-9])", source) if re.search(r"\\u-?[0-9]", source) else ()
+    for count in sorted({1, *map(int, stated)}):
+        yield _paired(re.sub(_RTF_TOKEN % count, characters, source, flags=re.DOTALL))
 
 
 @cache
@@ -137,6 +177,10 @@ def _chains(codec: str) -> list[tuple[_Step, ...]]:
         (_unfolded, percent),
         *((step,) for step in (quoted, _without_backslashes, percent, plus, _without_punycode)),
     ]
+
+
+def _is_hex(digits: str) -> bool:
+    return not digits.strip("0123456789abcdefABCDEF \t\r\n")
 
 
 def _from_base64(digits: str) -> bytes:
@@ -165,11 +209,12 @@ def _without_references(text: str) -> str:
 
 
 def _without_backslashes(text: str) -> str:
-    if "\\" not in text:
-        return text
-    return _paired(
-        _BACKSLASHED.sub(lambda each: chr(int(each[1], 16)) if each[1] else each[3] or " ", text)
-    )
+    def character(found: re.Match[str]) -> str:
+        number = found[1] or found[2] or found[3]
+        return chr(int(number, 16)) if number else found[4] or " "
+
+    has_escapes = "\\" in text or "%u" in text or "_x" in text
+    return _paired(_BACKSLASHED.sub(character, text)) if has_escapes else text
 
 
 def _without_punycode(text: str) -> str:

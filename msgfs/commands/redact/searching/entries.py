@@ -4,14 +4,16 @@ The walk is over the compound file itself, so it also meets what the message mod
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from enum import Enum, auto
 from typing import NamedTuple
 
 from msgfs.cfb.tree import Storage, Stream
 from msgfs.commands.redact import places
 from msgfs.commands.redact.places import Path, Places
-from msgfs.mapi import codepages, types
-from msgfs.mapi.tags import item_type, property_id
+from msgfs.errors import FormatError
+from msgfs.mapi import codepages, text, types
+from msgfs.mapi.tags import item_type, property_id, property_type
 from msgfs.msg.attachment import DATA, OBJECT
 from msgfs.msg.message import Message
 from msgfs.msg.name_table import NAME_STORAGE
@@ -58,6 +60,17 @@ def of_message(message: Message) -> Iterator[Entry]:
             yield Entry(child, role, names.name((*path, child.name)), path if is_its_own else ())
             if isinstance(child, Storage) and role is not Role.CONTENT:
                 pending.append(((*path, child.name), child))
+
+
+def numbers_in(message: Message) -> Iterator[tuple[str, str]]:
+    """The place of each number and time in a file, and the text that a mount shows for it."""
+    names = Places(message)
+    for bag in message.descendants():
+        for tag in bag.store.flags:
+            if item_type(tag) in types.NUMBER_FORMATS:
+                with suppress(FormatError):
+                    shown = text.render(property_type(tag), bag.store.read(tag, bag.codepage))
+                    yield names.of_property(bag, tag), shown.decode()
 
 
 def codecs_in(message: Message) -> list[str]:

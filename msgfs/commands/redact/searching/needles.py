@@ -9,6 +9,7 @@ from msgfs.commands.redact.terms import INVISIBLE, LOOKALIKES, TELLING_LENGTH, T
 
 _TO_SIMPLIFY = re.compile(f"[{INVISIBLE}{''.join(LOOKALIKES)}]|(?<=[iI])\u0307")
 _WIDE = ("utf-16-le", "utf-16-be")
+_NUMBER = re.compile("[0-9][0-9.:TZ-]*")
 _PIECE = 1 << 22
 
 
@@ -18,6 +19,10 @@ class Needles:
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
         self.are_ascii = all(map(str.isascii, terms.spellings))
+        #: Whether a text is long enough to tell, and may be how a number or a date is written.
+        self.may_be_numbers = any(
+            len(each) >= TELLING_LENGTH and _NUMBER.fullmatch(each) for each in terms.spellings
+        )
         words = [_comparable(spelling).split() for spelling in terms.spellings]
         gap = r"[\s+][\s>]*+"
         self._in_text = re.compile(
@@ -39,18 +44,19 @@ class Needles:
         ]
         lower = data.lower()
         for form in filter(str.isascii, forms):
-            if any(form.encode(codec) in lower for codec in ("ascii", *_WIDE)):
+            if any(form.encode(codec) in lower for codec in ("ascii", *_WIDE, "utf-32-le")):
                 return True
         others = [form for form in forms if not form.isascii()]
         if not others:
             return False
+        pattern = re.compile("|".join(r"\s+".join(map(re.escape, each.split())) for each in others))
         overlap = 8 * max(map(len, others))
         readings = [(0, "utf-8"), *((0, codec) for codec in codecs)]
         readings += [(offset, codec) for codec in _WIDE for offset in (0, 1)]
         for start in range(0, len(data), _PIECE):
             for offset, codec in readings:
                 text = data[start + offset : start + _PIECE + overlap].decode(codec, "replace")
-                if any(map(text.casefold().__contains__, others)):
+                if pattern.search(text.casefold()):
                     return True
         return False
 

@@ -17,7 +17,7 @@ from msgfs.commands.redact.formats import Format, format_of
 from msgfs.commands.redact.places import Path
 from msgfs.commands.redact.report import Finding, Kind
 from msgfs.commands.redact.searching import containers, entries, pdf
-from msgfs.commands.redact.searching.containers import Contents, Gap
+from msgfs.commands.redact.searching.containers import Contents, Gap, Member
 from msgfs.commands.redact.searching.entries import Role
 from msgfs.commands.redact.searching.needles import needles_for
 from msgfs.commands.redact.searching.texts import Texts
@@ -109,6 +109,9 @@ class Search:
     def _message(self, outer: Spot, message: Message) -> None:
         codecs = tuple(dict.fromkeys((*entries.codecs_in(message), *outer.codecs)))
         self._raw(outer, message.storage.details, is_guess=True)
+        for place, text in entries.numbers_in(message) if self._needles.may_be_numbers else ():
+            if self._needles.are_in(text):
+                self._report(outer.within(place), Kind.TRACE, "the text is its number or date")
         for node, role, place, attachment in entries.of_message(message):
             # What lies in a message that is attached as a file goes only with that whole file.
             attachment = outer.attachment if outer.depth else attachment
@@ -169,6 +172,8 @@ class Search:
         if kind in (Format.TEXT, Format.MAIL):
             texts = self._texts.decoded(data, spot.codecs)
             self._text(spot, data, texts, open_files=kind is Format.TEXT)
+            if is_content and kind is Format.TEXT:
+                self._contents(spot, self._texts.unnamed_files_in(texts))
         elif kind in (Format.UNKNOWN, Format.PICTURE):
             self._unknown(spot, data, skipped=1)
         elif kind is not Format.COMPOUND or self._is_probe:
@@ -284,8 +289,12 @@ class Search:
         open_files: bool = True,
     ) -> None:
         """Bytes in no known layout, which may have text or whole files somewhere in them."""
-        for start in containers.starts_of_files(data, skipped) if open_files else ():
+        starts = containers.starts_of_files(data, skipped) if open_files else []
+        for start in starts:
             self._open(spot.within(""), data[start:], format_of(data[start:]))
+        if not starts and format_of(data) is not Format.PICTURE:
+            parts = containers.deflated_parts(data)
+            self._contents(spot, (Member("unpacked", part, is_content=False) for part in parts))
         self._raw(spot, data, is_guess=is_guess)
         if strings := self._texts.strings(data):
             self._text(spot.within(""), b"", [strings], open_files=open_files)

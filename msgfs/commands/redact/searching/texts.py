@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from msgfs.commands.redact.formats import wide_codec
+from msgfs.commands.redact.report import Kind
 from msgfs.commands.redact.searching import decodings
 from msgfs.commands.redact.searching.containers import Contents, Gap, Member
 from msgfs.commands.redact.searching.needles import Needles
@@ -11,12 +12,17 @@ from msgfs.html import pages
 from msgfs.mapi import codepages
 from msgfs.rtf import reader
 
-_ESCAPES = re.compile(r"[%=&<\\+*\n]")
+_ESCAPES = re.compile(r"[%=&<\\+*\n]|_x|xn--", re.IGNORECASE)
 _NARROW_STRING = re.compile(rb"[\t\r\n -~]{8,}+")
 _WIDE_STRING = re.compile(rb"(?:[\t\r\n -~\xa0-\xff]\0){6,}+")
-_UTF7 = re.compile(rb"\+[A-Za-z0-9/]{3,}+-")
+_UTF7 = re.compile(rb"\+(?:[A-Za-z0-9/]{3,}+-|A[A-Za-z0-9+/]{2}\b)")
 #: The lines that start data in a form that is not decoded here.
-_ARMOUR = re.compile(r"-----BEGIN PGP MESSAGE-----|must be converted with BinHex|=ybegin |^%!PS")
+_ARMOUR = re.compile(
+    r"-----BEGIN\S{0,6}?\s?(?:PGP\S{0,6}?\s?MESSAGE|AGE ENCRYPTED FILE)-----"
+    r"|must be converted with BinHex|=ybegin |%!PS-Adobe|^%!PS|<~[!-u]{60}"
+)
+#: The starts of documents that are text themselves, and so may stand in the middle of another.
+_INNER_STARTS = {"RTF in it": "{\\rtf1", "a PDF file in it": "%PDF-1"}
 #: Shorter runs of base64 are searched together. A longer one may be a file.
 _LONG_RUN = 128
 
@@ -39,7 +45,7 @@ class Texts:
         if not any(self.holds(text, codecs) for text in texts):
             return None
         is_markup = "</" in texts[0] and not self.holds(pages.to_text(texts[0]), codecs)
-        return "the text is in its markup or formatting" if is_markup else "the text is in it"
+        return "the text is in it" + ", perhaps only in its markup or formatting" * is_markup
 
     def decoded(self, data: bytes, codecs: Sequence[str]) -> list[str]:
         """The text in each encoding that it may have."""
@@ -51,6 +57,8 @@ class Texts:
             tried = [*filter(None, ["utf-8", pages.declared_codec(data[: 1 << 16]), *codecs])]
             if codepages.is_utf8(data) and not data.isascii():
                 del tried[1:]
+            elif b" " not in data:
+                tried.append("cp037")  # EBCDIC, as mainframes send it.
         if _UTF7.search(data):
             tried.append("utf-7")
         return list(dict.fromkeys(data.decode(codec, "replace") for codec in tried))
@@ -59,7 +67,8 @@ class Texts:
         """First what a reader of the document gets, then all the characters that are in it."""
         shown = reader.to_html(rtf) if reader.encapsulated(rtf) == "html" else reader.to_text(rtf)
         codecs = ["latin-1"] if self._needles.are_ascii else ["utf-8", *codecs]
-        return [shown, *dict.fromkeys(decodings.all_text_of_rtf(rtf, codec) for codec in codecs)]
+        readings = (text for codec in codecs for text in decodings.all_texts_of_rtf(rtf, codec))
+        return [shown, *dict.fromkeys(readings)]
 
     def strings(self, data: bytes) -> str:
         """The printable runs in binary data, as strings(1) gives them."""
@@ -70,8 +79,18 @@ class Texts:
     def files_in(self, texts: Sequence[str]) -> Contents:
         if any(_ARMOUR.search(text) for text in texts):
             yield Gap("it holds encrypted data, or data in an encoding that is not known")
+        for name, start in _INNER_STARTS.items():
+            if (at := texts[0].find(start)) >= 0:
+                yield Member(name, texts[0][at:].encode("cp1252", "replace"))
         files = (file for text in texts for file in decodings.declared_files(text))
         yield from (Member(name, data) for name, data in dict.fromkeys(files))
+
+    def unnamed_files_in(self, texts: Sequence[str]) -> Contents:
+        """What an attached text may hold besides. In headers such base64 is only a signature."""
+        if "<svg" in texts[0] and "<path" in texts[0]:
+            yield Gap("it is a drawing, which may draw text as lines", kind=Kind.PICTURE)
+        for data in dict.fromkeys(each for text in texts for each in decodings.long_base64(text)):
+            yield Member("a block of base64", data, is_content=False)
 
     def guesses(self, texts: Sequence[str]) -> Iterator[bytes]:
         """What the runs of digits in the texts would be as base64 or hex."""
