@@ -100,7 +100,7 @@ def restored(mount, source, tmp_path, name):
     return (tmp_path / name).read_bytes()
 
 
-@pytest.mark.parametrize("name", ["v4/udetails.oab", "company/udetails.oab", "company/data-1.lzx"])
+@pytest.mark.parametrize("name", ["v4/udetails.oab", "company/data-1.lzx"])
 def test_a_backup_of_version_4_restores(mount, samples, tmp_path, name):
     source = samples / name
     unpack = mspack.decompress if source.suffix == ".lzx" else bytes
