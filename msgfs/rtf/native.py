@@ -54,7 +54,9 @@ _FORMATTING_WORDS = (b"intbl", b"objattph", *_STYLE_WORDS, *_LAYOUT_WORDS)
 _DESTINATIONS = rb"fldinst|pntext|listtext|pn|pict|shppict|sp|upr"
 
 _LIST_WORD = re.compile(rb"\\(pnlvl(?:blt|body|cont))")
-_HYPERLINK = re.compile(r'\s*HYPERLINK\s+(?:\\[mn]\s+)*(?:"([^"]*)"|([^\s"\\]\S*))', re.IGNORECASE)
+_HYPERLINK = re.compile(
+    r'\s*HYPERLINK\s+(?:\\[hmn]\s+|\\[ot]\s+"[^"]*"\s+)*+(?:"([^"]*)"|([^\s"\\]\S*))', re.IGNORECASE
+)
 _ANCHOR = re.compile(r'\s\\l\s+"([^"]*)"')
 #: A SYMBOL field up to the end of its result, where that holds a font but no character.
 _EMPTY_SYMBOL = re.compile(
@@ -288,4 +290,7 @@ def _link(instruction: str) -> Link | None:
     if not found:
         return None
     anchor = _ANCHOR.search(instruction, found.end())
-    return Link((found[1] or found[2] or "").strip() + (f"#{anchor[1]}" if anchor else ""))
+    target = (found[1] or found[2] or "").strip()
+    if "\\\\\\\\" in target:  # Word doubles each backslash, as in a path on a server.
+        target = target.replace("\\\\", "\\")
+    return Link(target + (f"#{anchor[1]}" if anchor else ""))
