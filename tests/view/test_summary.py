@@ -61,6 +61,7 @@ def test_a_contact_has_a_line_for_each_address_and_telephone():
         PidLidEmail2OriginalDisplayName="zoe@example.org",
         PidTagBusinessTelephoneNumber="+1 555 0100",
         PidTagMobileTelephoneNumber="+1 555 0101",
+        PidTagIsdnNumber="+1 555 0102",
         PidTagHomeAddressStreet="1 Example Way\r\nFlat 2",
         PidTagHomeAddressCity="Exampleton",
     )
@@ -69,5 +70,6 @@ def test_a_contact_has_a_line_for_each_address_and_telephone():
         "Email: zoe@example.org",
         "Telephone: +1 555 0100 (work)",
         "Telephone: +1 555 0101 (mobile)",
+        "Telephone: +1 555 0102 (ISDN)",
         "Address: 1 Example Way, Flat 2, Exampleton (home)",
     ]
