@@ -12,7 +12,7 @@ from msgfs.errors import AccessError, FormatError
 from msgfs.export import payloads
 from msgfs.mapi import meanings, text, times, types
 from msgfs.mapi.bag import Property
-from msgfs.msg import envelope, inspection, naming
+from msgfs.msg import envelope, extraction, inspection, naming
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message
 
@@ -45,7 +45,10 @@ def generate(message: Message, resolve: Resolver | None = None) -> Iterator[byte
 def _whole(message: Message, resolve: Resolver | None) -> dict[str, Any]:
     payloads.check_bodies(message)
     document = overview(message, resolve)
-    for entry, attachment in zip(document["attachments"], message.attachments, strict=True):
+    for number, attachment in enumerate(message.attachments, 1):
+        entry = document["attachments"][number - 1]
+        inside = extraction.extract(attachment, f"attachment-{number}")
+        entry["extracted"] = [file.name for file in inside.files]
         entry["message"] = _whole(attachment.message, resolve) if attachment.message else None
     return document | {
         "body": message.body_text,

@@ -1,5 +1,6 @@
 """Attachments as files for an export to carry, and the damage that it must not pass over."""
 
+import re
 from base64 import b64encode
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -36,7 +37,7 @@ def files(attachment: Attachment, number: int) -> list[Payload]:
     payloads, is_complete = [], found.is_complete
     for file in found.files:
         try:
-            payloads.append(Payload(file.name, file.media_type, file.data))
+            payloads.append(Payload(_without_folders(file.name), file.media_type, file.data))
         except FormatError:
             is_complete = False
     return payloads if is_complete else [*payloads, of(attachment, number)]
@@ -57,6 +58,11 @@ def of(attachment: Attachment, number: int) -> Payload:
         raise FormatError(f"the content of the attachment {one_line(name)} is missing")
     attachment.check_readable(attachment.data_property)
     return Payload(name, extraction.media_type_of(attachment, name), attachment.data)
+
+
+def _without_folders(name: str) -> str:
+    """Return a name that stays in the directory, also with a program that saves it as it is."""
+    return re.sub(r"[/\\]|\A\.+\Z", "_", name)
 
 
 def check_bodies(message: Message) -> None:

@@ -10,6 +10,7 @@ import msgfs
 from msgfs.errors import FormatError
 from tests.export.reading import export, message
 from tests.support import messages as m
+from tests.support import wrappings as w
 from tests.support.mounting import run
 
 
@@ -22,10 +23,16 @@ def test_jq_finds_every_key(tmp_path):
     assert json.loads(run("jq", query, input=data).stdout) == [
         *("Hello", None, "bob@example.com", "cy", [], "2007-02-26T23:12:10Z", "IPM.Note"),
         "first line\nsecond line\n",
-        {"name": "a.txt", "size": 11, "message": None},
+        {"name": "a.txt", "size": 11, "extracted": [], "message": None},
         "Inner",
         {"tag": "0x0E070003", "type": "PtypInteger32", "value": 17, "meaning": "Read,HasAttach"},
     ]
+
+
+def test_the_files_inside_an_attachment_are_named():
+    source = message()
+    source.add_attachment("winmail.dat", w.tnef(w.tnef_file(b"a.pdf", w.PDF)))
+    assert json.loads(export(source, "message.json"))["attachments"][0]["extracted"] == ["a.pdf"]
 
 
 @pytest.mark.parametrize(

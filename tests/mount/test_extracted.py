@@ -90,6 +90,8 @@ def test_names_from_inside_stay_in_the_directory(top):
     assert sorted(os.listdir(top / "names.msg/extracted")) == sorted(
         ["%2E.%2F..%2Fup", "%2E.", "%2Fetc%2Fpasswd", "a%0Ab", "x" * 255, "same", "same (2)"]
     )
+    carried = [part.get_filename() for part in mail(top / "names.msg").iter_attachments()]
+    assert carried[:3] == [".._.._up", "_", "_etc_passwd"]
 
 
 def test_a_nameless_attachment_has_an_extension_and_answers_to_its_number(top):
