@@ -6,16 +6,13 @@ Calls about one item must not overlap; calls about different ones may, from any 
 import os
 import stat
 from collections.abc import Iterable, Sequence
+from weakref import WeakKeyDictionary
 
 from msgfs import limits
-from msgfs.errors import (
-    AccessError,
-    FormatError,
-    NotFoundError,
-    NotPermittedError,
-)
+from msgfs.errors import AccessError, FormatError, NotFoundError, NotPermittedError
 from msgfs.sources import folder, letter_case
 from msgfs.sources.backups import Backups
+from msgfs.sources.child_process import RenderedInChild
 from msgfs.sources.editor import Editor
 from msgfs.sources.items import open_item
 from msgfs.sources.loader import Loader
@@ -43,6 +40,7 @@ class Tree:
         self.root = Place(source, None if self._is_folder else ())
         self._items = Loader(options)
         self._cache = self._items.cache
+        self._stand_ins: WeakKeyDictionary[Item, dict[Place, File]] = WeakKeyDictionary()
         self._spellings = letter_case.Spellings()
         top = source if self._is_folder else os.path.dirname(source)
         self.editor = Editor(self._items, Backups(backup, top) if backup else None, undo)
@@ -81,6 +79,8 @@ class Tree:
         if place.inner is None:
             return True
         if item := self._cache.get(place.real):
+            if item.has_large_values:
+                return False
             if item.is_quick(place.inner) and not self._cache.is_slow(place.real):
                 return True
             is_sized = known and known.size is not None and known.version == _version(item)
@@ -97,7 +97,7 @@ class Tree:
         self._cache.mark_slow(real)
 
     def node(self, place: Place) -> Node:
-        return self._find(place)[1]
+        return _node(self._items.current(place.real), place)
 
     def directory(self, place: Place) -> Directory:
         return directory_at(self._items.current(place.real).root, place)
@@ -126,13 +126,13 @@ class Tree:
             return [self._folder_entry(place.real, name) for name in names]
         item = self._items.current(place.real)
         get, of_item = directory_at(item.root, place).get, _item_status(item)
-        real, inner = place.real, place.inner
-        return [
-            (Place(real, (*inner, name)), _status(node, of_item, exact=exact))
-            if (node := get(name))
-            else None
-            for name in names
-        ]
+        found: list[Entry | None] = []
+        for name in names:
+            child, node = Place(place.real, (*place.inner, name)), get(name)
+            if node and item.has_large_values:
+                node = self._for_reading(item, child, node)
+            found.append((child, _status(node, of_item, exact=exact)) if node else None)
+        return found
 
     def read(self, place: Place) -> tuple[Blob, Status]:
         """A file's content, which stays the same whatever happens to the source."""
@@ -168,10 +168,21 @@ class Tree:
 
     def _find(self, place: Place) -> tuple[Item, Node]:
         item = self._items.current(place.real)
-        node = descend(item.root, place.inner or ())
-        if node is None:
-            raise NotFoundError(f"there is no {place.name}")
-        return item, node
+        node = _node(item, place)
+        return item, self._for_reading(item, place, node) if item.has_large_values else node
+
+    def _for_reading(self, item: Item, place: Place, node: Node) -> Node:
+        if not (isinstance(node, File) and item.shows_large_value(node)):
+            return node
+        stand_ins = self._stand_ins.setdefault(item, {})
+        return stand_ins.setdefault(place, RenderedInChild(node, item.snapshots))
+
+
+def _node(item: Item, place: Place) -> Node:
+    node = descend(item.root, place.inner or ())
+    if node is None:
+        raise NotFoundError(f"there is no {place.name}")
+    return node
 
 
 def directory_at(root: Directory, place: Place) -> Directory:

@@ -53,7 +53,13 @@ def rows(bench):
                 bench.daemon.kill()
                 bench.daemon.wait()
         work = f"another message's `summary.txt`, beside {work}"
-        return work, f"{max(waits):.2f} s at worst", "", f"median {median(waits) * 1e3:.0f} ms", "0.2 s"
+        return (
+            work,
+            f"{max(waits):.2f} s at worst",
+            "",
+            f"median {median(waits) * 1e3:.0f} ms",
+            "0.2 s",
+        )
 
     for work, values, name in worst_inputs():
         m.write(folder / "worst.msg", m.message(values))

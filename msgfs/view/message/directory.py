@@ -1,9 +1,11 @@
 """The top of a message's tree, and the message as an item."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from msgfs import limits
+from msgfs.cfb.tree import Storage, Stream
 from msgfs.errors import NotPermittedError
 from msgfs.lazy import forget, lazy
 from msgfs.msg import inspection, library
@@ -11,6 +13,7 @@ from msgfs.msg.attachment import Attachment
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
 from msgfs.msg.recipient import Recipient
+from msgfs.msg.store import tag_of_stream
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import spooled
@@ -22,7 +25,7 @@ from msgfs.view.message.part_names import PartNames
 from msgfs.view.message.recipients import RecipientsDirectory
 from msgfs.view.message.shared_names import SharedNames
 from msgfs.view.nodes import Directory, File, Fixed, Generated, Node, lines
-from msgfs.view.properties import PropertyDirectory
+from msgfs.view.properties import PropertyDirectory, PropertyFile
 
 _EXPORT = ".export"
 #: The order of the listing. Nobody can remove the first, so `rm -r` fails before it does harm.
@@ -36,6 +39,9 @@ _BRIEF = {"summary.txt", "body.txt", "attachments", "extracted", "config", "sign
 _OPTIONAL = {*bodies.FILES, "extracted", "config", "signed", "errors.txt"}
 #: The memory for each stream or storage, measured on messages that have been read all through.
 _BYTES_PER_ENTRY = 2000
+#: A value of this size takes some 50 ms to turn into text.
+_LARGE_VALUE = 4 * limits.MIB
+_ATTACHMENT_DATA = 0x37010102
 
 
 class MessageDirectory(Directory):
@@ -194,6 +200,9 @@ class MessageItem(Item):
         self._part_names = PartNames(memory)
         self.snapshots = [snapshot]
         self.root = MessageDirectory(self._message, options, self._part_names)
+        is_large = snapshot.stat.st_size > _LARGE_VALUE
+        self._large_tags = _large_tags(self._message.file.root) if is_large else set()
+        self.has_large_values = bool(self._large_tags)
 
     @property
     def weight(self) -> int:
@@ -207,6 +216,10 @@ class MessageItem(Item):
 
     def is_quick(self, path: tuple[str, ...]) -> bool:
         return super().is_quick(path) or path[:1] in (("properties",), ("recipients",))
+
+    def shows_large_value(self, file: File) -> bool:
+        is_large = isinstance(file, PropertyFile) and file.prop.tag in self._large_tags
+        return is_large or super().shows_large_value(file)
 
     def check_rewritable(self) -> None:
         self._message.file.check_rewritable()
@@ -234,3 +247,13 @@ class MessageItem(Item):
             for path, message in self.root.with_embedded()
             for text in inspect(message)
         ]
+
+
+def _large_tags(root: Storage) -> set[int]:
+    """The properties whose values are large, in all the parts of a file taken together."""
+    sizes: Counter[int | None] = Counter()
+    for _, child in root.walk():
+        if isinstance(child, Stream):
+            sizes[tag_of_stream(child.name)] += child.size
+    large = {tag for tag, size in sizes.items() if tag and size > _LARGE_VALUE}
+    return large - {_ATTACHMENT_DATA}
