@@ -128,3 +128,17 @@ def test_an_installed_copy_mounts_outside_the_checkout(source, point, tmp_path, 
     assert "Subject: Hello" in run("grep", "-rh", "Hello", point).stdout
     run(tmp_path / "site/bin/msgfs", "unmount", point, **options)
     wait_until(lambda: not is_mounted(point))
+
+
+def test_a_pyfuse3_that_pacing_does_not_know_is_used_as_it_is(mount, source):
+    newer = """if True:
+        import sys, pyfuse3, trio
+        from msgfs.cli.main import main
+        pyfuse3.__version__ = "3.99"
+        main(sys.argv[4:])
+        print("plain" if pyfuse3.trio is trio else "paced", file=sys.stderr)
+    """
+    point = mount(source, prefix=(sys.executable, "-c", newer))
+    (point / "properties/PidTagSubject").write_text("new")
+    assert "Subject: new" in (point / "summary.txt").read_text()
+    assert mount.unmount(point) == "plain\n"

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import messages as m
+from tests.support import old_books
 from tests.support.mounting import Mounts, run
 
 
@@ -64,3 +65,13 @@ def test_a_folder_swapped_for_a_symlink_leads_nowhere(public):
     with pytest.raises(OSError):
         os.open("secret", os.O_RDONLY, dir_fd=fd)
     os.close(fd)
+
+
+@pytest.mark.parametrize("mode", [0o644, 0o600])
+def test_a_book_of_several_files_is_as_closed_as_the_most_closed_of_them(public, mode):
+    folder, mount = public
+    (source := folder / "source").mkdir()
+    old_books.write_set(source, 3)
+    next(source.glob("*details*")).chmod(mode)
+    (book,) = mount(source, "allow_other").glob("*browse*")
+    assert may(f"cat {book}/records.tsv") == may(f"ls {book}/records") == (mode == 0o644)
