@@ -30,7 +30,8 @@ def unicode_text(data: bytes, page: int, *, is_chosen: bool = False) -> str | No
     """
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return _strictly(_in_units(data), "utf-16")
-    if _CONTROL.search(data[:_SAMPLE_SIZE].rstrip(b"\0")) and (text := _utf16(_in_units(data))):
+    content = data.rstrip(b"\0")
+    if (b"\0" in content or _CONTROL.search(content, 0, 8)) and (text := _utf16(_in_units(data))):
         return text
     if data.isascii() or (is_chosen and not data.startswith(codecs.BOM_UTF8)):
         return None

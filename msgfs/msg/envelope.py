@@ -52,7 +52,8 @@ def people(message: "Message", kind: str, resolve: Resolver | None = None) -> li
 
 def people_by_kind(message: "Message", resolve: Resolver | None = None) -> dict[str, list[Person]]:
     if not message.recipients:
-        return {kind: _display_line(message, kind) for kind in KINDS}
+        header = transport.Header(message)
+        return {kind: _display_line(message, kind, header) for kind in KINDS}
     if message.message_class.strip().lower().endswith(_DELIVERY_REPORTS):
         # Its recipients are those whom it reports on. Only the header says whom it went to.
         header = transport.Header(message)
@@ -165,12 +166,12 @@ def _stored_recipient(recipient: StoredBag) -> Person:
     return persons.stored(recipient, "PidTag", name or "")
 
 
-def _display_line(message: StoredBag, kind: str) -> list[Person]:
+def _display_line(message: StoredBag, kind: str, header: transport.Header) -> list[Person]:
     """Return the people of a message without recipients: names in a line, or the header's."""
     names = (message.value(f"PidTagDisplay{kind.title()}") or "").split(";")
     listed = [Person(persons.decoded(name.strip()), "", "") for name in names if name.strip()]
     if not listed:
-        arrived = transport.Header(message).people(kind.title())
+        arrived = header.people(kind.title()) if header.field(kind.title()) else []
         return [] if arrived and kind.title() in transport.overrides(message) else arrived
     return list(map(persons.with_address_from_name, _with_header(message, kind, listed)))
 
