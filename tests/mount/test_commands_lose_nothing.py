@@ -136,6 +136,9 @@ def case(archive, prelude, tmp_path):
         "find attachments -name '*.txt' -delete",
         "cp -r . ../copy.msg",
         "busybox cp -r . ../copy.msg",
+        "rsync -a ./ ../copy.msg/",
+        "set -o pipefail; tar -C .. -c x.msg | tar -C .. -x --transform s/x.msg/copy.msg/",
+        """python3 -c 'import shutil; shutil.copytree(".", "../copy.msg")'""",
         "cp -r attachments/Inner.msg attachments/copy.msg",
     ],
 )
@@ -261,6 +264,18 @@ def test_a_writer_that_is_killed_before_it_writes_empties_nothing(case):
         writer.wait(TIMEOUT)
     assert (case.top / "attachments/a.txt").read_text() == "first line\n"
     assert case.sources() == case.before
+
+
+def test_a_draft_with_something_typed_into_it_is_never_taken_for_a_copy(case):
+    case.run("cd ..; mkdir a.msg b.msg; echo typed > a.msg/body.txt; mkdir b.msg/recipients/c@d.e")
+    for name in ("a.msg", "b.msg"):
+        assert case.run(f"cp summary.txt ../{name}/", check=False).returncode
+        assert (case.folder / name).exists()
+
+
+def test_a_date_with_one_reading_is_taken(case):
+    case.run("echo 13/05/2024 > properties/PidTagExpiryTime")
+    assert m.number(m.streams(case.source), 0x00150040) == (1715558400 + 11644473600) * 10**7
 
 
 def test_all_pdfs_are_removed_by_find(case):

@@ -69,8 +69,10 @@ class Rules:
         if parent.inner is not None:
             copying.mkdir(self._prepared(parent), parent.child(name), process)
             return
-        self._context.tree.editor.make_draft(parent, name)
         draft = Place(os.path.join(parent.real, name), ())
+        if (state := self.states.get(draft.real)) is not None:
+            copying.check_not_refused(state, draft, process)
+        self._context.tree.editor.make_draft(parent, name)
         state = self.states[draft.real] = ItemState(self._context, draft.real)
         state.new_messages[draft] = state.mark(process)
 
@@ -78,7 +80,8 @@ class Rules:
         self, place: Place, process: int, held: Collection[Place], is_directory: bool
     ) -> None:
         """Serve `unlink` or `rmdir`. `held` are the directories that the process has open."""
-        removing.remove(self._state(place), place, process, held, is_directory=is_directory)
+        copying.before_remove(state := self._state(place), place, process)
+        removing.remove(state, place, process, held, is_directory=is_directory)
 
     def rename(self, old: Place, new: Place, process: int, may_replace: bool) -> None:
         state = self._prepared(old)

@@ -58,6 +58,8 @@ class ItemState:
         self.not_replaced: dict[Place, Mark] = {}
         #: Messages that were just made, and hold nothing but copies of files.
         self.new_messages: dict[Place, Mark] = {}
+        #: Messages that were removed again, since a process was copying another onto them.
+        self.not_copied: dict[Place, Mark] = {}
         #: By process, the directory in which its removals are refused, and until when.
         self.refused: dict[int, tuple[Place, float]] = {}
 
@@ -71,7 +73,7 @@ class ItemState:
 
     def deadlines(self) -> list[float]:
         """The times at which something here ends by itself."""
-        marks = self.renamed_away, self.removed, self.not_replaced, self.new_messages
+        marks = self.renamed_away, *self._marks()
         found = [mark.until for by_place in marks for mark in by_place.values()]
         found += [until for _, until in self.refused.values()]
         return [*found, self.steps.last_time + PAUSE_SECONDS] if self.steps else found
@@ -79,7 +81,7 @@ class ItemState:
     def expire(self) -> None:
         """Forget the marks whose time is over."""
         now = self.clock()
-        for marks in (self.removed, self.not_replaced, self.new_messages):
+        for marks in self._marks():
             for place in [place for place, mark in marks.items() if mark.until <= now]:
                 del marks[place]
         self.refused = {process: end for process, end in self.refused.items() if end[1] > now}
@@ -150,6 +152,9 @@ class ItemState:
         for by_place in (self.kept, self.renamed_away, self.removed, self.new_messages):
             for place in list(filter(directory.holds, by_place)):
                 del by_place[place]
+
+    def _marks(self) -> tuple[dict[Place, Mark], ...]:
+        return self.removed, self.not_replaced, self.new_messages, self.not_copied
 
     def note(self, place: Place, text: str, cause: Exception | None = None) -> None:
         self._log.note(self.tree.path_of(place), f"{text}: {reason(cause)}" if cause else text)
