@@ -72,6 +72,15 @@ def editable_files(top):
         yield from (path for path in paths if os.lstat(path).st_mode & 0o170600 == 0o100600)
 
 
+def opens_for_writing(path):
+    """The one attachment of signed mail does not, whatever its mode."""
+    try:
+        os.close(os.open(path, os.O_WRONLY))
+    except PermissionError:
+        return False
+    return True
+
+
 def is_binary(path):
     return ".ole/" in path or os.path.dirname(path).endswith("/attachments")
 
@@ -90,6 +99,8 @@ def test_no_source_changes(fuse_device, corpus, tmp_path, editor, monkeypatch):
         point = mount(folder)
         paths = [path for name in names for path in editable_files(point / name)]
         paths = [p for p in paths if IS_FULL or "/body." in p or chance.random() < 0.03]
+        paths = [path for path in paths if not is_binary(path) or opens_for_writing(path)]
+        log_before = (point / ".msgfs/log").read_text()
         assert len(paths) > 50
         for binary in (False, True):
             chosen = [path for path in paths if is_binary(path) == binary]
@@ -99,5 +110,5 @@ def test_no_source_changes(fuse_device, corpus, tmp_path, editor, monkeypatch):
                 assert control.stat().st_mtime
         log = (point / ".msgfs/log").read_text()
         assert [name for name in names if (folder / name).read_bytes() != before[name]] == []
-        assert not log and all(name.endswith("~") for name in mount.kept())
+        assert log == log_before and all(name.endswith("~") for name in mount.kept())
     print(f"{editor.__name__} saved {len(paths)} files")
