@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.mounting import Mounts
+from tests.support.second_reader import saved_copies, second_reader  # noqa: F401
 
 settings.register_profile(
     "seeded",
