@@ -58,6 +58,18 @@ def test_another_exchange_address_takes_the_old_smtp_address_away():
     assert (ann["PidTagAddressType"], ann["PidTagEmailAddress"]) == ("EX", other)
 
 
+def test_an_smtp_address_that_is_added_to_an_smtp_recipient_is_their_new_address():
+    message = msgfs.new_message()
+    ann = message.add_recipient("ann@example.com", "Ann")
+    ann["PidTagSmtpAddress"] = "ANN@example.com"
+    assert ann["PidTagEmailAddress"] == "ann@example.com"
+    del ann["PidTagSmtpAddress"]
+    ann["PidTagSmtpAddress"] = "eve@example.org"
+    assert ann["PidTagEmailAddress"] == "eve@example.org"
+    assert ann["PidTagEntryId"] == one_off("Ann", "eve@example.org")
+    assert e.all_contradictions(message) == []
+
+
 def test_values_that_were_set_apart_stay_and_are_reported():
     apart = {
         OTHER_NAME: "The Boss",

@@ -54,10 +54,14 @@ def edited(bag: StoredBag, role: Role, old: Identity, name: str, value: str) -> 
         return old._replace(address_type=value)
     if name == role.smtp_address:
         stored = bag.value(name)
+        is_set_apart = stored and folded(stored) != folded(old.smtp_address)
         # Giving an Exchange user the SMTP address that they lacked makes them nobody else.
-        if not stored or folded(stored) != folded(old.smtp_address) or role.address in bag.pinned:
+        if is_set_apart or not old.smtp_address or role.address in bag.pinned:
             return old
-        if old.address_type.upper() != SMTP and not _INTERNET_ADDRESS.fullmatch(value.strip()):
+        is_same_kind = stored and old.address_type.upper() == SMTP
+        if not is_same_kind and not _INTERNET_ADDRESS.fullmatch(value.strip()):
+            return old
+        if not stored and folded(value) == folded(old.smtp_address):
             return old
     address_type = _type_for(value, old.address_type)
     if role.address_type in bag.pinned:
