@@ -14,6 +14,7 @@ from msgfs.errors import MsgfsError
 from msgfs.msg import library
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.message import Message
+from msgfs.msg.rules.smime import is_smime
 from msgfs.storage import replace
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
@@ -114,7 +115,7 @@ def _drop(top: Message, paths: list[Path]) -> list[str]:
         if isinstance(attachment, Attachment):
             message = attachment.parent
             message.remove_attachment(attachment)
-            if not message.attachments and ".smime" in message.message_class.lower():
+            if not message.attachments and is_smime(message.message_class):
                 message.set_value("PidTagMessageClass", "IPM.Note")  # Else Outlook cannot open it.
     return [name for name, each in zip(names, attachments, strict=True) if each]
 

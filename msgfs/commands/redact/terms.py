@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from msgfs.errors import InvalidValueError
@@ -32,6 +32,10 @@ _PAGES = (
     *(54936, 51932, 50220, 50225),
     *(850, 437, 737, 775, 852, 855, 857, 862, 866, 10000, 10006, 10007, 10029, 10081),
 )
+_IDEOGRAPH = "[\u3041-\u3096\u30a1-\u30fc\u3400-\u9fff]"
+_SPACED_IDEOGRAPHS = re.compile(f"(?<={_IDEOGRAPH}) (?={_IDEOGRAPH})")
+#: Where a line may end within a word: after a hyphen, and anywhere in Chinese and Japanese.
+_BREAK = re.compile(rf"(?<=\w-)(?=\w)|(?<={_IDEOGRAPH}|[\u3099\u309a])(?={_IDEOGRAPH})")
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+")
 _SURE_BYTES = 4
 
@@ -63,6 +67,15 @@ def checked(texts: Sequence[str], new: str | None = None) -> Terms:
     return Terms(tuple(spellings), new, _codecs(texts, 1), _codecs(texts, _SURE_BYTES))
 
 
+def pattern_for(text: str, of_piece: Callable[[str], str] = re.escape) -> str:
+    """A regular expression for a text however it is spaced, wrapped or quoted.
+
+    A blank also matches the plus sign of a web form. `of_piece` gives the pattern for the rest.
+    """
+    words = (r"(?:\s[\s>]*+)?".join(map(of_piece, _BREAK.split(word))) for word in text.split())
+    return r"[\s+][\s>]*+".join(words)
+
+
 def _checked_text(text: str) -> str:
     if any(unicodedata.category(each) == "Cs" for each in text) or "\0" in text:
         raise InvalidValueError(f"the text {text!a} is not UTF-8")
@@ -84,6 +97,8 @@ def _held(texts: Sequence[str], new: str) -> str | None:
 
 def _spellings(text: str) -> Iterator[str]:
     yield text
+    yield _SPACED_IDEOGRAPHS.sub("", text)
+    yield re.sub("['\"]", r"\g<0>\g<0>", text)  # As CSV and SQL escape them.
     # The short name that Windows gives a file or a user's folder, as in QUILLF~1.
     if (start := re.match("[0-9A-Za-z]{6}", re.sub("[ .]", "", text))) and start[0] != text:
         yield f"{start[0]}~"

@@ -7,10 +7,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import accumulate, groupby
 
-from msgfs.commands.redact.terms import INVISIBLE, LOOKALIKES, Terms
-
-#: A blank in a text also matches the start of a quoted line, and the plus sign of a web form.
-_GAP = r"[\s+][\s>]*+"
+from msgfs.commands.redact.terms import INVISIBLE, LOOKALIKES, Terms, pattern_for
 
 
 class _Folding(dict[int, str]):
@@ -33,7 +30,7 @@ class Matcher:
         self.terms = terms
         self.new = terms.new
         folded = {" ".join(_folded(spelling).split()) for spelling in terms.spellings}
-        self._patterns = [re.compile(_pattern(text)) for text in folded if text]
+        self._patterns = [re.compile(pattern_for(text, _pattern)) for text in folded if text]
 
     def spans(self, text: str) -> list[tuple[int, int]]:
         """The ranges that match, in order. Those that overlap are joined."""
@@ -66,7 +63,7 @@ def _pattern(folded: str) -> str:
         if is_mark:  # The accents of one letter may come in any order.
             parts.append(f"[{run}]{{{len(run)}}}")
         else:  # The lower case of a Turkish İ is an i with one more dot.
-            parts += [{" ": _GAP, "i": "i\u0307?"}.get(each) or re.escape(each) for each in run]
+            parts += ["i\u0307?" if each == "i" else re.escape(each) for each in run]
     return "".join(parts)
 
 

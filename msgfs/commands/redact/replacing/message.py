@@ -25,6 +25,7 @@ from msgfs.msg.attachment import DATA, OBJECT, Attachment
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
 from msgfs.msg.name_table import NAME_STORAGE
+from msgfs.msg.rules.smime import is_smime
 from msgfs.msg.store import stream_name
 from msgfs.msg.values import LENGTH_SIZES, TERMINATORS
 
@@ -50,7 +51,7 @@ class _Redaction:
         for path, message in pending:
             html_page = message.value("PidTagInternetCodepage")
             values = Values(self._matcher, self._files, self._depth, message.codepage, html_page)
-            is_sealed = ".smime" in message.message_class.lower()
+            is_sealed = is_smime(message.message_class)
             self._redact_bag(message, path, values)
             for recipient in message.recipients:
                 self._redact_bag(recipient, (*path, recipient.storage.name), values)

@@ -27,7 +27,7 @@ _PUNYCODE = re.compile("xn--([0-9a-z-]{1,59})", re.IGNORECASE | re.ASCII)
 _HIGH_BYTE = re.compile("(?:[%=]|25)[89A-Fa-f][0-9A-Fa-f]")
 #: The escapes of JSON, JavaScript and vCard, and of names and cells in Office's XML.
 _BACKSLASHED = re.compile(
-    r"[\\%]u([0-9A-Fa-f]{4})|\\x([0-9A-Fa-f]{2})|_x([0-9A-Fa-f]{4})_|\\[nrt]|\\([,;\"'/])"
+    r"[\\%]u([0-9A-Fa-f]{4})|\\x([0-9A-Fa-f]{2})|_x([0-9A-Fa-f]{4})_|\\[nrt]|\\([^\w\s\\]|_)"
 )
 #: What splits a word in Office's XML without being shown: deletions, fields and indentation.
 _UNSEEN_IN_OFFICE = re.compile(r"<w:(?:delText|instrText)\b[^<>]*+>[^<]*+|(?<=>)\r?\n\s*+(?=<)")
@@ -169,7 +169,7 @@ def _chains(codec: str) -> list[tuple[_Step, ...]]:
     plus = partial(_without_hex_after, "+", codec)
     # Each mail filter that wraps a link percent-encodes it once more.
     inner = _without_references, _without_backslashes, percent, percent, percent
-    last = _without_references, plus, _unfolded, _without_punycode
+    last = _without_references, _without_references, plus, _unfolded, _without_punycode, _from_jis
     return [
         (entities.decoded, quoted, _unfolded, without_tags, *inner, *last),
         (without_tags, *inner, *last),
@@ -224,6 +224,12 @@ def _without_punycode(text: str) -> str:
         return label[0]
 
     return _PUNYCODE.sub(decoded, text) if "--" in text else text
+
+
+def _from_jis(text: str) -> str:
+    """Japanese in ISO 2022 is all ASCII, so it may stand undecoded in a Unicode string."""
+    has_shifts = "\x1b$" in text
+    return text.encode("ascii", "replace").decode("iso2022_jp", "replace") if has_shifts else text
 
 
 def _paired(text: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from unicodedata import normalize
 
-from msgfs.commands.redact.terms import INVISIBLE, LOOKALIKES, TELLING_LENGTH, Terms
+from msgfs.commands.redact.terms import INVISIBLE, LOOKALIKES, TELLING_LENGTH, Terms, pattern_for
 
 _TO_SIMPLIFY = re.compile(f"[{INVISIBLE}{''.join(LOOKALIKES)}]|(?<=[iI])\u0307")
 _WIDE = ("utf-16-le", "utf-16-be")
@@ -23,11 +23,8 @@ class Needles:
         self.may_be_numbers = any(
             len(each) >= TELLING_LENGTH and _NUMBER.fullmatch(each) for each in terms.spellings
         )
-        words = [_comparable(spelling).split() for spelling in terms.spellings]
-        gap = r"[\s+][\s>]*+"
-        self._in_text = re.compile(
-            "|".join(gap.join(map(re.escape, each)) for each in words if each)
-        )
+        patterns = (pattern_for(_comparable(spelling)) for spelling in terms.spellings)
+        self._in_text = re.compile("|".join(filter(None, patterns)))
         self._forms = {
             normalize(form, spelling).casefold()
             for spelling in terms.spellings
@@ -49,7 +46,7 @@ class Needles:
         others = [form for form in forms if not form.isascii()]
         if not others:
             return False
-        pattern = re.compile("|".join(r"\s+".join(map(re.escape, each.split())) for each in others))
+        pattern = re.compile("|".join(filter(None, map(pattern_for, others))))
         overlap = 8 * max(map(len, others))
         readings = [(0, "utf-8"), *((0, codec) for codec in codecs)]
         readings += [(offset, codec) for codec in _WIDE for offset in (0, 1)]

@@ -254,6 +254,8 @@ class Search:
             self._report(spot, Kind.UNREAD, "it holds an embedded object")
         if re.search(rb"\\pict\b", rtf):
             self._report(spot, Kind.PICTURE, "it holds a picture")
+        elif re.search(rb"\\bin[1-9]", rtf):
+            self._report(spot, Kind.UNREAD, "it holds binary data")
         shown, *texts = self._texts.of_rtf(rtf, spot.codecs)
         self._text(spot, b"", [shown])
         self._text(spot, rtf, texts, reason="the text is in its markup, fonts or hidden parts")

@@ -12,9 +12,10 @@ from msgfs.html import pages
 from msgfs.mapi import codepages
 from msgfs.rtf import reader
 
-_ESCAPES = re.compile(r"[%=&<\\+*\n]|_x|xn--", re.IGNORECASE)
+_ESCAPES = re.compile(r"[%=&<\\+*\n\x1b]|_x|xn--", re.IGNORECASE)
 _NARROW_STRING = re.compile(rb"[\t\r\n -~]{8,}+")
 _WIDE_STRING = re.compile(rb"(?:[\t\r\n -~\xa0-\xff]\0){6,}+")
+_CONTROL = re.compile(rb"[\0-\x08\x0e-\x1f]")
 _UTF7 = re.compile(rb"\+(?:[A-Za-z0-9/]{3,}+-|A[A-Za-z0-9+/]{2}\b)")
 #: The lines that start data in a form that is not decoded here.
 _ARMOUR = re.compile(
@@ -72,6 +73,8 @@ class Texts:
 
     def strings(self, data: bytes) -> str:
         """The printable runs in binary data, as strings(1) gives them."""
+        if _is_plain(data):
+            return data.decode(errors="replace")
         narrow = b"\0".join(_NARROW_STRING.findall(data)).decode()
         wide = b"\0\0".join(_WIDE_STRING.findall(data)).decode("utf-16-le")
         return "\0".join(filter(None, (narrow, wide)))
@@ -104,5 +107,10 @@ class Texts:
                 elif data not in long:
                     long.add(data)
                     yield data
-        if short:
-            yield b"\xff\xff".join(sorted(short))
+        plain = set(filter(_is_plain, short))
+        yield from filter(None, (b"|".join(sorted(plain)), b"\xff\xff".join(sorted(short - plain))))
+
+
+def _is_plain(data: bytes) -> bool:
+    """Whether bytes are UTF-8 without controls. In such, even a few letters are no chance."""
+    return not _CONTROL.search(data) and (data.isascii() or codepages.is_utf8(data))
