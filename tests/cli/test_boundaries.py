@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from msgfs.samples import books
+from msgfs.samples import books, templates
 from tests.cli.test_copies import packed
 from tests.support import messages as m
 from tests.support.mounting import REPOSITORY, run, sh
@@ -34,7 +34,8 @@ def test_pack_follows_no_symlink_out_of_its_directory(tree, call, path):
 
 @pytest.mark.parametrize("path", ["records", "header", "summary.txt", "templates/mail-user.xml"])
 def test_nor_out_of_a_book(tmp_path, call, path):
-    run(sys.executable, "-m", "msgfs.samples", tmp_path / "samples", cwd=REPOSITORY)
+    for module in (books, templates):
+        module.write(tmp_path / "samples")
     name = "*lng*" if "/" in path else "udetails.oab"
     call("unpack", next((tmp_path / "samples").rglob(name)), tree := tmp_path / "tree")
     link = next((tree / "templates").iterdir()) if "/" in path else tree / path

@@ -96,7 +96,7 @@ def archive(tmp_path_factory):
     folder = tmp_path_factory.mktemp("archive")
     for number in range(40):
         values = {m.CLASS: "IPM.Note", m.SUBJECT: f"Number {number}", m.BODY: "a secret word"}
-        files = [m.file("data.bin", bytes(200_000))]
+        files = [m.file("data.bin", bytes(50_000))]
         m.write(folder / f"{number % 3}/{number}.msg", m.message(values, [m.person("ann")], files))
     return folder
 
@@ -198,15 +198,25 @@ def test_a_worker_that_joins_later_is_checked_too(cluster, archive, call, monkey
     assert (status, out) == (2, "") and "install the same version" in error
 
 
-def test_an_unreachable_scheduler_is_named(archive, call, monkeypatch):
+@pytest.mark.parametrize(("scheme", "is_open"), [("", False), ("", True), ("tls://", True)])
+def test_an_unreachable_scheduler_is_named(archive, call, monkeypatch, scheme, is_open):
+    """A port that is open and silent is like that of the dashboard, given by mistake."""
     monkeypatch.setattr(clusters, "CONNECT_SECONDS", 0.3)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
-        address = f"127.0.0.1:{unused.getsockname()[1]}"
+        if is_open:
+            unused.listen()
+        address = f"{scheme}127.0.0.1:{unused.getsockname()[1]}"
         status, _, error = call("find", archive, "--scheduler", address)
     assert status == 2 and error.startswith(f"msgfs: cannot reach the scheduler {address};")
-    assert error.count("\n") == 1
+    assert error.count("\n") == 1 and ("ca-file" in error) == bool(scheme)
     assert "needs an address" in call("find", archive, "--scheduler", "")[2]
+
+
+def test_a_worker_is_not_taken_for_the_scheduler(cluster, archive, call):
+    cluster.fill()
+    status, _, error = call("find", archive, "--scheduler", min(cluster.client.nthreads()))
+    assert status == 2 and error.endswith("that is the address of a worker\n")
 
 
 def test_dask_is_named_where_it_is_missing(archive, call, monkeypatch):

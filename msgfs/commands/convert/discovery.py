@@ -15,7 +15,6 @@ from msgfs.storage.snapshot import first_bytes, signature
 #: The names of a folder and of those above it, below the top of the source.
 Folder = tuple[str, ...]
 
-_MESSAGE_SUFFIXES = (".msg", ".oft")
 _MBOX_SUFFIXES = (".mbox", ".mbx")
 #: Thunderbird keeps the subfolders of the mbox `Inbox` in the directory `Inbox.sbd`.
 SUBFOLDERS_SUFFIX = ".sbd"
@@ -99,7 +98,7 @@ class Discovery:
                 self._add(folder, Source(entry.path, entry.shown, stem, state=state))
             else:
                 self.others.append(entry.shown)
-        elif suffix.lower() in _MESSAGE_SUFFIXES and not is_named:
+        elif walk.is_item(name) and not is_named:
             self._report(entry, Status.SKIPPED)
         elif spans := _spans(entry.path):
             self._add_mbox(entry, folder, spans, is_named=is_named)

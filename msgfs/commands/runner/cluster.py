@@ -4,6 +4,7 @@ Dask runs a batch again elsewhere when its worker dies. Batches and results trav
 only a worker unpickles, so the scheduler needs no msgfs.
 """
 
+import asyncio
 import logging
 import os
 import pickle
@@ -15,6 +16,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 from msgfs import __version__
@@ -155,12 +157,24 @@ def _connect(address: str) -> Any:
     warnings.simplefilter("ignore", VersionMismatchWarning)
     connect: Any = distributed.Client
     try:
+        asyncio.run(asyncio.wait_for(_shake_hands(address), CONNECT_SECONDS))
         return connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError:
         cause = "check the address, and that `dask scheduler` runs there"
     except Exception as error:  # Dask has no class of its own for a bad address or certificate.
         cause = str(error) or type(error).__name__
     raise MsgfsError(f"cannot reach the scheduler {address}; {cause}")
+
+
+async def _shake_hands(address: str) -> None:
+    """Try the address. A `Client` waits for ever on a port that is open but not Dask's."""
+    dask: Any = import_module("distributed")  # It has few type annotations.
+    arguments = dask.Security().get_connection_args("client")
+    if address.startswith("tls:") and not arguments["ssl_context"]:
+        raise MsgfsError("set distributed.comm.tls.ca-file and client.cert in Dask's configuration")
+    async with dask.rpc(address, connection_args=arguments) as server:
+        if (await server.identity())["type"] != "Scheduler":
+            raise MsgfsError("that is the address of a worker")
 
 
 def _probe(path: str, stack: ExitStack) -> str:
