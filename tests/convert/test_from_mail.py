@@ -198,6 +198,8 @@ def test_a_zone_that_is_in_doubt_is_noted(zone):
     ("field", "body"),
     [
         (b"Content-Transfer-Encoding: base64;", b"R3LDvG4="),
+        (b"Content-Transfer-Encoding: base64", b"R3LDvG4"),
+        (b"Content-Transfer-Encoding: base64", b"R3I=\nw7xu\n"),
         (b'Content-Transfer-Encoding: "Base64" (comment)', b"R3LDvG4="),
         (b"Content-Transfer-Encoding: quoted-printable; x=y", b"Gr=C3=BCn"),
         (b"Content-Type: text/plain; charset=unicode-1-1-utf-7", b"Gr+APw-n"),

@@ -4,6 +4,7 @@ import binascii
 import re
 import string
 from collections.abc import Callable
+from contextlib import suppress
 
 from msgfs import typed_text
 from msgfs.errors import FormatError
@@ -101,11 +102,7 @@ class Reader:
         encoding = re.split("[;(]", stated)[0].strip("\"' \t")
         body = entity.data[entity.body_start : entity.stop]
         if encoding == "base64":
-            is_whole = _is_base64(body)
-            # Mailing lists put their footer below the data, after an empty line.
-            if not is_whole and (gap := re.search(rb"[\w+/=]\r?\n\r?\n", body)):
-                body = body[: gap.end()]
-            return Entity(_BASE64_HEADER + body).content(), is_whole
+            return _from_base64(body)
         if "uue" in encoding and (decoded := _uudecoded(body)) is not None:
             return decoded, True
         if encoding not in _KNOWN_ENCODINGS:
@@ -172,9 +169,17 @@ def _codec(label: str) -> str | None:
     return None if label in ("", "us-ascii", "ascii") else entities.codec_for_charset(label)
 
 
-def _is_base64(body: bytes) -> bool:
+def _from_base64(body: bytes) -> tuple[bytes, bool]:
+    """The data, and whether the body holds nothing else."""
     has_words = b" " in body and re.search(rb"\S +\S", body)
-    return not has_words and not body.translate(None, _BASE64)
+    is_whole = not has_words and not body.translate(None, _BASE64)
+    if is_whole and b"=" not in body.rstrip(b"=\r\n"):
+        with suppress(binascii.Error):  # The lenient way below needs several copies of the body.
+            return binascii.a2b_base64(body), True
+    # Mailing lists put their footer below the data, after an empty line.
+    if not is_whole and (gap := re.search(rb"[\w+/=]\r?\n\r?\n", body)):
+        body = body[: gap.end()]
+    return Entity(_BASE64_HEADER + body).content(), is_whole
 
 
 def _uudecoded(body: bytes) -> bytes | None:
