@@ -57,13 +57,14 @@ class Sectors:
         seen: set[int] = set()
         while size and sector < count and sector not in seen:
             seen.add(first := sector)
-            last = min(first + (size - 1 >> shift), count - 1)
-            while sector + _STRIDE < last and _is_unbroken(table, sector):
-                sector += _STRIDE
-            while sector < last and table[sector] == sector + 1:
-                sector += 1
-            offset = first + self._skipped << shift
-            length = min(sector + 1 - first << shift, size)
+            if table[sector] == sector + 1:  # Outlook leaves most sectors of a directory alone.
+                last = min(first + (size - 1 >> shift), count - 1)
+                while sector + _STRIDE < last and _is_unbroken(table, sector):
+                    sector += _STRIDE
+                while sector < last and table[sector] == sector + 1:
+                    sector += 1
+            offset, length = first + self._skipped << shift, sector + 1 - first << shift
+            length = length if length < size else size
             if offset + length > self._size:
                 runs.append((offset, self._size - offset))
                 break

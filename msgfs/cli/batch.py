@@ -4,9 +4,13 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from contextlib import AbstractContextManager, closing, nullcontext
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from msgfs.cli.arguments import argument
+from msgfs.cli.output import complain
+
+if TYPE_CHECKING:
+    from msgfs.commands.walk import SourceFile
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -41,6 +45,25 @@ def run(
             sys.stdout.flush()
             if bar is not None:
                 bar.refresh()
+
+
+def source_files(sources: list[str], *, books: bool = False) -> Iterator["SourceFile"]:
+    """Give the files to work on, and say where the user may have expected more of them."""
+    from msgfs.commands import walk
+
+    for source in sources:
+        has_files, links, first_link = False, 0, ""
+        for entry in walk.entries([source]):
+            if walk.is_wanted(entry, source, books=books):
+                has_files = True
+                yield entry
+            elif walk.is_link_to_messages(entry):
+                links, first_link = links + 1, first_link or entry.shown
+        if links:
+            others = f" (and {links - 1} more)" if links > 1 else ""
+            complain(f"{first_link}{others}: note: a symlink is followed only as a SOURCE")
+        elif not has_files:
+            complain(f"{source}: note: there is no .msg or .oft file in it")
 
 
 def _progress_bar(total: int | None) -> AbstractContextManager[Any]:

@@ -10,11 +10,11 @@ from msgfs.sources import settings
 
 
 def run(arguments: Namespace) -> int:
-    from msgfs.commands import check, walk
+    from msgfs.commands import check
 
     chosen = settings.parse(arguments.options, for_mount=False)
     settings.view_options(chosen)  # A bad address book is reported once, not for every file.
-    files = walk.source_files(arguments.sources, books=True)
+    files = batch.source_files(arguments.sources, books=True)
     total, sound, described = 0, 0, []
     work = partial(check.check, chosen=chosen, verbose=arguments.verbose or arguments.json)
     for verdict in batch.run(arguments, work, files, arguments.sources):

@@ -3,9 +3,8 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from msgfs.cli import batch, options
 from msgfs.cli.arguments import Argument, Command, argument
@@ -13,9 +12,6 @@ from msgfs.cli.output import complain, say
 from msgfs.errors import InvalidValueError
 from msgfs.filenames import tsv_cell
 from msgfs.sources import settings
-
-if TYPE_CHECKING:
-    from msgfs.commands.walk import SourceFile
 
 _FOUND, _NOT_FOUND, _TROUBLE = 0, 1, 2
 
@@ -33,7 +29,7 @@ def run(arguments: Namespace) -> int:
     with_overview = arguments.table or arguments.json
     tests = conditions(query, settings.view_options(chosen))
     search = Search(tests, required_words(query), chosen, with_overview)
-    files = _files(arguments.sources)
+    files = batch.source_files(arguments.sources)
     has_match = has_fault = False
     for outcome in batch.run(arguments, partial(search_file, search), files, arguments.sources):
         if outcome.fault:
@@ -45,25 +41,6 @@ def run(arguments: Namespace) -> int:
             has_match = True
             _print_match(arguments, outcome.path, outcome.overview or {})
     return _TROUBLE if has_fault else _FOUND if has_match else _NOT_FOUND
-
-
-def _files(sources: list[str]) -> Iterator["SourceFile"]:
-    """Give the files to search, and say where the user may have expected more of them."""
-    from msgfs.commands import walk
-
-    for source in sources:
-        has_files, links, first_link = False, 0, ""
-        for entry in walk.entries([source]):
-            if walk.is_wanted(entry, source):
-                has_files = True
-                yield entry
-            elif walk.is_link_to_messages(entry):
-                links, first_link = links + 1, first_link or entry.shown
-        if links:
-            others = f" (and {links - 1} more)" if links > 1 else ""
-            complain(f"{first_link}{others}: note: a symlink is followed only as a SOURCE")
-        elif not has_files:
-            complain(f"{source}: note: there is no .msg or .oft file in it")
 
 
 def _print_match(arguments: Namespace, path: str, overview: dict[str, Any]) -> None:

@@ -35,12 +35,6 @@ class SourceFile(NamedTuple):
     kind: Kind = Kind.FILE
 
 
-def source_files(sources: Iterable[str], *, books: bool = False) -> Iterator[SourceFile]:
-    """Give each source that is no folder, and the messages below each that is."""
-    for source in sources:
-        yield from (entry for entry in entries([source]) if is_wanted(entry, source, books=books))
-
-
 def is_wanted(entry: SourceFile, source: str, *, books: bool = False) -> bool:
     """Tell whether a command on the messages of `source` has to open this entry.
 

@@ -113,10 +113,14 @@ class PropertyLookup(PropertyBag):
     def stored_tag(self, name: str) -> int | None:
         """Return the tag of the stored property that has this name."""
         if (streams := _value_streams(name)) is not None:  # The commonest case needs no entries.
-            children = self.storage.children
-            found = [tag for tag, stream in streams if isinstance(children.get(stream), Stream)]
-            if len(found) < 2:
-                return found[0] if found and found[0] not in self._hidden else None
+            children, found = self.storage.children, None
+            for tag, stream in streams:
+                if stream in children and isinstance(children[stream], Stream):
+                    if found:
+                        break
+                    found = tag
+            else:
+                return None if found in self._hidden else found
         meant = naming.meaning(name)
         if meant is None:
             return None

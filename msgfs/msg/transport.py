@@ -62,8 +62,7 @@ class Header:
 
     def date(self, *, exact: bool = False) -> int | None:
         """Return the `Date` in ticks. With `exact`, one whose time zone is in doubt is None."""
-        value = self.field("Date")[:_LONGEST_DATE]
-        return _lenient_ticks(value) if not exact or _EXACT_ZONE.search(value) else None
+        return _lenient_ticks(self.field("Date")[:_LONGEST_DATE], exact=exact)
 
     def arrival(self) -> int | None:
         """Return the time at which the last server received the message, in ticks."""
@@ -99,12 +98,19 @@ def ticks_of(value: str) -> int | None:
     return _credible(types.to_ticks(moment))
 
 
-def _lenient_ticks(value: str) -> int | None:
+def _lenient_ticks(value: str, *, exact: bool = False) -> int | None:
     """Also read what is off RFC 5322 but has one meaning, such as ISO 8601 or `GMT+0100`."""
-    if value:
+    if not value:
+        return None
+    if _EXACT_ZONE.search(value):
         with suppress(InvalidValueError):
             return _credible(times.parse_time(value[:_LONGEST_DATE]))
-    return ticks_of(value)
+    from msgfs.mime import dates  # It loads the email package too.
+
+    moment = dates.parse(value)
+    if moment is None or (exact and not (moment.tzinfo or _EXACT_ZONE.search(value))):
+        return None
+    return _credible(types.to_ticks(moment))
 
 
 def _credible(ticks: int) -> int | None:

@@ -5,6 +5,7 @@ strings or binaries has a stream of lengths, and a stream for each item.
 """
 
 import struct
+from codecs import utf_16_le_decode
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -33,7 +34,7 @@ def decode(code: int, data: bytes, codepage: int, is_chosen: bool = False) -> Sc
     if code == types.STRING:
         if len(data) % 2 and not data[-1]:
             data = data[:-1]
-        return data.decode("utf-16-le", "replace").rstrip("\0")
+        return utf_16_le_decode(data, "replace", True)[0].rstrip("\0")
     if code == types.STRING8:
         text = detection.unicode_text(data, codepage, is_chosen=is_chosen)
         return (codepages.decode(data, codepage) if text is None else text).rstrip("\0")

@@ -65,9 +65,8 @@ def parse(options: list[str], *, for_mount: bool = True) -> Settings:
             settings.undo = parse_size(value)
         elif name in ("uid", "gid") and value:
             setattr(settings, name, _owner(name, value))
-        elif name == "codepage" and re.fullmatch("[0-9]{1,9}", value):
-            settings.codepage = int(value)
-            codepages.check(settings.codepage)
+        elif name == "codepage":
+            settings.codepage = _codepage(value)
         elif option in _PASSED or _CONTEXT.fullmatch(option):
             settings.kernel.add(option)
         elif not _IGNORED.fullmatch(option):
@@ -104,6 +103,14 @@ def _resolver(book: str) -> Callable[[str], str | None]:
     resolve = open_address_book(book).smtp_address
     resolve("/")  # Builds its indexes now, and not while a reader waits.
     return resolve
+
+
+def _codepage(value: str) -> int:
+    match = re.fullmatch("(?:cp|windows)?-?([0-9]{1,9})", value, re.IGNORECASE)
+    if not match:
+        raise InvalidValueError(f"the option codepage={value} needs a number, such as 1251")
+    codepages.check(int(match[1]))
+    return int(match[1])
 
 
 def _owner(kind: str, value: str) -> int:

@@ -9,6 +9,8 @@ from typing import BinaryIO, Protocol
 from msgfs.storage import descriptors
 
 CHUNK = 1 << 20
+#: Reading so many bytes too many costs less than another system call.
+_GAP = 1 << 13
 
 
 class Blob(Protocol):
@@ -37,6 +39,8 @@ class Extents:
 
     def __getitem__(self, span: slice, /) -> bytes:
         position, stop, _ = span.indices(self._starts[-1])
+        if stop - position == self._starts[-1]:
+            return self._whole()
         index = bisect_right(self._starts, position) - 1
         parts = []
         while position < stop:
@@ -46,6 +50,15 @@ class Extents:
             parts.append(self._base[position + shift : end + shift])
             position = end
         return b"".join(parts)
+
+    def _whole(self) -> bytes:
+        """Many short runs near each other are cut out of one read."""
+        base, runs, start = self._base, self._runs, 0
+        if len(runs) > 8 and not isinstance(base, bytes):
+            first, end = min(runs)[0], max(map(sum, runs))
+            if end - first < len(runs) * _GAP:
+                base, start = base[first:end], first
+        return b"".join([base[at - start : at - start + length] for at, length in runs])
 
 
 class Written:

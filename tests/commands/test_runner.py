@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from msgfs.cli import batch
 from msgfs.commands import runner, walk
 from msgfs.commands.runner import local
 from msgfs.errors import MsgfsError
@@ -93,7 +94,7 @@ def test_the_walk_is_sorted_and_names_each_file_three_ways(tmp_path, monkeypatch
     (tmp_path / "top/loop").symlink_to(".")
     os.mkfifo(tmp_path / "top/pipe.msg")
     monkeypatch.chdir(tmp_path)
-    found = list(walk.source_files(["top", "top/c.txt", "missing"], books=True))
+    found = list(batch.source_files(["top", "top/c.txt", "missing"], books=True))
     inner = ["a/.hidden.msg", "a/z.oft", "a.msg", "b.MSG", "d.msg/e.msg"]
     assert [each.relative for each in found] == [*inner, "c.txt", "missing"]
     assert found[1][:2] == (f"{tmp_path}/top/a/z.oft", "top/a/z.oft")
@@ -102,7 +103,7 @@ def test_the_walk_is_sorted_and_names_each_file_three_ways(tmp_path, monkeypatch
 def test_a_folder_that_cannot_be_listed_is_not_passed_over(tmp_path):
     (tmp_path / "a.msg").touch()
     (tmp_path / "gone").mkdir()
-    files = walk.source_files([str(tmp_path)])
+    files = batch.source_files([str(tmp_path)])
     next(files)
     (tmp_path / "gone").rmdir()
     assert [(each.relative, each.kind) for each in files] == [("gone", walk.Kind.UNLISTABLE)]

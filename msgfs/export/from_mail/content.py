@@ -9,6 +9,7 @@ from msgfs.errors import FormatError, LimitError
 from msgfs.export.from_mail.reader import Reader
 from msgfs.html import pages
 from msgfs.mime.entities import Entity
+from msgfs.mime.media_types import UNKNOWN_TYPE
 from msgfs.msg.bodies import with_lf
 
 MAIL = "message/rfc822"
@@ -182,7 +183,7 @@ class Content:
         """Attach an entity as it is, with its header."""
         self._reader.note(f"{reason}; that part is attached as it came, as {name}")
         data = self._reader.exact(entity, entity.fields)
-        self.files.append(File(name, "application/octet-stream", data))
+        self.files.append(File(name, UNKNOWN_TYPE, data))
 
 
 def content_id(part: Entity) -> str:

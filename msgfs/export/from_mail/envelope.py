@@ -7,10 +7,9 @@ from contextlib import suppress
 from urllib.parse import unquote
 
 from msgfs import limits
-from msgfs.export.from_mail import dates
 from msgfs.export.from_mail.reader import Reader
 from msgfs.mapi import types
-from msgfs.mime import address_lists
+from msgfs.mime import address_lists, dates
 from msgfs.mime.address_lists import Mailbox
 from msgfs.mime.entities import Entity
 from msgfs.msg import roles

@@ -73,8 +73,8 @@ class ItemState:
 
     def deadlines(self) -> list[float]:
         """The times at which something here ends by itself."""
-        marks = self.renamed_away, *self._marks()
-        found = [mark.until for by_place in marks for mark in by_place.values()]
+        found = [mark.until for by_place in self._marks() for mark in by_place.values()]
+        found += [away.until for away in self.renamed_away.values()]
         found += [until for _, until in self.refused.values()]
         return [*found, self.steps.last_time + PAUSE_SECONDS] if self.steps else found
 
