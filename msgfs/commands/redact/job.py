@@ -11,7 +11,7 @@ from msgfs.commands.redact.report import Finding, Kind, Report
 from msgfs.commands.redact.searching.search import Search
 from msgfs.commands.redact.terms import Terms
 from msgfs.errors import MsgfsError
-from msgfs.msg import library
+from msgfs.msg import library, standalone
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.message import Message
 from msgfs.msg.rules.smime import is_smime
@@ -75,7 +75,8 @@ def redacted(data: Blob, request: Request) -> Result:
 
 def _redact_file(job: Job, source: Snapshot, request: Request) -> Report:
     message, replaced, dropped, findings = redacted(source.data, request)
-    file, outside = message.file, Search(request.terms, request.codepage)
+    file = standalone.for_target(message.file, job.target) if job.target else message.file
+    outside = Search(request.terms, request.codepage)
     outside.in_name(job.public_name)
     if job.target:
         if not request.dry_run:

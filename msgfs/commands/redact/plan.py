@@ -110,7 +110,8 @@ def _into_folder(source: str, target: str, terms: Terms) -> Iterator[Job]:
         if kind is walk.Kind.UNLISTABLE:
             yield Job(path, shown, report=Report(shown, failure="the folder cannot be listed"))
         elif not is_message and kind is not walk.Kind.FOLDER:
-            yield Job(path, shown, report=Report(shown, skipped="it is not a .msg or .oft file"))
+            what = "not a .msg or .oft" if kind is walk.Kind.FILE else "a symlink or a special"
+            yield Job(path, shown, report=Report(shown, skipped=f"it is {what} file"))
         elif relative:
             new = _free_path(new_folders[folder], _redacted_name(name, terms), taken)
             if is_message:

@@ -45,6 +45,13 @@ def test_the_source_is_untouched(call):
     assert (subject("b.msg"), source.read_bytes()) == ("X X", before)
 
 
+def test_the_name_of_the_target_says_whether_it_is_a_template(call):
+    letter("a.msg")
+    for source, target, clsid in (("a.msg", "b.oft", "0006F046"), ("b.oft", "c.msg", "00020D0B")):
+        assert call(source, target, "--text", "quill")[0] == 0
+        assert m.streams(target)["/"].startswith(clsid)
+
+
 def test_a_dry_run_lists_the_places_and_writes_nothing(call, tmp_path):
     letter("in/a.msg")
     for how in (["out"], ["--in-place"], []):
@@ -89,7 +96,7 @@ def test_a_new_folder_gets_only_messages_and_under_redacted_names(call, tmp_path
     status, said = call("in", "out", "--text", "quill", "--with", "X")
     assert status == 0
     assert files_in(tmp_path / "out") == ["X (2)/b.oft", "X/to X (2).MSG", "X/to X.MSG"]
-    assert "in/notes.txt: left out" in said and "in/link.msg: left out" in said
+    assert "in/notes.txt: left out" in said and "in/link.msg: left out: it is a symlink" in said
 
 
 def test_in_place_accounts_for_everything_in_the_folder(call, tmp_path):

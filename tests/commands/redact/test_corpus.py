@@ -9,7 +9,7 @@ import extract_msg
 from msgfs.commands.redact.places import Places
 from msgfs.errors import FormatError
 from msgfs.msg import inspection, library
-from tests.support import traces
+from tests.support import second_reader, traces
 
 #: Files with hundreds of recipients take seconds, and show nothing that the others do not.
 _MOST_RECIPIENTS = 10**6 if os.environ.get("MSGFS_FULL") else 100
@@ -49,6 +49,7 @@ def test_nothing_is_left_unless_its_place_is_named(shared):
                 place = places.name(tuple(stream.removesuffix(" decompressed").split("/")))
                 assert any(each.startswith(place) for each in named), (path, text, place)
         assert result.replaced or named, path
+        assert not second_reader.objection(data) or second_reader.objection(path.read_bytes()), path
         unread = [finding for finding in result.findings if finding.kind.value == "unread"]
         assert all(finding.attachment for finding in unread), path
         assert _problems(source) or not _problems(result.message), path

@@ -295,6 +295,13 @@ def test_a_renamed_property_keeps_its_value_and_moves_to_its_new_bucket():
     assert streams(data)[f"{m.NAMES}/{bucket}"] == expected
 
 
+def test_a_text_that_the_parts_of_the_subject_share_goes_from_both():
+    prefix, normalized, topic = 0x003D001F, 0x0E1D001F, 0x0070001F
+    values = {m.SUBJECT: "Re: merger now", prefix: "Re: ", normalized: "merger now"}
+    found = cleaned(m.message(values | {topic: "merger now"}), "Re: merger", new="X")
+    assert [m.text(found, tag) for tag in (*values, topic)] == ["X now", "", "X now", "X now"]
+
+
 def test_what_was_cut_from_a_text_goes_with_it():
     attachment = {**m.file("Quillfeather.txt", b"a"), 0x3704001F: "QUILLF~1.TXT", 0x37090102: b"i"}
     values = {m.BODY: "To Quillfeather", 0x3FD9001F: "To Quillfe", 0x1008001F: "ToQuill"}

@@ -5,10 +5,12 @@ import re
 import zlib
 from collections.abc import Collection
 
+from msgfs.commands.redact.replacing.matching import matcher_for
 from msgfs.commands.redact.terms import Terms
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bag import StoredBag
 
+_SUBJECT, _PREFIX, _NORMALIZED = "PidTagSubject", "PidTagSubjectPrefix", "PidTagNormalizedSubject"
 _PREVIEW = "0x3FD9001F"
 _MEMBERS = "PidLidDistributionListMembers"
 _BODIES = {"PidTagBody", "PidTagHtml", "PidTagBodyHtml", "PidTagRtfCompressed"}
@@ -28,6 +30,8 @@ def clear(bag: StoredBag, changed: Collection[str], terms: Terms) -> list[str]:
     if not _BODIES.isdisjoint(changed):
         cleared += _dropped(bag, *_OF_THE_BODY)
         cleared += _set(bag, _PREVIEW, _without_cut_text(bag.value(_PREVIEW) or "", terms))
+    if _SUBJECT in changed:
+        cleared += _without_split_text(bag, terms)
     if isinstance(bag, Attachment) and not _FILE_NAMES.isdisjoint(changed):
         # The icon has the file's name drawn into it.
         cleared += _dropped(bag, "PidTagAttachRendering")
@@ -57,6 +61,16 @@ def _set(bag: StoredBag, name: str, value: str | int) -> list[str]:
         return []
     bag.set_value(name, value)
     return [name]
+
+
+def _without_split_text(bag: StoredBag, terms: Terms) -> list[str]:
+    """A text such as `Re: merger` is in neither part of the subject, but in both together."""
+    prefix, rest = bag.value(_PREFIX) or "", bag.value(_NORMALIZED) or ""
+    if not any(start < len(prefix) < end for start, end in matcher_for(terms).spans(prefix + rest)):
+        return []
+    copies = [name for name in (_NORMALIZED, "PidTagConversationTopic") if bag.value(name) == rest]
+    cleared = [each for name in copies for each in _set(bag, name, bag.value(_SUBJECT) or "")]
+    return cleared + _set(bag, _PREFIX, "")
 
 
 def _without_cut_text(preview: str, terms: Terms) -> str:
