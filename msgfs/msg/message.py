@@ -1,6 +1,7 @@
 """A message, whether it is the file or is embedded in one."""
 
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -27,6 +28,8 @@ from msgfs.msg.store import EMBEDDED_HEADER, PROPERTY_STREAM, TOP_HEADER
 from msgfs.storage import replace
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
+
+_NAME_AND_ADDRESS = re.compile(r"([^<>]*)<([^<>@\s]+@[^<>\s]+)>\s*")
 
 
 class Message(BaseMessage):
@@ -108,10 +111,12 @@ class Message(BaseMessage):
         return self._recipients.all
 
     def add_recipient(self, address: str = "", name: str = "", kind: str = "to") -> Recipient:
-        """Add a recipient with an SMTP address. `kind` is `to`, `cc` or `bcc`."""
+        """Add a recipient by an SMTP address or as `Name <address>`. `kind` is to, cc or bcc."""
         if kind not in KINDS:
             raise InvalidValueError(f"a recipient is to, cc or bcc, not {kind!r}")
         address, name = _text(address), _text(name)
+        if both := _NAME_AND_ADDRESS.fullmatch(address):
+            address, name = both[2], name or both[1].strip().strip('"')
         with self._name_lists.adding(kind) as added:
             added.append(recipient := self._recipients.add())
             defaults.fill_recipient(recipient, KINDS[kind], name or address, address)

@@ -115,6 +115,12 @@ def test_a_name_that_holds_the_address_follows_it(old, new):
     assert message.recipients[0]["PidTagDisplayName"] == message["PidTagDisplayTo"] == new
 
 
+@pytest.mark.parametrize("given", ["Lee, Ann <ann@example.com>", '"Lee, Ann"<ann@example.com> '])
+def test_a_new_recipient_may_be_given_as_mail_programs_show_one(given):
+    ann = msgfs.new_message().add_recipient(given)
+    assert ann["PidTagEntryId"] == one_off("Lee, Ann", "ann@example.com")
+
+
 def test_a_fax_number_is_no_smtp_address():
     fax = with_ann({TYPE: "FAX", ADDRESS: "Ann@+1 555 0100"}).recipients[0]
     fax["PidTagEmailAddress"] = "Ann@+1 555 0199"
