@@ -51,7 +51,15 @@ def decode(content: bytes, declared: str | None = None, *, partial: bool = False
 
 def same_text(one: bytes, other: bytes) -> bool:
     """Whether two texts differ only in a byte-order mark, line ends or a final newline."""
-    return _plain(one) == _plain(other)
+    return _plain(one) in (_plain(other), _plain(_unmarked(other)))
+
+
+def _unmarked(content: bytes) -> bytes:
+    """Emacs believes `encoding="UTF-16"` in UTF-8 text, and saves the same bytes after a mark."""
+    for mark, encoding in MARKS:
+        if content.startswith(mark):
+            return content[len(mark) :].removesuffix("\n".encode(encoding))
+    return content
 
 
 def _plain(content: bytes) -> bytes:

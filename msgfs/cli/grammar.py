@@ -2,7 +2,7 @@
 
 import argparse
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from msgfs import __version__
 from msgfs.cli import manual
@@ -46,6 +46,21 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"msgfs: {one_line(message)}; see `{self.prog} --help`\n")
 
 
+class _CommandParser(_Parser):
+    """The parser of one command, which takes options before, between and after the paths."""
+
+    _is_parsing = False
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        if self._is_parsing or "--" in args:  # The intermixed form calls this one, and drops `--`.
+            return super().parse_known_args(args, namespace)
+        self._is_parsing = True
+        try:
+            return self.parse_known_intermixed_args(args, namespace)
+        finally:
+            self._is_parsing = False
+
+
 def parser(actions: list[argparse.Action] | None = None) -> argparse.ArgumentParser:
     """Build the parser. The action for each argument of each command is added to `actions`."""
     plain = argparse.RawDescriptionHelpFormatter
@@ -57,7 +72,9 @@ def parser(actions: list[argparse.Action] | None = None) -> argparse.ArgumentPar
         formatter_class=plain,
     )
     top.add_argument("--version", action="version", version=f"msgfs {__version__}")
-    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    commands = top.add_subparsers(
+        dest="command", metavar="COMMAND", required=True, parser_class=_CommandParser
+    )
     for name, command in COMMANDS.items():
         notes = ["examples:", *(f"  msgfs {example}" for example in command.examples)]
         if command.options:

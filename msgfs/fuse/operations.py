@@ -17,7 +17,7 @@ from msgfs.errors import NotFoundError, NotPermittedError
 from msgfs.fuse.attributes import Presenter
 from msgfs.fuse.edits import Edits
 from msgfs.fuse.handles import Handles, can_be_mapped, is_for_writing
-from msgfs.fuse.inodes import Inodes
+from msgfs.fuse.inodes import ROOT, Inodes
 from msgfs.fuse.kept_area import KeptArea
 from msgfs.fuse.lookups import Lookups
 from msgfs.fuse.processes import process_of
@@ -311,7 +311,10 @@ class Operations(pyfuse3.Operations):
         if not name.startswith(_ACCEPTED_ATTRIBUTES):
             raise FUSEError(errno.ENOTSUP)
         if self._inodes.place(inode) == CONTROL:
-            await self.edits.obey(name, value, ctx.pid)
+            try:
+                await self.edits.obey(name, value, ctx.pid)
+            except Exception as error:  # The value is the path that the user knows.
+                raise self.refusal(error, ROOT, value.lstrip(b"/")) from None
 
     async def removexattr(self, inode: int, name: bytes, ctx: RequestContext) -> None:
         raise FUSEError(errno.EPERM if name.startswith(b"user.msgfs.") else pyfuse3.ENOATTR)

@@ -12,6 +12,7 @@ import pytest
 
 import msgfs as library
 from msgfs.cli.grammar import COMMANDS
+from msgfs.cli.main import main
 from msgfs.sources.settings import Settings
 from tests.support import messages as m
 from tests.support.mounting import MSGFS, REPOSITORY, TIMEOUT, msgfs, run
@@ -117,3 +118,13 @@ def test_a_backup_is_not_promised_where_none_is_made(tmp_path):
 def test_olefile_is_held_to_the_versions_whose_private_names_are_known():
     needs = tomllib.loads((REPOSITORY / "pyproject.toml").read_text())["project"]["dependencies"]
     assert "<" in next(need for need in needs if need.startswith("olefile"))
+
+
+def test_options_may_stand_between_the_paths(tmp_path, capsys):
+    one, other = (str(m.write(tmp_path / name)) for name in ("a.msg", "b.msg"))
+    (hexadecimal := tmp_path / "in").write_text("081F003700")
+    assert main(["find", one, "--subject", "Hello", other]) == 0
+    assert capsys.readouterr().out.split() == [one, other]
+    assert main(["decode", "Restriction", "--hex", str(hexadecimal)]) == 0
+    assert main(["redact", one, "--text", "Hello", str(tmp_path / "c.msg")]) == 0
+    assert main(["check", "--", one]) == 0

@@ -39,11 +39,11 @@ class BareRules:
 
     def kill(self):
         self.requests = Requests(self.source)
-        self.names, self.read, self.wait = (
-            self.requests.names,
-            self.requests.read,
-            self.requests.wait,
-        )
+        self.names, self.read = self.requests.names, self.requests.read
+
+    def wait(self):
+        for _ in range(self.chance.choice([1, 40])):
+            self.requests.wait()
 
     def succeeds(self, request, *arguments, **options):
         try:

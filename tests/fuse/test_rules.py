@@ -107,6 +107,14 @@ def test_what_editors_add_unasked_is_no_edit(tmp_path, encoding, ending):
     assert source.read_bytes() == before
 
 
+def test_a_mark_before_the_very_same_bytes_is_no_edit(requests, source):
+    text = b'<?xml version="1.0" encoding="UTF-16"?><a/> '
+    requests.write(SUBJECT, text)
+    before = source.read_bytes()
+    requests.write(SUBJECT, b"\xfe\xff" + text + b"\0\n")
+    assert source.read_bytes() == before
+
+
 @pytest.mark.parametrize("away", [None, "a.txt~", "a.txt.bak"])
 def test_an_attachment_that_is_cleared_and_made_again_is_replaced(requests, source, away):
     if away:
@@ -121,9 +129,13 @@ def test_an_attachment_that_is_cleared_and_made_again_is_replaced(requests, sour
 
 
 def test_a_rename_to_a_backup_is_carried_out_if_no_new_file_comes(requests, source):
+    before = source.read_bytes()
     requests.rename("attachments/a.txt", "attachments/a.txt~")
     requests.rename(SUBJECT, f"{SUBJECT}~")
     requests.wait()
+    assert source.read_bytes() == before  # Its process still runs, and may be asking its user.
+    for _ in range(30):
+        requests.wait()
     found = m.streams(source)
     assert m.text(found, m.FILENAME, FIRST) == "a.txt~" and m.stream(m.SUBJECT) not in found
     assert requests.kept() == {"PidTagSubject~": b"Hello\n"}

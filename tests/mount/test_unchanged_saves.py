@@ -32,7 +32,8 @@ def nvim(paths, is_binary):
 
 def emacs(paths, is_binary):
     visit = "find-file-literally" if is_binary else "find-file"
-    program = f"""(let ((auto-mode-alist nil) (large-file-warning-threshold nil))
+    program = f"""(let ((auto-mode-alist nil) (large-file-warning-threshold nil)
+          (select-safe-coding-system-function nil))
         (dolist (path command-line-args-left)
           ({visit} path) (setq require-final-newline {"nil" if is_binary else "t"})
           (set-buffer-modified-p t) (save-buffer) (kill-buffer))

@@ -9,6 +9,7 @@ import os
 from contextlib import suppress
 
 from msgfs.errors import ConflictError, ExistsError, MsgfsError, NotPermittedError
+from msgfs.fuse import processes
 from msgfs.fuse.saving import removing, writing
 from msgfs.fuse.saving.state import ItemState, RenamedAway
 from msgfs.fuse.saving.steps import Kind, Step
@@ -18,6 +19,9 @@ from msgfs.storage.blob import Blob, same_bytes
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.item import Item
 from msgfs.view.nodes import Directory, File
+
+#: With pauses of ten seconds, these make five minutes.
+_RENEWALS = 30
 
 
 def rename(state: ItemState, old: Place, new: Place, process: int, *, may_replace: bool) -> None:
@@ -43,9 +47,19 @@ def rename(state: ItemState, old: Place, new: Place, process: int, *, may_replac
         _rename_stored(state, old, new, process)
 
 
+def finish_or_wait(state: ItemState, place: Place) -> None:
+    """End a pause. An editor that still runs may be asking its user something before it writes."""
+    away = state.renamed_away[place]
+    if away.renewals < _RENEWALS and processes.is_running(away.process):
+        until = state.mark(away.process).until
+        state.renamed_away[place] = away._replace(until=until, renewals=away.renewals + 1)
+    else:
+        finish(state, place)
+
+
 def finish(state: ItemState, place: Place) -> None:
     """Carry out a rename to a backup's name, since no new file has taken the old name."""
-    backup, process, _ = state.renamed_away.pop(place)
+    backup, process, _, _ = state.renamed_away.pop(place)
     try:
         directory = state.tree.directory(place.parent)
         if not _is_unchanged(state, place, backup):

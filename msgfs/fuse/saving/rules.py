@@ -80,7 +80,9 @@ class Rules:
         self, place: Place, process: int, held: Collection[Place], is_directory: bool
     ) -> None:
         """Serve `unlink` or `rmdir`. `held` are the directories that the process has open."""
-        copying.before_remove(state := self._state(place), place, process)
+        state = self._state(place)
+        if place.parent not in held:
+            copying.before_remove(state, place, process)
         removing.remove(state, place, process, held, is_directory=is_directory)
 
     def rename(self, old: Place, new: Place, process: int, may_replace: bool) -> None:
@@ -118,7 +120,7 @@ class Rules:
         if state.sweep and removing.is_sweep_over(state.sweep, held, now):
             removing.finish_sweep(state)
         for place in [place for place, away in state.renamed_away.items() if away.until <= now]:
-            renaming.finish(state, place)
+            renaming.finish_or_wait(state, place)
         state.expire()
         if not state:
             del self.states[real]

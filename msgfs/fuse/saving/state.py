@@ -31,6 +31,8 @@ class RenamedAway(NamedTuple):
     backup: Place
     process: int
     until: float
+    #: How often that time was put back, since the process was still running.
+    renewals: int = 0
 
 
 class Mark(NamedTuple):
