@@ -1,4 +1,4 @@
-"""Text from a file as a file name, or as part of one line, and back."""
+"""Escaping untrusted text for use as a file name or in a line of output, and unescaping it."""
 
 import os
 import re

@@ -1,4 +1,7 @@
-"""The limits that docs/limits.md states. Each lies well above what real files bring."""
+"""The upper bounds on the sizes, counts and depths that msgfs accepts (docs/limits.md).
+
+Each lies well above what real files bring.
+"""
 
 MIB = 1 << 20
 

@@ -1,4 +1,4 @@
-"""`msgfs encode`: turn the XML of a structure back into its bytes."""
+"""`msgfs encode`: turn the XML from `msgfs decode` back into a binary value."""
 
 import sys
 from argparse import Namespace
@@ -8,15 +8,15 @@ from msgfs.cli.decode import CODEPAGE, COLUMNS, FILE, KIND_HELP, print_converted
 
 
 def run(arguments: Namespace) -> None:
-    from msgfs.commands import decode
+    from msgfs.commands.decode import Request, encode
 
-    request = decode.Request.of(arguments.kind, ",".join(arguments.columns), arguments.codepage)
+    request = Request.of(arguments.kind, ",".join(arguments.columns), arguments.codepage)
     as_hex = arguments.hex or sys.stdout.isatty()
-    print_converted(arguments.file, lambda content: decode.encode(request, content, as_hex))
+    print_converted(arguments.file, lambda content: encode(request, content, as_hex))
 
 
 COMMAND = Command(
-    "turn the XML of a structure back into bytes",
+    "turn the XML from `msgfs decode` back into a binary structure",
     (
         argument("kind", metavar="KIND", help=KIND_HELP),
         FILE,

@@ -10,6 +10,7 @@ from msgfs.cli.arguments import Command, argument
 from msgfs.cli.options import OPTIONS
 from msgfs.filenames import one_line
 
+#: The modules of this package that define a `COMMAND`, in the order of the help.
 _MODULES = (
     *("mount", "unmount", "undo", "find", "convert", "redact", "unpack", "pack", "check"),
     *("patch", "diff", "decode", "encode"),
@@ -62,7 +63,7 @@ class _CommandParser(_Parser):
 
 
 def parser(actions: list[argparse.Action] | None = None) -> argparse.ArgumentParser:
-    """Build the parser. The action for each argument of each command is added to `actions`."""
+    """Build the parser. `actions` collects the action of each argument, for shell completion."""
     plain = argparse.RawDescriptionHelpFormatter
     top = _Parser(
         prog="msgfs",

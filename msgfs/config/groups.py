@@ -55,7 +55,7 @@ class _EntryId(Hex):
 
 
 class Signed(Number):
-    """Flags or an enumeration, which have no sign, stored in a property that has one."""
+    """Flags or an enumeration that is shown unsigned, but stored in a signed property."""
 
     def __init__(self, names: Number) -> None:
         super().__init__(4, signed=True)

@@ -1,4 +1,4 @@
-"""The formats that a message can be exported in, for `.export/` and `msgfs convert`."""
+"""The formats that a message is exported in, for its `.export/` directory and `msgfs convert`."""
 
 from collections.abc import Callable, Iterator
 from importlib import import_module
@@ -16,7 +16,7 @@ class Format(NamedTuple):
     file_name: str
     #: The module of this package that has its `generate`.
     module: str
-    #: Whether a message has such a form.
+    #: Whether a message can be exported in this format.
     applies: Callable[[Message], bool]
 
     @property
@@ -25,7 +25,10 @@ class Format(NamedTuple):
         return self.file_name.rpartition(".")[2]
 
     def generate(self, message: Message, resolve: Resolver | None = None) -> Iterator[bytes]:
-        """Yield the export piece by piece; raise `FormatError` if it would lack damaged content."""
+        """Yield the export piece by piece. `resolve` looks up Exchange addresses in a book.
+
+        Raises `FormatError` if damage would leave it incomplete.
+        """
         module = import_module(f"msgfs.export.{self.module}")
         pieces: Iterator[bytes] = module.generate(message, resolve)
         return pieces
@@ -41,7 +44,7 @@ FORMATS = (
 
 
 def for_extension(message: Message, extension: str) -> Format | None:
-    """Return the format with this extension, or None if the message has no such form."""
+    """Return the format with this extension, or None if it does not apply to the message."""
     return next(
         (each for each in FORMATS if each.extension == extension and each.applies(message)), None
     )

@@ -29,7 +29,7 @@ _SWEEP_POLL_SECONDS, _POLL_SECONDS = 0.002, 0.25
 
 
 class Edits:
-    """Runs each edit in a thread, on time, and with the kernel's caches kept true."""
+    """Runs edits and delayed actions in a thread, and invalidates the kernel's caches."""
 
     def __init__(
         self, context: Context, rules: Rules, inodes: Inodes, scheduler: Scheduler, lookups: Lookups

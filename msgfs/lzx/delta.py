@@ -1,4 +1,4 @@
-"""Tokens for data that is mostly a copy of its reference data.
+"""Finding LZX matches between new data and the old data that a patch refers to.
 
 Long copies are found by looking up a probe of the data in the reference and growing it both ways.
 What lies between the copies goes to the short-range matcher.

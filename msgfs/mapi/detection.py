@@ -23,7 +23,7 @@ _ASCII_RUN = re.compile("[ -~]{3}|\r\n")
 _SAMPLE_SIZE = 4096
 
 
-def unicode_text(data: bytes, page: int, *, is_chosen: bool = False) -> str | None:
+def unicode_text(data: bytes, page: int, *, is_users_choice: bool = False) -> str | None:
     """The text if the bytes are plainly UTF-8 or UTF-16, or None if `page` is to be believed.
 
     A page that a user has chosen yields only to what cannot be its text: UTF-16, or a BOM.
@@ -33,7 +33,7 @@ def unicode_text(data: bytes, page: int, *, is_chosen: bool = False) -> str | No
     content = data.rstrip(b"\0")
     if (b"\0" in content or _CONTROL.search(content, 0, 8)) and (text := _utf16(_in_units(data))):
         return text
-    if data.isascii() or (is_chosen and not data.startswith(codecs.BOM_UTF8)):
+    if data.isascii() or (is_users_choice and not data.startswith(codecs.BOM_UTF8)):
         return None
     return utf8_text(data, page)
 

@@ -179,8 +179,8 @@ class PropertyLookup(PropertyBag):
 
     def _read_8bit(self, tag: int, codepage: int) -> Value:
         # HTML can have a character set of its own, whichever a user chooses for the other strings.
-        is_chosen = bool(self.file.codepage) and property_id(tag) != HTML_ID
-        return self.store.read(tag, codepage, is_chosen)
+        is_users_choice = bool(self.file.codepage) and property_id(tag) != HTML_ID
+        return self.store.read(tag, codepage, is_users_choice)
 
     def canonical_name(self, prop: Property) -> str:
         """Return the name by which the rules know a property, however a user spelled it."""

@@ -113,12 +113,14 @@ class PropertyStore:
         child = self.storage.children.get(f"__SUBSTG1.0_{tag:08X}")
         return child if isinstance(child, Stream) else None
 
-    def read(self, tag: int, codepage: int, is_chosen: bool = False) -> Value:
+    def read(self, tag: int, codepage: int, is_users_choice: bool = False) -> Value:
         code = property_type(tag)
         if code in types.MULTIPLES:
             items = self.items(tag)
-            return [values.decode(code ^ MULTIPLE, item, codepage, is_chosen) for item in items]
-        return values.decode(code, self.raw(tag), codepage, is_chosen)
+            return [
+                values.decode(code ^ MULTIPLE, item, codepage, is_users_choice) for item in items
+            ]
+        return values.decode(code, self.raw(tag), codepage, is_users_choice)
 
     def raw(self, tag: int) -> bytes:
         stream = None if property_type(tag) in values.IN_ENTRY else self.stream(tag)

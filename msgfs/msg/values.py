@@ -1,7 +1,7 @@
 """Converting property values to and from their stored bytes (MS-OXMSG 2.1.2 to 2.1.4).
 
-A value of at most eight bytes sits in the property's entry. Any other has a stream. A list of
-strings or binaries has a stream of lengths, and a stream for each item.
+A value of at most eight bytes sits in its entry of the property stream. Any other has a stream. A
+list of strings or binaries has a stream of lengths, and a stream for each item.
 """
 
 import struct
@@ -25,18 +25,19 @@ LENGTH_SIZES = {types.STRING: 4, types.STRING8: 4, types.BINARY: 8}
 TERMINATORS = {types.STRING: b"\0\0", types.STRING8: b"\0"}
 
 
-def decode(code: int, data: bytes, codepage: int, is_chosen: bool = False) -> Scalar:
+def decode(code: int, data: bytes, codepage: int, is_users_choice: bool = False) -> Scalar:
     """Decode one value of the type `code`. Decoding a string never fails.
 
-    An 8-bit string that is plainly UTF-8 or UTF-16 is read as that, unless it can be text in a code
-    page that `is_chosen` by a user. `encode` always uses the code page, and `pack` relies on it.
+    An 8-bit string that is plainly UTF-8 or UTF-16 is read as that, unless the user chose the code
+    page and the bytes are valid in it. `encode` always uses the code page, so that `msgfs pack` can
+    tell which strings come back as they were stored.
     """
     if code == types.STRING:
-        if len(data) % 2 and not data[-1]:
+        if len(data) % 2 and not data[-1]:  # A terminator of only one byte.
             data = data[:-1]
         return utf_16_le_decode(data, "replace", True)[0].rstrip("\0")
     if code == types.STRING8:
-        text = detection.unicode_text(data, codepage, is_chosen=is_chosen)
+        text = detection.unicode_text(data, codepage, is_users_choice=is_users_choice)
         return (codepages.decode(data, codepage) if text is None else text).rstrip("\0")
     if form := _NUMBERS.get(code):
         number: Any = form.unpack_from(data)[0]

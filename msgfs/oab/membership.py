@@ -21,7 +21,10 @@ _DEPENDENTS = (tags.MEMBER_OF, *_COUNTS)
 
 
 class _Facts(NamedTuple):
-    """What matters here about one record. Its own DN is as stored."""
+    """A record's DN, members, memberships and member counts.
+
+    Its own DN is as stored.
+    """
 
     dn: bytes
     members: list[bytes]

@@ -20,7 +20,7 @@ _STUCK_SECONDS = 5
 
 
 class RenderedInChild(File):
-    """A file that is read in place of another, whose content it has a child process make."""
+    """A wrapper for a costly file, whose content is generated in a child process."""
 
     __slots__ = ("_content", "_file", "_sources")
     costly = True

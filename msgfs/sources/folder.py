@@ -1,4 +1,7 @@
-"""The mirror of a source folder. It looks at the first bytes of a file, and parses none."""
+"""Listing and `stat` for a mounted folder, telling messages and books by their first bytes.
+
+It looks at the first bytes of a file, and parses none.
+"""
 
 import os
 import stat

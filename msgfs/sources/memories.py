@@ -1,4 +1,4 @@
-"""The names that were given in each source, remembered for a bounded number of sources."""
+"""A bounded cache of the file names given to recipients, attachments and records."""
 
 import threading
 from collections import OrderedDict
@@ -11,7 +11,10 @@ _EDITED_SOURCES = 16384
 
 
 class Memories:
-    """The name memory of the sources that were used last. Reading pushes out no edited one."""
+    """The file names given within each recently used source file.
+
+    Reading pushes out no edited one.
+    """
 
     def __init__(self) -> None:
         self._read: OrderedDict[str, NameMemory] = OrderedDict()

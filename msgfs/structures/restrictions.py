@@ -76,7 +76,9 @@ class And(Record):
     """A restriction that holds if all of those within it do."""
 
     type = _Type(0)
-    restrictions = Switch(lambda context: _list(context.layout.terms, ANY_RESTRICTION)).inline()
+    restrictions = Switch(
+        lambda context: _list(context.layout.count_width, ANY_RESTRICTION)
+    ).inline()
 
 
 class Or(And):

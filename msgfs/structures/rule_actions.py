@@ -1,7 +1,7 @@
-"""What a rule does to a message that meets its condition (MS-OXORULE 2.2.5).
+"""The binary layouts of the actions of Exchange mail rules (MS-OXORULE 2.2.5).
 
 A standard rule has 16-bit counts and names folders by server ids. An extended rule has 32-bit
-counts and uses EntryIDs. The same records serve both, and ask the layout which it is.
+counts and uses EntryIDs. The same records serve both, and `context.layout` says which it is.
 """
 
 from collections.abc import Callable
@@ -36,18 +36,21 @@ _FOLDER = Choice(lambda: (ServerId, Bytes), whole=True)
 
 
 def _by_rule(standard: Kind[Any], extended: Kind[Any]) -> Switch[Any]:
+    """A field whose type differs between a standard and an extended rule."""
+
     def choose(context: Context) -> Kind[Any]:
-        return extended if context.layout.terms == EXTENDED.terms else standard
+        return extended if context.layout.count_width == EXTENDED.count_width else standard
 
     return Switch(choose)
 
 
 def _by_width(kind: Callable[[int], Kind[Any]]) -> Switch[Any]:
-    return _by_rule(kind(STANDARD.terms), kind(EXTENDED.terms))
+    """A field whose counts take two bytes or four, as the kind of rule has it."""
+    return _by_rule(kind(STANDARD.count_width), kind(EXTENDED.count_width))
 
 
 class _Action(Record):
-    """The fields with which every action starts. Only some actions have a flavor."""
+    """The fields with which every action starts. `flavor` holds options of replies and forwards."""
 
     type: Kind[Any] = Const(b"")
     flavor = _UNUSED

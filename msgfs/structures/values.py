@@ -28,11 +28,11 @@ from msgfs.xml.xmltext import Element
 
 #: As MS-OXCDATA has it for remote operations, and for extended rules.
 STANDARD = Layout()
-EXTENDED = Layout(terms=4, binary=4)
+EXTENDED = Layout(count_width=4, binary=4)
 #: In the message that holds a standard rule.
 RULE_MESSAGE = Layout(binary=4)
 #: As Outlook stores search folders and lists of recipients.
-STORED = Layout(code=4, terms=4, boolean=2, string=2)
+STORED = Layout(code=4, count_width=4, boolean=2, string=2)
 
 _FIRST_NAMED = 0x8000
 _TYPE_CODES = {name.lower(): code for code, name in types.NAMES.items()}

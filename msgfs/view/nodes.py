@@ -1,4 +1,4 @@
-"""The kinds of node, and what each does unless told otherwise: refuse.
+"""The base classes for the files, symlinks and directories of an item, read-only by default.
 
 A node belongs to one parsed version of one item and is used by one thread at a time. An edit
 changes that item's model in memory. Whoever edits parses the item anew for the purpose and saves

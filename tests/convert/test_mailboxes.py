@@ -168,7 +168,7 @@ def test_line_ends_in_a_binary_part_are_data():
     mail = (
         b"Subject: x\r\n\r\n--b\r\nContent-Transfer-Encoding: binary\r\n\r\n\0\r\n\0\r\n--b--\r\n"
     )
-    assert b"\0\r\n\0" in b"".join(unix_mail.lines([mail]))
+    assert b"\0\r\n\0" in b"".join(unix_mail.with_unix_lines([mail]))
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n"])

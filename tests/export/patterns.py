@@ -26,15 +26,15 @@ def falls_on(pattern, day):
     if pattern.pattern_type == 0:
         return (day - phase).days * 1440 % pattern.period == 0
     if pattern.pattern_type == 1:
-        return (day - phase).days // 7 % pattern.period == 0 and is_chosen(pattern, day)
+        return (day - phase).days // 7 % pattern.period == 0 and is_users_choice(pattern, day)
     if ((day.year - phase.year) * 12 + day.month - phase.month) % pattern.period:
         return False
     length = monthrange(day.year, day.month)[1]
     if pattern.pattern_type == 3:
-        chosen = [n for n in range(1, length + 1) if is_chosen(pattern, day.replace(day=n))]
+        chosen = [n for n in range(1, length + 1) if is_users_choice(pattern, day.replace(day=n))]
         return day.day == chosen[-1 if pattern.week_of_month == 5 else pattern.week_of_month - 1]
     return day.day == (length if pattern.pattern_type == 4 else min(pattern.day_of_month, length))
 
 
-def is_chosen(pattern, day):
+def is_users_choice(pattern, day):
     return pattern.weekdays >> day.isoweekday() % 7 & 1

@@ -1,8 +1,8 @@
 """Maildirs: recognising one, and delivering messages to one in the Maildir++ layout.
 
-A file is named `TIME.SOURCE_MESSAGE_STATE.msgfs:2,FLAGS`. SOURCE is a checksum of the source's
-name, MESSAGE one of the message's identifiers, and STATE the flags that it came with. Mail programs
-change only what follows `.msgfs`, so a later run finds the file again.
+A file is named `<time>.<source>_<message>_<state>.msgfs:2,<flags>`. `source` is a checksum of the
+source's name, `message` a checksum of its Message-ID and search key, and `state` the flags that it
+came with. Mail programs change only what follows `.msgfs`, so a later run finds the file again.
 """
 
 import os
@@ -20,13 +20,13 @@ from msgfs.msg.message import Message
 
 SUBFOLDERS = ("cur", "new", "tmp")
 _OWN_NAME = re.compile(r"\d+\.([0-9a-f]{20})_[0-9a-f]{8}_[A-Z]*\.msgfs")
-#: Where a colon cannot be in a name, programs put one of the other two.
+#: Where a file name cannot hold `:`, mail programs use `;` or `!`.
 _FLAGS = re.compile(r"[:;!]2,([A-Za-z]*)")
 _DELIVERY_TIME = re.compile(r"\d{9,10}\.")
 
 
 def is_maildir(path: str) -> bool:
-    """Whether a folder is a Maildir. In a copy that lost its empty subfolders, the names tell."""
+    """Whether a folder is a Maildir. If a copy lost its empty subfolders, judge by file names."""
     cur, new, _ = subfolders = [os.path.join(path, name) for name in SUBFOLDERS]
     present = list(filter(os.path.isdir, subfolders))
     if cur in present and len(present) > 1:
@@ -53,6 +53,10 @@ def create(folder: str) -> None:
 
 
 def jobs(folder: str, sources: Iterable[Source]) -> list[Job]:
+    """Make a job for each source, with the files that earlier runs delivered for it.
+
+    Its target is only the folder and the source's checksum, since the rest needs the message.
+    """
     present: dict[str, tuple[str, ...]] = {}
     for subfolder in (os.path.join(folder, name) for name in ("new", "cur")):
         for name in sorted(os.listdir(subfolder)):

@@ -1,4 +1,4 @@
-"""An exported message as Unix mailboxes store it: with LF line ends and without foreign flags."""
+"""Adapting an .eml export for mbox and Maildir: LF line ends, old status headers renamed."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -13,14 +13,14 @@ _STATE_FIELD = re.compile(rf"(?im)^(?=(?:{'|'.join(mail_state.FIELDS)}):)".encod
 _BINARY_PART = re.compile(rb"(?im)^content-transfer-encoding:\s*binary")
 
 
-def lines(eml: Iterable[bytes]) -> Iterator[bytes]:
-    """Yield the mail in blocks of whole lines, of which the last has its line end too."""
+def with_unix_lines(eml: Iterable[bytes]) -> Iterator[bytes]:
+    """Yield the mail in blocks of whole lines, with LF line ends and a final newline."""
     is_text = True
     for number, block in enumerate(in_blocks(eml)):
-        # Signed content may have a binary part. A CR there is data, so all that follows stays.
+        # Signed content may have a binary part. A CR there is data, so the converting stops.
         is_text = is_text and not _has_binary_part(block)
         if not number:
-            # A state that the message arrived with is not the one that it has now.
+            # Status fields that came with the mail must not be taken for its present state.
             header, gap, body = block.partition(b"\r\n\r\n")
             block = _STATE_FIELD.sub(b"X-Msgfs-Original-", header) + gap + body
         if is_text:
@@ -51,4 +51,5 @@ def unix_time(message: Message) -> int | None:
 
 
 def _has_binary_part(block: bytes) -> bool:
+    # The first two tests are a quick way to rule out "binary", "Binary" and "BINARY".
     return (b"inary" in block or b"INARY" in block) and bool(_BINARY_PART.search(block))

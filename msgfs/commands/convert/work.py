@@ -6,7 +6,7 @@ from msgfs.cfb.reader import is_compound_file
 from msgfs.commands.convert import maildir, mbox, targets, unix_mail
 from msgfs.commands.convert.jobs import Job, Outcome, Request, Source, Status
 from msgfs.commands.convert.targets import Content, Stamp
-from msgfs.commands.loading import loaded
+from msgfs.commands.loading import open_preloaded
 from msgfs.errors import AccessError, ConflictError, FormatError, LimitError, MsgfsError
 from msgfs.export import formats, mail_state
 from msgfs.export.mail_state import State
@@ -47,7 +47,7 @@ def convert(request: Request, job: Job) -> Outcome:
         for path in job.candidates or [job.target]:
             if recalled := targets.recall(path, origin):
                 return recalled[0]
-        snapshot = Snapshot(job.source.path) if job.source.span else loaded(job.source.path)
+        snapshot = Snapshot(job.source.path) if job.source.span else open_preloaded(job.source.path)
         if request.format == "msg":
             return _from_mail(request, job, snapshot, origin)
         if is_compound_file(snapshot.data):
@@ -78,13 +78,15 @@ def _from_message(request: Request, job: Job, snapshot: Snapshot, origin: bytes)
     date = unix_mail.unix_time(message)
     if request.format == "mbox":
         sender, state = envelope.author(message, options.resolve)[0].smtp, mail_state.of(message)
-        part = Content(lambda: mbox.entry(unix_mail.lines(exported()), state, sender, date))
+        part = Content(
+            lambda: mbox.entry(unix_mail.with_unix_lines(exported()), state, sender, date)
+        )
         return _put(request._replace(force=True), job, part, Stamp(origin, [outcome]))
     name = maildir.base_name(job, message)
     if job.candidates and not any(name in path for path in job.candidates):
         note = f"another message from a file of this name stays in {job.candidates[0]}"
         outcome = outcome._replace(notes=(*outcome.notes, note))
-    content = Content(lambda: unix_mail.lines(exported()), time=date)
+    content = Content(lambda: unix_mail.with_unix_lines(exported()), time=date)
     is_new = maildir.deliver(job, message, content, Stamp(origin, [outcome]), force=request.force)
     return outcome if is_new else outcome.repeated()
 

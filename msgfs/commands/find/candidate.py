@@ -1,4 +1,4 @@
-"""A message as the conditions of a search see it, with what could not be read of it."""
+"""A message that `msgfs find` tests: its texts, people and attachments, read on demand."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,7 +17,7 @@ from msgfs.msg.message import Message
 from msgfs.rtf import compression
 from msgfs.view.item import Options
 
-#: Messages in files that are attached to messages in files, and so on.
+#: How deeply attached .msg and .eml files may nest.
 _FILE_DEPTH = 16
 
 
@@ -27,7 +27,7 @@ class FileState:
 
     size: int
     options: Options
-    #: What the screen found, where it could be used.
+    #: The raw strings of the file from the quick first pass (`screen.py`), if that could run.
     stored: StoredText | None = None
     #: What is damaged or may not be read, so that a match may have been missed.
     faults: list[str] = field(default_factory=list)
@@ -35,7 +35,7 @@ class FileState:
     met_encryption: bool = False
 
     @contextmanager
-    def noting(self) -> Iterator[None]:
+    def recording_faults(self) -> Iterator[None]:
         """Note a failure to read one part, and go on with the others."""
         try:
             yield
@@ -45,7 +45,7 @@ class FileState:
 
 @dataclass
 class Contents:
-    """What a message carries besides its own body, with all wrappings taken off."""
+    """What a message carries besides its own body, with signatures and winmail.dat unpacked."""
 
     #: The bodies of signed content and of TNEF, and all that is read of attached MIME mail.
     texts: list[str] = field(default_factory=list)
@@ -75,7 +75,7 @@ class Candidate:
         return [person for people in by_kind.values() for person in people]
 
     def meets(self, condition: "Condition") -> bool:
-        """Try a condition once, however many messages around this one ask."""
+        """Evaluate a condition once, and keep the answer for the enclosing messages."""
         if condition not in self._answers:
             self._answers[condition] = condition(self)
         return self._answers[condition]
@@ -90,7 +90,7 @@ class Candidate:
     def texts(self, words: tuple[str, ...] = (), *, in_attachments: bool) -> Iterator[str]:
         """Give the texts that `--text` looks at, but not those of inner messages.
 
-        Those that the screen shows to lack one of the `words` may be left out.
+        The subject and the people are skipped if the raw strings lack one of the `words`.
         """
         yield self.body
         stored = None if self._file_depth else self.state.stored
@@ -100,7 +100,7 @@ class Candidate:
             yield from map(str, self.addressees)
         yield from self.contents.texts
         for file in self.contents.files if in_attachments else ():
-            with self.state.noting():
+            with self.state.recording_faults():
                 yield from texts_of(file, self.message.codepage)
         self.state.met_encryption |= self.contents.is_encrypted
 
@@ -112,10 +112,10 @@ class Candidate:
     def contents(self) -> Contents:
         found = Contents()
         for number, attachment in enumerate(self.message.attachments, 1):
-            with self.state.noting():
+            with self.state.recording_faults():
                 self._add_attachment(found, attachment, number)
         if kinds.is_smime(self.message):
-            with self.state.noting():
+            with self.state.recording_faults():
                 self._add_signed(found)
         found.is_encrypted |= protection.is_encrypted(self.message)
         return found
@@ -124,11 +124,11 @@ class Candidate:
     def body(self) -> str:
         message = self.message
         if not message.value(bodies.TEXT):
-            with self.state.noting():
+            with self.state.recording_faults():
                 payloads.check_bodies(message)
             if rtf := message.value(bodies.RTF):
                 self.state.faults += compression.faults(rtf)
-        with self.state.noting():
+        with self.state.recording_faults():
             return message.body_text
         return ""
 
@@ -177,10 +177,10 @@ class Candidate:
         found.names.append(file.name)
         found.files.append(file)
         is_message = file.suffix == ".msg" and is_compound_file(file.data)
-        # Streams that share sectors could make a small file hold any number of messages.
+        # The streams of a damaged file may share sectors, and so hold any number of messages.
         if not (is_message or file.is_mail) or self.message.file.damage:
             return
-        with self.state.noting():
+        with self.state.recording_faults():
             if depth >= _FILE_DEPTH:
                 raise FormatError(f"{file.name} is not searched: it lies {_FILE_DEPTH} files deep")
             if is_message:
@@ -195,5 +195,5 @@ class Candidate:
                 self._add_file(found, inner, depth + 1)
 
 
-#: Tells whether a message is one of those that are looked for. It must be picklable.
+#: Tells whether a message is one of those that are looked for. It is pickled for workers.
 Condition = Callable[[Candidate], bool]

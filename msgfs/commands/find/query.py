@@ -168,7 +168,7 @@ def _has_property(name: str, wanted: str, pattern: Pattern, candidate: Candidate
     for bag in [message] if name in message else [*message.recipients, *message.attachments]:
         if (prop := bag.find_property(name)) is None:
             continue
-        with candidate.state.noting():
+        with candidate.state.recording_faults():
             bag.check_readable(prop)
             value: Any = bag.read_value(prop)
             try:

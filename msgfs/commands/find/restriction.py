@@ -193,7 +193,7 @@ def _values(tag: int, candidate: Candidate, bag: StoredBag) -> list[Any]:
     number, code = property_id(tag), item_type(tag)
     for stored in (code, code | types.MULTIPLE):
         if prop := bag.find_property(naming.tag_form(make_tag(number, stored))):
-            with candidate.state.noting():
+            with candidate.state.recording_faults():
                 bag.check_readable(prop)
                 value = bag.read_value(prop)
                 return value if isinstance(value, list) else [value]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from msgfs.cfb.survey import survey
 from msgfs.commands.find import screen
 from msgfs.commands.find.candidate import Candidate, Condition, FileState
-from msgfs.commands.loading import loaded
+from msgfs.commands.loading import open_preloaded
 from msgfs.commands.walk import Kind, SourceFile
 from msgfs.errors import MsgfsError
 from msgfs.msg import library
@@ -54,7 +54,7 @@ def search_file(search: Search, file: SourceFile) -> Outcome:
 
 def _search(search: Search, file: SourceFile) -> Outcome:
     options = settings.view_options(search.chosen)
-    snapshot = loaded(file.path)
+    snapshot = open_preloaded(file.path)
     tree = survey(snapshot.data)
     stored = None
     if tree and search.words and not options.resolve:  # A book adds addresses of its own.

@@ -1,4 +1,4 @@
-"""Finding again what a string was before its file was edited.
+"""Recovering an edited string's old value from its copies, so that `pack` can update them.
 
 An edit carries through to the copies that agreed with the old value, but a tree holds only the new
 one, and a checksum of the old file. Where a copy agreed, the old value is in that copy, and the

@@ -8,7 +8,7 @@ from msgfs.commands.redact.places import Path
 
 
 class Kind(Enum):
-    """What the search has to say of a place."""
+    """Whether a finding is a match, unreadable content, or a picture that a person must check."""
 
     #: The text is there.
     TRACE = "trace"

@@ -1,4 +1,4 @@
-"""A view as its XML has it, and the way between that and its packet.
+"""Converting an Outlook view between its stored binary form and the records of view.xml.
 
 Sorting and grouping are marks on the columns, so that they move with them.
 """

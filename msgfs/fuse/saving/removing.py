@@ -1,4 +1,4 @@
-"""Removing: what succeeded has happened, and a wipe that is refused leaves the source as it was.
+"""Serving `unlink` and `rmdir`; an attempt to wipe a whole item is refused and taken back.
 
 Whoever tries to remove the skeleton of an item (its summary, its fixed directories, the item
 itself) is wiping it. That process's run of removals is taken back, and the rest is refused. The

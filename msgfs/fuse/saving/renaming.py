@@ -1,4 +1,4 @@
-"""Renaming within one item: onto a real name it is a write, and to a backup's name half a save.
+"""Serving `rename` within one item: as a write, or as the first step of an editor's save.
 
 A value that is renamed to the name of a backup stays in the source, hidden, and a copy goes into
 the kept area. If no new file takes its name, the rename is carried out after a pause.

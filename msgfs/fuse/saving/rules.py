@@ -1,4 +1,4 @@
-"""The way into the rules of saving: one method for each request that changes something."""
+"""The entry point for the requests that change something in a mount, with a method for each."""
 
 import os
 from collections.abc import Collection

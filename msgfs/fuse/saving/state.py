@@ -36,7 +36,7 @@ class RenamedAway(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """A note that a process did something at a place, which holds for a while."""
+    """The process that did something to a file, and when that record expires."""
 
     process: int
     until: float

@@ -1,4 +1,4 @@
-"""Making, opening and saving files: success means stored, and replacing is not removing.
+"""Serving `create`, `open` and `close`; an unlink and then a create count as one replacement.
 
 `tar`, `install` and `mv` unlink a file and then create it. If a `create` follows the removal or the
 rename of that very name, the new content goes into the value as it was before, which so keeps its

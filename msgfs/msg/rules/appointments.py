@@ -1,4 +1,6 @@
-"""What follows the start, the end or the reminder of an appointment (MS-OXOCAL 2.2.1).
+"""Updating the properties that depend on an appointment's start, end or reminder.
+
+See MS-OXOCAL 2.2.1.
 
 The other end of an appointment moves only if the two would otherwise cross, and then keeps the
 length. So the start and the end can be set in either order.

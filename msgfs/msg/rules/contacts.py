@@ -1,4 +1,6 @@
-"""What follows the names and mail addresses of a contact (MS-OXOCNTC 2.2.1.1 and 2.2.1.2).
+"""Updating the properties that depend on a contact's names and mail addresses.
+
+See MS-OXOCNTC 2.2.1.1 and 2.2.1.2.
 
 The display name, the subject and the name to file under are each put together from the parts of
 the name, in an order that depends on the language. Whichever order gave the old text gives the new.

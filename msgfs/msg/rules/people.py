@@ -1,4 +1,4 @@
-"""What follows the name or address of a sender or a recipient.
+"""Updating the other copies of a sender's or recipient's name or address after an edit.
 
 First the rest of their own role follows, then every other role of the message that held the same
 person. The represented sender follows the sender, but not the other way round: that is how a

@@ -1,4 +1,4 @@
-"""What follows the start and end of a series: its pattern, its exceptions and its reminder.
+"""Updating a recurring appointment's pattern, exceptions and reminder when its times change.
 
 The start and end of a series are those of its first instance, in UTC. The pattern says the same on
 the clock of the series' own time zone, and so do the attachments of its exceptions.

@@ -41,7 +41,7 @@ class Layout(NamedTuple):
     """What depends on where a structure is stored: mostly the widths of numbers, in bytes."""
 
     code: int = 1  # The type of a restriction, and its operator.
-    terms: int = 2  # The number of restrictions in an And or an Or.
+    count_width: int = 2  # Of the number of restrictions in an And or an Or.
     binary: int = 2  # The length of a binary value.
     boolean: int = 1
     string: int = 0  # The length before a string, if there is one.
@@ -108,7 +108,10 @@ class Context:
 
 
 class Kind(ABC, Generic[T]):
-    """A way to store a `T`. As an attribute of a `Record` it is a field of that type."""
+    """The base class of field types, each of which converts a `T` to and from bytes and XML.
+
+    As an attribute of a `Record` it is a field of that type.
+    """
 
     #: Whether the field follows from the others, and so is not in the XML.
     hidden = False
@@ -172,7 +175,7 @@ class Leaf(Kind[T]):
 
 
 class Hidden(Kind[Any]):
-    """A kind without XML."""
+    """A field type that is stored in the bytes but left out of the XML."""
 
     hidden = True
 

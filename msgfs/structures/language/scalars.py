@@ -261,7 +261,7 @@ class Padding(Leaf[bytes | None]):
 
 
 class Marker(Leaf[bool]):
-    """A field that says whether an optional byte is there, as it is if `sign` lies ahead."""
+    """A boolean field for an optional byte, which is present if the next bytes match `sign`."""
 
     def __init__(self, sign: bytes) -> None:
         self._sign = sign

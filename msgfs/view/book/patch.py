@@ -1,4 +1,7 @@
-"""The tree of a patch or changes file: what it is, and the book that it leads to, read-only."""
+"""The read-only directory for an address book patch: a summary, and the patched book.
+
+A changes file is the patch of versions 2 and 3. The base is the book that a patch applies to.
+"""
 
 import os
 from collections.abc import Callable, Sequence
@@ -14,6 +17,7 @@ from msgfs.view.item import Item, Options
 from msgfs.view.nodes import Fixed, Generated, Node, Table, lines
 
 _REFUSAL = "this is what a patch gives, and is read-only; `msgfs patch` writes it to a file"
+_SUMMARY_ONLY_BYTES = 1 << 16
 
 
 class PatchItem(Item):
@@ -21,11 +25,14 @@ class PatchItem(Item):
 
     def __init__(self, snapshot: Snapshot, kind: Kind, codepage: int, options: Options) -> None:
         self._folder = os.path.dirname(os.path.abspath(snapshot.path))
-        self._listed = signature(os.stat(self._folder))
+        self._folder_signature = signature(os.stat(self._folder))
         find = derived.of_patch if kind is Kind.PATCH else derived.of_changes
         self._outcome = outcome = find(snapshot, codepage)
-        self.snapshots = [snapshot, *outcome.chain[:-1]]
+        #: The base and the earlier patches; the last of the chain is this file.
+        self._earlier = outcome.chain[:-1]
+        self.snapshots = [snapshot, *self._earlier]
         self._result = None
+        # The summary is filled in below, but is listed first.
         children: dict[str, Callable[[], Node | None]] = {"summary.txt": lambda: None}
         if outcome.source:
             outcome.source.refusal = _REFUSAL
@@ -40,7 +47,7 @@ class PatchItem(Item):
 
     @property
     def weight(self) -> int:
-        return self._result.weight if self._result else 1 << 16
+        return self._result.weight if self._result else _SUMMARY_ONLY_BYTES
 
     @property
     def modified(self) -> bool:
@@ -63,15 +70,16 @@ class PatchItem(Item):
         return ["its base is not in its folder, so its content was not checked"]
 
     def is_current(self) -> bool:
-        """Return False also when the folder has changed, since a base may have arrived."""
+        """Whether the files are unchanged and, while there is no result, their folder too."""
         try:
-            waiting = not self._result and signature(os.stat(self._folder)) != self._listed
+            is_changed = signature(os.stat(self._folder)) != self._folder_signature
         except OSError:
             return False
-        return not waiting and super().is_current()
+        base_may_have_arrived = is_changed and not self._result
+        return not base_may_have_arrived and super().is_current()
 
     def _summary(self) -> Blob:
-        names = [os.path.basename(step.path) for step in self._outcome.chain[:-1]]
+        names = [os.path.basename(step.path) for step in self._earlier]
         base = f"Base: {', '.join(names) or 'not in this folder'}"
         result = texts.summary(self._result.book) if self._result else ()
         return lines([*self._outcome.facts, base, *result])

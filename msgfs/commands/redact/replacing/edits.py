@@ -1,4 +1,4 @@
-"""Edits of a text, and readings, which carry an edit of decoded text back to its source."""
+"""Text replacements, and mapping them from decoded text back to its encoded source."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator

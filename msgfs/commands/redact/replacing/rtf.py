@@ -1,4 +1,6 @@
-r"""Edits for RTF. Control words and groups stay, so the formatting does.
+"""Finding the replacements that redact an RTF document.
+
+Control words and groups stay, so the formatting does.
 
 A document has several texts: what is shown, the HTML that it may encapsulate (MS-OXRTFEX), and
 one for each group that is not shown, such as the target of a link or the author's name. Here the
@@ -48,7 +50,7 @@ _HEADER = 1024
 
 @dataclass(slots=True)
 class _State:
-    """What holds within a group."""
+    """The parser's state within one RTF group."""
 
     page: int
     #: The texts that a piece becomes part of; None for those of the body.

@@ -47,7 +47,7 @@ _OPENERS = {
 
 
 class Spot(NamedTuple):
-    """Where the search is, and what it knows there."""
+    """Where in a message the search is, with the encodings to try and the nesting depth."""
 
     place: str
     codecs: tuple[str, ...]
