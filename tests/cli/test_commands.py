@@ -126,5 +126,6 @@ def test_options_may_stand_between_the_paths(tmp_path, capsys):
     assert main(["find", one, "--subject", "Hello", other]) == 0
     assert capsys.readouterr().out.split() == [one, other]
     assert main(["decode", "Restriction", "--hex", str(hexadecimal)]) == 0
-    assert main(["redact", one, "--force", str(tmp_path / "c.msg"), "--text", "Hello"]) == 0
+    assert main(["redact", one, "--force", str(tmp_path / "c.msg"), "--text", "Hello"]) == 1
+    assert m.text(m.streams(tmp_path / "c.msg"), m.SUBJECT) == "REDACTED"
     assert main(["check", "--", one]) == 0
