@@ -54,13 +54,13 @@ class CompoundFile:
         file_size = len(self.sectors.data)
         room = 4 * file_size
         for path, entry in self.root.walk():
-            if not isinstance(entry, _StoredStream) or not entry.size:
+            if type(entry) is not _StoredStream or not (size := entry.size):
                 continue
             try:
-                (small if entry.size < MINI_CUTOFF else large).extend(entry.runs())
+                (small if size < MINI_CUTOFF else large).extend(entry.runs())
             except FormatError as error:
                 faults.append(f"the stream {path}{entry.name} cannot be read: {error}")
-            room -= entry.size if entry.size <= file_size else 0
+            room -= size if size <= file_size else 0
             if room < 0:
                 return [*self._faults, *faults, "its streams claim more bytes than the file has"]
         if overlap(large) or overlap(small):
@@ -150,24 +150,21 @@ class _StoredStream(Stream):
         self.name, self._file, self._start, self.size = name, file, start, size
         self._runs: list[Run] | None = None
 
-    @property
-    def sectors(self) -> Sectors:
-        return self._file.mini_sectors if self.size < MINI_CUTOFF else self._file.sectors
-
     def runs(self) -> list[Run]:
         if self._runs is None:
-            self._runs = self.sectors.runs(self._start, self.size)
+            sectors = self._file.mini_sectors if self.size < MINI_CUTOFF else self._file.sectors
+            self._runs = sectors.runs(self._start, self.size)
         return self._runs
 
     @property
     def data(self) -> Blob:
-        if not self.size:
+        if not (size := self.size):
             return b""
-        runs = self.runs()
-        if self.size < MINI_CUTOFF and len(runs) == 1:
-            offset = runs[0][0]
-            return self._file.mini_sectors.data[offset : offset + self.size]
-        return Extents(self.sectors.data, runs)
+        runs = self._runs or self.runs()
+        if size >= MINI_CUTOFF:
+            return Extents(self._file.sectors.data, runs)
+        data, offset = self._file.mini_sectors.data, runs[0][0]
+        return data[offset : offset + size] if len(runs) == 1 else Extents(data, runs)
 
 
 @lru_cache(4096)

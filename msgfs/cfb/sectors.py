@@ -35,8 +35,7 @@ class Sectors:
         if (
             sector <= last < self._count
             and offset + size <= self._size
-            and last < len(_NUMBERS)
-            and self._table[sector:last] == _NUMBERS[sector + 1 : last + 1]
+            and (sector == last or self._table[sector:last] == _NUMBERS[sector + 1 : last + 1])
         ):
             return [(offset, size)]  # Most streams are short and in one piece.
         if size > self._size:

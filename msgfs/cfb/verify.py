@@ -20,6 +20,9 @@ class _Reader(olefile.OleFileIO):  # type: ignore[type-arg]
     """olefile, without the two places where its time grows with the square of the file."""
 
     fat: Any
+    minifat: Any
+    ministream: Any
+    minisectorsize: int
 
     def __init__(self, file: BinaryIO, strictness: int) -> None:
         self._starts: set[tuple[int, bool]] = set()
@@ -35,7 +38,12 @@ class _Reader(olefile.OleFileIO):  # type: ignore[type-arg]
         return last
 
     def small_stream(self, first_sector: int, size: int) -> bytes:
-        """`openstream` would search for the stream by its path."""
+        """`openstream` would search for the stream by its path, and read sector by sector."""
+        if self.ministream is not None:
+            count = -(-size // self.minisectorsize)
+            if _is_one_run(self.minifat, first_sector, count):
+                self.ministream.seek(first_sector * self.minisectorsize)
+                return bytes(self.ministream.read(size))
         return bytes(self._open(first_sector, size).getvalue())
 
     def _check_duplicate_stream(self, first_sect: int, minifat: bool = False) -> None:
@@ -81,7 +89,7 @@ def _holds(reader: Any, found: Any, stream: Stream) -> bool:
         return bool(reader.small_stream(found.isectStart, size) == expected[:])
     # olefile would load the stream whole, so follow its FAT here. We write one run of sectors.
     first, count = found.isectStart, -(-size // reader.sectorsize)
-    if reader.fat[first : first + count] != array("I", range(first + 1, first + count)) + _END:
+    if not _is_one_run(reader.fat, first, count):
         return False
     reader.fp.seek((first + 1) * reader.sectorsize)
     return all(
@@ -90,4 +98,7 @@ def _holds(reader: Any, found: Any, stream: Stream) -> bool:
     )
 
 
-_END = array("I", [END_OF_CHAIN])
+def _is_one_run(table: "array[int]", first: int, count: int) -> bool:
+    run = array("I", range(first + 1, first + count))
+    run.append(END_OF_CHAIN)
+    return table[first : first + count] == run

@@ -25,6 +25,8 @@ def run(arguments: Namespace) -> int:
     chosen = settings.parse(arguments.options, for_mount=False)
     request = plan.request_for(form, chosen, force=arguments.force)
     planned = plan.Plan(arguments.source, arguments.target, request)
+    if not planned.found.is_single:
+        work.preload(request)
     convert = partial(work.convert, request)
     outcomes = batch.run(
         arguments, convert, planned.jobs, planned.shared_paths, waits_for_disk=True

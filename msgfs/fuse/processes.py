@@ -1,20 +1,23 @@
 """What /proc says of the process behind a request. Its name is never asked for."""
 
 import os
+import re
 from contextlib import suppress
 
 #: The position of `exit_code` among the fields that follow the name in /proc/PID/stat (proc(5)).
 _EXIT_CODE = 52 - 3
+_PROCESS = re.compile(rb"\nTgid:\s*(\d+)")
 
 
 def process_of(thread: int) -> int:
     """The process that a thread belongs to. The kernel gives a request the id of its thread."""
-    return int(_status(thread).get(b"Tgid", thread))
+    found = _PROCESS.search(_status(thread))
+    return int(found[1]) if found else thread
 
 
 def is_running(process: int) -> bool:
     """Whether a process is there and has not begun to exit. It gives up its memory first."""
-    return b"VmSize" in _status(process)
+    return b"\nVmSize:" in _status(process)
 
 
 def was_killed(process: int) -> bool:
@@ -39,9 +42,9 @@ def has_open(process: int, name: str) -> bool:
     return False
 
 
-def _status(process: int) -> dict[bytes, bytes]:
+def _status(process: int) -> bytes:
     try:
-        with open(f"/proc/{process}/status", "rb") as file:
-            return dict(line.partition(b":")[::2] for line in file.read().split(b"\n"))
+        with open(f"/proc/{process}/status", "rb", buffering=0) as file:
+            return file.read()
     except OSError:
-        return {}
+        return b""

@@ -5,6 +5,7 @@ Each has an entry in the property stream. A value that does not fit its entry ha
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from msgfs import limits
@@ -31,6 +32,11 @@ _HAS_STREAM |= {types.SERVER_ID, types.RESTRICTION, types.RULE_ACTION, types.OBJ
 
 def stream_name(tag: int, index: int | None = None) -> str:
     return f"__substg1.0_{tag:08X}" + ("" if index is None else f"-{index:08X}")
+
+
+@lru_cache(8192)
+def _folded_name(tag: int) -> str:
+    return stream_name(tag).upper()
 
 
 def tag_of_stream(name: str) -> int | None:
@@ -110,7 +116,7 @@ class PropertyStore:
         return tag in self._by_tag
 
     def stream(self, tag: int) -> Stream | None:
-        child = self.storage.children.get(f"__SUBSTG1.0_{tag:08X}")
+        child = self.storage.children.get(_folded_name(tag))
         return child if isinstance(child, Stream) else None
 
     def read(self, tag: int, codepage: int, is_users_choice: bool = False) -> Value:
@@ -283,7 +289,8 @@ class PropertyStore:
         if stream is None:
             return b""
         data = stream.data
-        _check_size(stream.size)
+        if stream.size > limits.VALUE_SIZE:
+            _check_size(stream.size)
         return data[:]
 
 

@@ -23,6 +23,8 @@ _SLACK = 8 * limits.MIB
 _RING = 4096
 _LONGEST = 17
 #: How far back a reference goes, so as to stay clear of what the copy itself overwrites.
+#: A control byte and eight references.
+_LONGEST_RUN = 1 + 8 * 2
 _REACH = _RING - _LONGEST - 1
 # MS-OXRTFCP 2.1.2.1
 _DICTIONARY = (
@@ -124,14 +126,20 @@ def _layout(control: int, count: int = 8) -> struct.Struct:
     return struct.Struct(">x" + "".join(fields))
 
 
+@cache
+def _layouts() -> list[struct.Struct]:
+    return list(map(_layout, range(256)))
+
+
 def _expand(stored: bytes, wanted: int) -> bytes:
     # The output doubles as the ring: a whole turn of zeros, the dictionary, then the RTF.
     out = bytearray(_RING) + _DICTIONARY
     first = len(out)
     position, end, enough, whole_turn = _HEADER.size, len(stored), first + wanted, -_RING
+    layouts, last_whole_run = _layouts(), end - _LONGEST_RUN
     while position < end and len(out) < enough:
-        layout = _layout(stored[position])
-        if position + layout.size > end:
+        layout = layouts[stored[position]]
+        if position > last_whole_run and position + layout.size > end:
             shorter = (_layout(stored[position], count) for count in range(7, -1, -1))
             layout = next(each for each in shorter if position + each.size <= end)
             end = position
@@ -141,11 +149,11 @@ def _expand(stored: bytes, wanted: int) -> bytes:
                 continue
             # The position in the ring, as an index from the end of the output: -4096 to -1.
             start = ((token >> 4) - len(out)) | whole_turn
-            stop = start + ((token & 15) + 2)
-            if start == whole_turn:
-                return bytes(out[first:])
-            if stop < 0:
+            stop = start + (token & 15) + 2
+            if stop < 0 and start != whole_turn:
                 out += out[start:stop]
+            elif start == whole_turn:
+                return bytes(out[first:])
             else:  # It reaches into the bytes that it adds, and so repeats them.
                 out += (out[start:] * (stop - start))[: stop - start]
         position += layout.size

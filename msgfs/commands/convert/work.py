@@ -1,6 +1,7 @@
 """Converting one source to its target. This runs in the workers."""
 
 from collections.abc import Iterable
+from importlib import import_module
 
 from msgfs.cfb.reader import is_compound_file
 from msgfs.commands.convert import maildir, mbox, targets, unix_mail
@@ -22,6 +23,13 @@ _DAMAGE_FIELD = b"X-Msgfs-Damage:"
 #: The export of a smaller file is made in memory.
 _SMALL_SIZE = 1 << 20
 _SKIPPED = Outcome(Status.SKIPPED)
+
+
+def preload(request: Request) -> None:
+    """Import what nearly every archive needs, once, rather than in each forked worker."""
+    if request.format in ("eml", *MAILBOXES):
+        for name in ("export.eml", "export.event", "export.rtf_page", "rtf.reader"):
+            import_module(f"msgfs.{name}")
 
 
 def failure(error: Exception, path: str) -> Outcome:
