@@ -18,6 +18,7 @@ from msgfs.fuse import pacing, time_limit
 from msgfs.fuse.edits import Edits
 from msgfs.fuse.operations import Operations
 from msgfs.fuse.refusals import logger
+from msgfs.sources import folder
 from msgfs.sources.settings import Settings
 from msgfs.sources.tree import Tree
 
@@ -28,8 +29,10 @@ _TASKS = 4096
 def run(tree: Tree, mountpoint: str, settings: Settings, *, foreground: bool) -> None:
     """Mount, and serve until the mount ends. A process that starts a daemon exits in here."""
     operations = Operations(tree, settings)
-    if not settings.read_only:
-        import_module("msgfs.cfb.verify")  # It would double the time of the first save.
+    if not (settings.read_only or tree.source.lower().endswith(folder.BOOK_SUFFIXES)):
+        # Without these, the first save of a message would take five times as long.
+        for name in ("cfb.verify", "msg.rules.plan"):
+            import_module(f"msgfs.{name}")
     _mount(operations, mountpoint, _kernel_options(tree.source, settings))
     try:
         if foreground:

@@ -66,7 +66,7 @@ class Operations(pyfuse3.Operations):
     def __init__(self, tree: Tree, settings: Settings) -> None:
         super().__init__()
         self._source, self._is_read_only = tree.source, settings.read_only
-        self._log = Log()
+        self._log, self._is_quick = Log(), tree.is_quick
         context = Context(tree, KeptArea(), self._log, time.monotonic)
         self._rules = Rules(context)
         self._overlay = overlay = Overlay(context, self._rules.states)
@@ -199,7 +199,8 @@ class Operations(pyfuse3.Operations):
         handle = self._handles.by_number[fh]
         file, offset = handle.file, None if handle.is_appending else off
         assert file
-        run = self._scheduler.run_short if file.is_past_vetting else self._scheduler.run_in_thread
+        is_short = file.is_past_vetting or (file.is_small(len(buf)) and self._is_quick(file.place))
+        run = self._scheduler.run_short if is_short else self._scheduler.run_in_thread
         await run(file.place, self._rules.write, file, offset, buf)
         return len(buf)
 

@@ -13,7 +13,7 @@ from msgfs.storage import replace
 from msgfs.storage.snapshot import Snapshot, first_bytes, signature
 
 MESSAGE_SUFFIXES = (".msg", ".oft")
-_BOOK_SUFFIXES = (".oab", ".lzx")
+BOOK_SUFFIXES = (".oab", ".lzx")
 _SHOWN = (stat.S_IFREG, stat.S_IFDIR, stat.S_IFLNK)
 
 
@@ -50,7 +50,7 @@ def _is_item(path: str) -> bool:
     try:
         if suffix in MESSAGE_SUFFIXES:
             return first_bytes(path, len(SIGNATURE)) == SIGNATURE
-        if suffix in _BOOK_SUFFIXES:
+        if suffix in BOOK_SUFFIXES:
             from msgfs.oab.recognise import looks_like_book
 
             return looks_like_book(Snapshot(path).data)

@@ -14,6 +14,7 @@ from msgfs.view.nodes import Directory, File
 
 #: Content up to this size is vetted as it grows. The rest is judged when it is saved.
 _VETTED = 1 << 16
+_SMALL = 1 << 10
 
 
 class OpenFile:
@@ -63,6 +64,10 @@ class OpenFile:
     def is_past_vetting(self) -> bool:
         """Whether a write needs neither the item nor a copy of the old content."""
         return self._spool is not None and len(self._spool) > _VETTED
+
+    def is_small(self, added: int) -> bool:
+        """Whether this is a short value, and stays one with so many more bytes."""
+        return self.base is not None and max(len(self.base), len(self.content) + added) < _SMALL
 
     def is_due(self, *, is_final: bool) -> bool:
         """Whether there is something to save, or a refusal to repeat."""
