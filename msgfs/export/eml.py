@@ -39,7 +39,8 @@ Pieces = Iterable["bytes | Pieces"]
 
 _EIGHT_BIT = fields.structured("Content-Transfer-Encoding", "8bit")
 _ATT_MHTML_REF = 0x04
-_CONTENT_ID_URL = re.compile(r"[Cc][Ii][Dd]:([^\s\"'<>)]+)")
+#: Starting at the colon makes the search several times quicker.
+_CONTENT_ID_URL = re.compile(r":(?<=[Cc][Ii][Dd]:)([^\s\"'<>)]+)")
 _URL_SAFE = "!#$%&'*+,-./:;=?@[]^_`{|}~"
 
 

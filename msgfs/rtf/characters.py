@@ -129,6 +129,8 @@ def _character(number: int) -> str:
 
 def _decode_bytes(runs: bytes, page: int, prefer_utf8: bool) -> str:
     if b"\\" in runs:
+        if b"\\\\" not in runs:  # Most controls in HTML are these, and `replace` is much quicker.
+            runs = runs.replace(b"\\par ", b"\\'0d\\'0a").replace(b"\\tab ", b"\\'09")
         parts = _CONTROL.split(runs)
         parts[1::2] = map(_ESCAPES.get, parts[1::2], repeat(b""))
         escaped = b"".join(parts).translate(None, b"\r\n").replace(b"\\'", b"\\x")

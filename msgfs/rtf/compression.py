@@ -136,7 +136,7 @@ def _expand(stored: bytes, wanted: int) -> bytes:
     out = bytearray(_RING) + _DICTIONARY
     first = len(out)
     position, end, enough, whole_turn = _HEADER.size, len(stored), first + wanted, -_RING
-    layouts, last_whole_run = _layouts(), end - _LONGEST_RUN
+    layouts, last_whole_run, too_near = _layouts(), end - _LONGEST_RUN, -_LONGEST
     while position < end and len(out) < enough:
         layout = layouts[stored[position]]
         if position > last_whole_run and position + layout.size > end:
@@ -149,13 +149,13 @@ def _expand(stored: bytes, wanted: int) -> bytes:
                 continue
             # The position in the ring, as an index from the end of the output: -4096 to -1.
             start = ((token >> 4) - len(out)) | whole_turn
-            stop = start + (token & 15) + 2
-            if stop < 0 and start != whole_turn:
-                out += out[start:stop]
+            if whole_turn < start < too_near:
+                out += out[start : start + (token & 15) + 2]
             elif start == whole_turn:
                 return bytes(out[first:])
-            else:  # It reaches into the bytes that it adds, and so repeats them.
-                out += (out[start:] * (stop - start))[: stop - start]
+            else:  # It may reach into the bytes that it adds, and so repeat them.
+                length = (token & 15) + 2
+                out += (out[start:] * length)[:length]
         position += layout.size
     return bytes(out[first:])
 

@@ -1,5 +1,6 @@
 """`msgfs convert --to eml`: its speed beside aspose-email-foss, and its memory."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -41,12 +42,13 @@ def speed(bench):
     def each_message(*command):
         # Nothing is removed between runs: ext4 is slow to make files just after others went.
         target = targets / str(len(list(targets.iterdir())))
+        os.sync()  # Or our `fsync` would wait for what the peer has left unwritten.
         return timed(call, *command, source, target) / len(list(target.iterdir()))
 
     ours, theirs = paired(
         lambda: each_message(*MSGFS, "convert", "--to", "eml"),
         lambda: each_message(sys.executable, "-c", PEER),
-        pairs=3,
+        pairs=7,
     )
     shutil.rmtree(targets)
     yield (

@@ -93,7 +93,8 @@ def write(path: str, content: Content, stamp: Stamp | None, *, overwrite: bool) 
         if stamp:
             _store(stamp, out.fileno())
 
-    os.makedirs(os.path.dirname(path), exist_ok=True)
+    if not os.path.isdir(folder := os.path.dirname(path)):
+        os.makedirs(folder, exist_ok=True)
     replace.create(path, step, content.verify, overwrite=overwrite, sync_name=False)
 
 

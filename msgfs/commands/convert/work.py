@@ -21,7 +21,7 @@ MAILBOXES = ("mbox", "maildir")
 _PARTLY_CONVERTED = "it is damaged, and only what could be read was converted"
 _DAMAGE_FIELD = b"X-Msgfs-Damage:"
 #: The export of a smaller file is made in memory.
-_SMALL_SIZE = 1 << 20
+_SMALL_SIZE = 4 << 20
 _SKIPPED = Outcome(Status.SKIPPED)
 
 
