@@ -10,6 +10,7 @@ from msgfs.cli.arguments import argument
 from msgfs.cli.output import complain
 
 if TYPE_CHECKING:
+    from msgfs.commands.runner.batches import Started
     from msgfs.commands.walk import SourceFile
 
 Job = TypeVar("Job")
@@ -22,7 +23,7 @@ SCHEDULER = argument(
 
 def run(
     arguments: Namespace,
-    work: Callable[[Job], Result],
+    work: "Callable[[Job], Result | Started[Result]]",
     jobs: Iterable[Job],
     shared_paths: Sequence[str] = (),
     *,

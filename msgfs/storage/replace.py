@@ -32,7 +32,8 @@ class Staged:
 
     It is locked for as long as it lives, which tells it from what a crashed writer left. With
     `like`, it replaces that file and takes over its owner and mode; if it `is_edit`, also its
-    extended attributes.
+    extended attributes. With `sync_later`, the disk only starts on it and the commit waits, so that
+    files which are staged together share one wait.
     """
 
     def __init__(
@@ -43,10 +44,12 @@ class Staged:
         like: Snapshot | None = None,
         *,
         is_edit: bool = True,
+        sync_later: bool = False,
     ) -> None:
         folder, name = os.path.split(os.path.realpath(target) if like else target)
         self.target = os.path.join(os.path.realpath(folder), name)
         self._is_replacement = like is not None
+        self._is_synced = not sync_later
         self._closed_target = contextlib.ExitStack()
         must_close = like is not None and filesystem.must_close_target(self.target)
         self.path = temporary_path(self.target, ".tmp" if like else ".part")
@@ -63,10 +66,14 @@ class Staged:
                 if is_edit:
                     metadata.copy_attributes(like.path, like.stat, fd)
                 metadata.copy_rights(like.path, like.stat, fd, need_owner=is_edit)
-            os.fsync(self._file.fileno())
+            if not sync_later:
+                os.fsync(self._file.fileno())
             if verify:
                 self._file.seek(0)
                 verify(self._file)
+            if sync_later and hasattr(os, "posix_fadvise"):  # On Linux this starts the writing.
+                with contextlib.suppress(OSError):
+                    os.posix_fadvise(self._file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         except BaseException as error:
             self.__exit__()
             if isinstance(error, OSError) and not error.filename and error.strerror:
@@ -89,6 +96,7 @@ class Staged:
             self._file.close()
 
     def commit(self, *, sync_name: bool = True) -> None:
+        self._sync()
         try:
             self._rename()
         except OSError:
@@ -104,6 +112,7 @@ class Staged:
 
     def commit_as_new(self, *, sync_name: bool = True) -> None:
         """Give the file its name unless another has taken it, which a hard link tells at once."""
+        self._sync()
         self._check_ours()
         try:
             os.link(self.path, self.target)
@@ -115,6 +124,11 @@ class Staged:
 
     def let_target_be_opened(self) -> None:
         self._closed_target.close()
+
+    def _sync(self) -> None:
+        if not self._is_synced:
+            os.fsync(self._file.fileno())
+            self._is_synced = True
 
     def _check_ours(self) -> None:
         """Where locks stay on one machine, a writer on another takes this for a leftover."""

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import msgfs
 from msgfs.commands.convert import names
+from msgfs.commands.runner import local
 from msgfs.export import eml
 from msgfs.view.book import exports as book_exports
 from tests.convert.archives import files, versions, write
@@ -204,3 +205,19 @@ def test_sources_that_differ_only_in_case_or_extension_get_a_target_each(convert
 def test_names_are_distinct_whatever_the_case(stems):
     given_names = names.distinct([(stem, ".eml") for stem in stems])
     assert len({name.lower().replace("e\u0301", "é") for name in given_names}) == len(stems)
+
+
+def test_each_file_is_synced_before_it_gets_its_name(convert, tmp_path, monkeypatch):
+    for number in range(5):
+        write(tmp_path / f"in/{number}.msg")
+    synced, named, link = set(), [], os.link
+
+    def checked_link(staged, target):
+        named.append(os.stat(staged).st_ino in synced)
+        link(staged, target)
+
+    monkeypatch.setattr(local, "core_count", lambda: 1)
+    monkeypatch.setattr(os, "fsync", lambda fd: synced.add(os.fstat(fd).st_ino))
+    monkeypatch.setattr(os, "link", checked_link)
+    convert(tmp_path / "in", tmp_path / "out", "--to", "eml")
+    assert named == [True] * 5

@@ -84,7 +84,34 @@ def put(path: str, content: Content, stamp: Stamp | None, *, force: bool) -> boo
     return True
 
 
+def start_put(path: str, content: Content, stamp: Stamp, *, force: bool) -> Callable[[], bool]:
+    """Do `put` up to the wait for the disk, and give the function that does the rest."""
+    if os.path.lexists(path):
+        return lambda: put(path, content, stamp, force=force)
+    _make_folder(path)
+    staged = replace.Staged(path, _writer(content, stamp), content.verify, sync_later=True)
+
+    def finish() -> bool:
+        with suppress(ExistsError), staged:
+            staged.commit_as_new(sync_name=False)
+            return True
+        return put(path, content, stamp, force=force)
+
+    return finish
+
+
 def write(path: str, content: Content, stamp: Stamp | None, *, overwrite: bool) -> None:
+    _make_folder(path)
+    step = _writer(content, stamp)
+    replace.create(path, step, content.verify, overwrite=overwrite, sync_name=False)
+
+
+def _make_folder(path: str) -> None:
+    if not os.path.isdir(folder := os.path.dirname(path)):
+        os.makedirs(folder, exist_ok=True)
+
+
+def _writer(content: Content, stamp: Stamp | None) -> replace.Step:
     def step(out: BinaryIO) -> None:
         out.writelines(content.generate())
         out.flush()
@@ -93,9 +120,7 @@ def write(path: str, content: Content, stamp: Stamp | None, *, overwrite: bool) 
         if stamp:
             _store(stamp, out.fileno())
 
-    if not os.path.isdir(folder := os.path.dirname(path)):
-        os.makedirs(folder, exist_ok=True)
-    replace.create(path, step, content.verify, overwrite=overwrite, sync_name=False)
+    return step
 
 
 def holds(path: str, content: Content) -> bool:

@@ -8,6 +8,7 @@ from msgfs.commands.convert import maildir, mbox, targets, unix_mail
 from msgfs.commands.convert.jobs import Job, Outcome, Request, Source, Status
 from msgfs.commands.convert.targets import Content, Stamp
 from msgfs.commands.loading import open_preloaded
+from msgfs.commands.runner.batches import Started
 from msgfs.errors import AccessError, ConflictError, FormatError, LimitError, MsgfsError
 from msgfs.export import formats, mail_state
 from msgfs.export.mail_state import State
@@ -22,7 +23,10 @@ _PARTLY_CONVERTED = "it is damaged, and only what could be read was converted"
 _DAMAGE_FIELD = b"X-Msgfs-Damage:"
 #: The export of a smaller file is made in memory.
 _SMALL_SIZE = 4 << 20
+_LARGEST_WAITING = 1 << 20
 _SKIPPED = Outcome(Status.SKIPPED)
+
+_Result = Outcome | Started[Outcome]
 
 
 def preload(request: Request) -> None:
@@ -48,7 +52,7 @@ def failure(error: Exception, path: str) -> Outcome:
     )
 
 
-def convert(request: Request, job: Job) -> Outcome:
+def convert(request: Request, job: Job) -> _Result:
     """Do one job. Whatever goes wrong with it is in the outcome, and ends no other job."""
     try:
         origin = targets.origin(request, [job.source])
@@ -57,15 +61,20 @@ def convert(request: Request, job: Job) -> Outcome:
                 return recalled[0]
         snapshot = Snapshot(job.source.path) if job.source.span else open_preloaded(job.source.path)
         if request.format == "msg":
-            return _from_mail(request, job, snapshot, origin)
-        if is_compound_file(snapshot.data):
-            return _from_message(request, job, snapshot, origin)
-        return _from_book(request, job, snapshot)
+            result = _from_mail(request, job, snapshot, origin)
+        elif is_compound_file(snapshot.data):
+            result = _from_message(request, job, snapshot, origin)
+        else:
+            return _from_book(request, job, snapshot)
+        start, stop, *_ = job.source.span or (0, len(snapshot.data))
+        # A job that waits for others holds its message in memory.
+        is_large = stop - start >= _LARGEST_WAITING
+        return result.finish() if is_large and isinstance(result, Started) else result
     except Exception as error:
         return failure(error, job.source.path)
 
 
-def _from_message(request: Request, job: Job, snapshot: Snapshot, origin: bytes) -> Outcome:
+def _from_message(request: Request, job: Job, snapshot: Snapshot, origin: bytes) -> _Result:
     options = settings.view_options(request.settings)
     message = library.from_snapshot(snapshot, options.codepage, options.unlock)
     form = formats.for_extension(message, "eml" if request.format in MAILBOXES else request.format)
@@ -137,7 +146,7 @@ def _from_book(request: Request, job: Job, snapshot: Snapshot) -> Outcome:
     return Outcome(Status.CONVERTED if is_new else Status.DONE)
 
 
-def _from_mail(request: Request, job: Job, snapshot: Snapshot, origin: bytes) -> Outcome:
+def _from_mail(request: Request, job: Job, snapshot: Snapshot, origin: bytes) -> _Result:
     from msgfs.export import from_mail
 
     source = job.source
@@ -166,6 +175,13 @@ def _mail(source: Source, snapshot: Snapshot, largest: int) -> Blob:
     return stored if len(stored) > largest else mbox.mail_of(stored[:])
 
 
-def _put(request: Request, job: Job, content: Content, stamp: Stamp) -> Outcome:
-    is_new = targets.put(job.target, content, stamp, force=request.force)
-    return stamp.outcomes[0] if is_new else stamp.outcomes[0].repeated()
+def _put(request: Request, job: Job, content: Content, stamp: Stamp) -> _Result:
+    commit = targets.start_put(job.target, content, stamp, force=request.force)
+
+    def finish() -> Outcome:
+        try:
+            return stamp.outcomes[0] if commit() else stamp.outcomes[0].repeated()
+        except Exception as error:
+            return failure(error, job.source.path)
+
+    return Started(finish)

@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 
 
 def run(
-    work: Callable[[Job], Result],
+    work: Callable[[Job], Result | batches.Started[Result]],
     jobs: Iterable[Job],
     scheduler: str | None = None,
     shared_paths: Sequence[str] = (),

@@ -3,10 +3,22 @@
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import islice
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
+Result = TypeVar("Result")
 Work = Callable[[Any], Any]
+
+#: So many jobs are started before the first of them is finished. Each may hold a file open.
+_STARTED_AT_ONCE = 32
+
+
+@dataclass
+class Started(Generic[Result]):
+    """What work may return in place of its result, if the rest is a wait that jobs can share."""
+
+    finish: Callable[[], Result]
 
 
 class Finished(NamedTuple):
@@ -35,8 +47,11 @@ class Workers(Protocol):
 
 
 def run_batch(work: Work, jobs: list[Any]) -> Finished:
-    start = time.perf_counter()
-    return Finished([work(job) for job in jobs], time.perf_counter() - start)
+    start, results = time.perf_counter(), []
+    for first in range(0, len(jobs), _STARTED_AT_ONCE):
+        started = [work(job) for job in jobs[first : first + _STARTED_AT_ONCE]]
+        results += [each.finish() if isinstance(each, Started) else each for each in started]
+    return Finished(results, time.perf_counter() - start)
 
 
 def in_order(workers: Workers, jobs: Iterator[Any]) -> Iterator[list[Any]]:
