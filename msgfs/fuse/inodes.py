@@ -10,7 +10,7 @@ and the next free number stands in. A file that is renamed keeps its number, as 
 
 import os
 import stat
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from hashlib import blake2b
@@ -68,6 +68,7 @@ class Inodes:
         self._young: dict[int, Leaf] = {}
         self._old: dict[int, Leaf] = {}
         self._idle = IdleInodes()
+        self._has_uncounted = False
         #: The files whose number is not the hash of their path.
         self._stand_ins: dict[Place, Leaf] = {}
         #: By source file, the numbers whose attributes the kernel may still trust.
@@ -138,6 +139,22 @@ class Inodes:
             self._stand_ins[place] = leaf
         return leaf
 
+    def unused_numbers(
+        self, directory: Place, names: Sequence[bytes], kind: int
+    ) -> list[int] | None:
+        """The numbers for files that are only listed; None if one of them is in use.
+
+        These lookups are not counted. The kernel is told to trust nothing of such an entry, so it
+        looks the name up before it uses the number.
+        """
+        start = f"{self._path_of(directory)}/".encode(errors="surrogateescape")
+        numbers = [_hash(start + name, kind) for name in names]
+        is_unused = self._young.keys().isdisjoint(numbers) and self._old.keys().isdisjoint(numbers)
+        if not is_unused or any(place.real == directory.real for place in self._stand_ins):
+            return None
+        self._has_uncounted = True
+        return numbers
+
     def forget(self, number: int, count: int) -> None:
         if number in self._directories:
             real, inner, lookups = self._directories[number]
@@ -149,7 +166,11 @@ class Inodes:
         leaf, idle = self._young.get(number) or self._old.get(number), self._idle.pop(number)
         if leaf:
             leaf.lookups += (idle[2] if idle else 0) - count
-            if leaf.lookups <= 0:
+            is_plain = not leaf.is_retired and leaf.place not in self._stand_ins
+            if self._has_uncounted and is_plain and number in self._young:
+                # This may be for an uncounted lookup, and have been overtaken by a counted one.
+                leaf.lookups = max(leaf.lookups, 1)
+            elif leaf.lookups <= 0:
                 self.retire_leaf(leaf)
                 self._young.pop(number, None)
                 self._old.pop(number, None)
@@ -225,8 +246,11 @@ class Inodes:
         self._old, self._young = young, {}
 
     def _hash(self, place: Place, kind: int) -> int:
-        path = self._path_of(place).encode(errors="surrogateescape")
-        return (int.from_bytes(blake2b(path, digest_size=8).digest()) ^ kind << 40) >> 2
+        return _hash(self._path_of(place).encode(errors="surrogateescape"), kind)
+
+
+def _hash(path: bytes, kind: int) -> int:
+    return (int.from_bytes(blake2b(path, digest_size=8).digest()) ^ kind << 40) >> 2
 
 
 @lru_cache(1024)

@@ -1,8 +1,14 @@
-"""Names and attributes for the kernel: looking up, `stat`, and reading directories."""
+"""Names and attributes for the kernel: looking up, `stat`, and reading directories.
+
+A listing comes with the attributes of each file, which saves a lookup for each. But `find -name`
+and `grep --include` use hardly any. So after a number of listings of properties, the next are
+bare, until someone looks up a name in one of those.
+"""
 
 import errno
 import os
 import stat
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -19,6 +25,8 @@ from msgfs.sources.places import Place, Status
 from msgfs.sources.settings import Settings
 
 _DOTS = (b".", b"..")
+#: So many directories of properties, which is those of some ten messages, are listed in full.
+_FULL_LISTINGS = 64
 
 
 @dataclass(eq=False, slots=True)
@@ -30,6 +38,8 @@ class Listing:
     thread: int
     names: Sequence[str] = ()
     process: int | None = None
+    #: If the listing is to be bare, the file type that all its names have.
+    bare_type: int = 0
 
 
 class Lookups:
@@ -53,10 +63,16 @@ class Lookups:
         self.listings: dict[int, Listing] = {}
         #: About as many entries as fit into one reply.
         self._batch = 256
+        self._full_listings_left = _FULL_LISTINGS
+        #: The numbers of the directories that were last listed bare.
+        self._bare: deque[int] = deque(maxlen=16)
 
     async def lookup(self, parent: int, name: str) -> EntryAttributes:
         place = self._inodes.directory(parent)
         self.check_unmoved(place)
+        if parent in self._bare:
+            self._bare.clear()
+            self._full_listings_left = _FULL_LISTINGS
         (entry,) = await self._read(place, None, self._overlay.entries, place, (name,), True)
         if entry is None:
             raise FUSEError(errno.ENOENT)
@@ -114,13 +130,19 @@ class Lookups:
         listing, overlay = self.listings[handle], self._overlay
         place = listing.place
         if not start:
-            listing.names = await self._read(place, None, overlay.names, place, self._is_writable)
+            found = await self._read(place, None, overlay.listing, place, self._is_writable)
+            listing.names, listing.bare_type = found
+            if listing.bare_type and self._full_listings_left:
+                self._full_listings_left -= 1
+                listing.bare_type = 0
         for index in range(start, len(_DOTS)):
             dot = EntryAttributes()  # The kernel takes only the type and the number from these.
             dot.st_ino = self._inodes.number_above(place) if index else listing.number
             dot.st_mode = stat.S_IFDIR
             pyfuse3.readdir_reply(token, _DOTS[index], dot, index + 1)
         position = max(start - len(_DOTS), 0)
+        if listing.bare_type and self._reply_bare(listing, position, token):
+            return
         # An error would discard entries that are counted, so nothing is fetched after the first.
         while names := listing.names[position : position + self._batch]:
             entries = await self._read(place, None, overlay.entries, place, names, False)
@@ -137,6 +159,25 @@ class Lookups:
         """The kernel checked the caller against the folders it knows, not against a new symlink."""
         if self._is_shared and place.real and os.path.realpath(place.real) != place.real:
             raise AccessError("a symlink has taken the place of a folder or file of the source")
+
+    def _reply_bare(self, listing: Listing, position: int, token: pyfuse3.ReaddirToken) -> bool:
+        """Add names with only their type and number. Returns False if that cannot be done."""
+        texts = listing.names[position : position + self._batch]
+        names = [name.encode(errors="surrogateescape") for name in texts]
+        if not names:
+            return True
+        numbers = self._inodes.unused_numbers(listing.place, names, listing.bare_type)
+        if numbers is None:
+            return False
+        self._bare.append(listing.number)
+        entry, reply = EntryAttributes(), pyfuse3.readdir_reply
+        entry.st_mode, entry.entry_timeout, entry.attr_timeout = listing.bare_type, 0, 0
+        first = position + len(_DOTS) + 1
+        for offset, (name, number) in enumerate(zip(names, numbers, strict=True), first):
+            entry.st_ino = number
+            if not reply(token, name, entry, offset):
+                break
+        return True
 
     def _reply(
         self,

@@ -27,6 +27,8 @@ from msgfs.msg.store import PropertyStore, stream_name
 
 HTML_ID = 0x1013
 _NOT_MADE = {0x0000, types.NULL, types.OBJECT}
+#: A message class has at most so many characters (MS-OXCMSG 2.2.1.3).
+_LONGEST_CLASS = 255
 
 
 class PropertyLookup(PropertyBag):
@@ -68,18 +70,16 @@ class PropertyLookup(PropertyBag):
 
     @lazy
     def _by_name(self) -> dict[str, Property]:
-        scope, names = self.message_class, self.file.names.names
+        scope, names = self.message_class[:_LONGEST_CLASS], self.file.names.names
         tags = self.store.flags
         listing: dict[str, Property] = {}
         for tag, flags in tags.items():
-            if tag in self._hidden or property_type(tag) == types.OBJECT:
+            number, code, twin, name = _about(tag, scope)
+            if tag in self._hidden or code == types.OBJECT:
                 continue
-            name = _name_of(tag, names, scope)
-            is_second = (
-                property_type(tag) in types.STRINGS
-                and other_string_tag(tag) in tags
-                and tag != self._own(tag)
-            )
+            if number in names:
+                name = _name_of(tag, names, scope)
+            is_second = twin in tags and tag != self._own(tag)
             if name is None or name in listing or is_second:
                 name = naming.tag_form(tag)
             listing[name] = Property(name, tag, flags)
@@ -207,6 +207,14 @@ def _name_of(tag: int, names: Mapping[int, Name], message_class: str) -> str | N
     if name := names.get(property_id(tag)):
         return naming.named(name, property_type(tag))
     return naming.tagged(tag, message_class if catalogue.is_shared(tag) else "")
+
+
+@lru_cache(8192)
+def _about(tag: int, message_class: str) -> tuple[int, int, int | None, str | None]:
+    """Return a tag's id, its type, the tag of its other kind of string, and its name as a tag."""
+    code = property_type(tag)
+    twin = other_string_tag(tag) if code in types.STRINGS else None
+    return property_id(tag), code, twin, _name_of(tag, {}, message_class)
 
 
 @lru_cache(8192)

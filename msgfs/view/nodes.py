@@ -98,6 +98,8 @@ class Directory:
     writable = False
     #: Whether a new file here may have any name, so that none can be called a mistake.
     takes_any_name = False
+    #: `File` or `Link` if every child is one, so that a listing need not make them.
+    holds_only: type[File | Link] | None = None
 
     @abstractmethod
     def names(self) -> Sequence[str]:

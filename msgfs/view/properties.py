@@ -1,8 +1,9 @@
 """A property directory: a text file per property, and XML beside those with a known structure."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from typing import cast
 
 from msgfs import limits, structures, typed_text
 from msgfs.errors import FormatError, InvalidValueError, NotFoundError, NotPermittedError
@@ -22,12 +23,19 @@ _HOLDS_STRUCTURES = {
 }
 #: Hex takes a little over two characters a byte.
 _LARGEST_FILE = 3 * limits.VALUE_SIZE
+_LONGEST_REMEMBERED = 512
 
 
 @lru_cache(64)
 def flag_names(flags: int) -> str:
     names = [name for flag, name in _FLAG_NAMES.items() if flags & flag]
     return ",".join([*names, f"0x{flags & ~7:X}"] if flags & ~7 else names)
+
+
+@lru_cache(1024)
+def _parses(codec: structures.Codec, value: bytes, codepage: int) -> bool:
+    """The EntryIDs and search keys of the same people recur, in a message and in an archive."""
+    return codec.parses(value, codepage)
 
 
 class PropertyFile(File):
@@ -138,6 +146,7 @@ class PropertyDirectory(Directory):
     """The properties of a message, a recipient, an attachment or a record, a file for each."""
 
     writable = True
+    holds_only: type[File] | None = File
 
     def __init__(self, bag: PropertyBag, first: str = "", *, removable: bool = False) -> None:
         """The property `first` leads the listing, so that `rm -r` meets it before any other."""
@@ -198,7 +207,11 @@ class PropertyDirectory(Directory):
         if not (prop and codec and self._bag.allows(prop, READABLE)):
             return None
         try:
-            fits = codec.parses(self._bag.read_value(prop), self._bag.codepage)
+            value, codepage = self._bag.read_value(prop), self._bag.codepage
+            if isinstance(value, bytes) and len(value) <= _LONGEST_REMEMBERED:
+                fits = _parses(cast(Hashable, codec), value, codepage)
+            else:
+                fits = codec.parses(value, codepage)
         except FormatError:
             return None
         return StructureFile(self._bag, prop, codec) if fits else None

@@ -18,10 +18,11 @@ from msgfs.sources.places import Place, Status
 from msgfs.sources.tree import Entry
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
-from msgfs.view.nodes import File
+from msgfs.view.nodes import File, Link
 
 CONTROL, LOG = Place("", ()), Place("", ("log",))
 KEPT_NOTICE = "the source has no place for this file; it is kept as"
+_TYPES = {File: stat.S_IFREG, Link: stat.S_IFLNK, None: 0}
 
 
 class Overlay:
@@ -56,6 +57,13 @@ class Overlay:
             unstored = [p.name for p in (*state.kept, *state.open_files) if p.parent == place]
             names = list(dict.fromkeys([*names, *unstored]))
         return names
+
+    def listing(self, place: Place, is_writable: bool) -> tuple[Sequence[str], int]:
+        """The names in a directory, and the file type that all of them have, or else 0."""
+        names = self.names(place, is_writable)
+        if not (place.real and place.inner) or place.real in self._states:
+            return names, 0
+        return names, _TYPES[self._tree.directory(place).holds_only]
 
     def entries(self, place: Place, names: Sequence[str], exact: bool) -> list[Entry | None]:
         if not place.real:

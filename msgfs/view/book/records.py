@@ -23,6 +23,8 @@ _KEPT_NODES = 32
 class RecordDirectory(PropertyDirectory):
     """The properties and links of one record, or of the book's header."""
 
+    holds_only = None
+
     def __init__(self, record: Record) -> None:
         dn = record.schema.column(tags.DN)
         super().__init__(record, dn.name if dn else "", removable=record.slot != HEADER)

@@ -41,6 +41,7 @@ _OPTIONAL = {*bodies.FILES, "extracted", "config", "signed", "errors.txt"}
 _BYTES_PER_ENTRY = 2000
 #: A value of this size takes some 50 ms to turn into text.
 _LARGE_VALUE = 4 * limits.MIB
+_QUICK_WEIGHT = 10 * limits.MIB
 _ATTACHMENT_DATA = 0x37010102
 
 
@@ -215,7 +216,8 @@ class MessageItem(Item):
         return self._message.file.modified
 
     def is_quick(self, path: tuple[str, ...]) -> bool:
-        return super().is_quick(path) or path[:1] in (("properties",), ("recipients",))
+        is_small = self.weight < _QUICK_WEIGHT and self.snapshots[0].stat.st_size <= _LARGE_VALUE
+        return is_small or super().is_quick(path) or path[:1] in (("properties",), ("recipients",))
 
     def shows_large_value(self, file: File) -> bool:
         is_large = isinstance(file, PropertyFile) and file.prop.tag in self._large_tags

@@ -84,7 +84,9 @@ def _links(files: dict[str, catalogue.Name]) -> Table:
         for file, name in files.items()
         if file.startswith("Pid") and (alias := _by_set(name)) and alias not in links
     }
-    return Table(links | aliases, aliases)
+    table = Table(links | aliases, aliases)
+    table.holds_only = Link
+    return table
 
 
 _by_set = lru_cache(1024)(naming.by_set)
