@@ -1,9 +1,8 @@
 """A property directory: a text file per property, and XML beside those with a known structure."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import cast
 
 from msgfs import limits, structures, typed_text
 from msgfs.errors import FormatError, InvalidValueError, NotFoundError, NotPermittedError
@@ -33,9 +32,10 @@ def flag_names(flags: int) -> str:
 
 
 @lru_cache(1024)
-def _parses(codec: structures.Codec, value: bytes, codepage: int) -> bool:
+def _parses(name: str, code: int, value: bytes, codepage: int) -> bool:
     """The EntryIDs and search keys of the same people recur, in a message and in an archive."""
-    return codec.parses(value, codepage)
+    codec = structures.codec_for(name, code)
+    return codec is not None and codec.parses(value, codepage)
 
 
 class PropertyFile(File):
@@ -209,7 +209,7 @@ class PropertyDirectory(Directory):
         try:
             value, codepage = self._bag.read_value(prop), self._bag.codepage
             if isinstance(value, bytes) and len(value) <= _LONGEST_REMEMBERED:
-                fits = _parses(cast(Hashable, codec), value, codepage)
+                fits = _parses(prop.name, prop.type, value, codepage)
             else:
                 fits = codec.parses(value, codepage)
         except FormatError:

@@ -59,3 +59,27 @@ def test_a_shared_mapping_is_saved(mount, source):
         assert m.streams(source)[stream] == b"final line\n"
         mapped[6:10] = b"word"
     assert m.streams(source)[stream] == path.read_bytes() == b"final word\n"
+
+
+def test_bare_listings_have_the_same_numbers_and_do_not_hide_attributes(mount, tmp_path):
+    """After many listings whose attributes nobody uses, the next ones come without."""
+    people = [m.person(f"p{number}") for number in range(100)]
+    source = m.write(tmp_path / "x.msg", m.message({m.SUBJECT: "Hi"}, people))
+    point = mount(source)
+    with open(point / "recipients/98/PidTagDisplayName") as held:
+        listed = {
+            entry.path: (entry.inode(), entry.is_file())
+            for number in range(100)
+            for entry in os.scandir(point / f"recipients/{number}")
+        }
+        assert held.read() == "p98\n"
+    assert len(listed) >= 400
+    for path, shown in reversed(listed.items()):
+        found = os.stat(path)
+        assert shown == (found.st_ino, True) and found.st_mode == source.stat().st_mode
+        with open(path, "rb") as file:
+            assert len(file.read()) == found.st_size > 0
+    sh("ls -R > /dev/null; rm -r recipients/99; echo Zoe > recipients/97/PidTagDisplayName", point)
+    found = m.streams(source)
+    assert m.text(found, m.NAME, m.recipient_path(97) + "/") == "Zoe"
+    assert m.recipient_path(99) + "/" not in found

@@ -60,10 +60,11 @@ class Overlay:
 
     def listing(self, place: Place, is_writable: bool) -> tuple[Sequence[str], int]:
         """The names in a directory, and the file type that all of them have, or else 0."""
-        names = self.names(place, is_writable)
         if not (place.real and place.inner) or place.real in self._states:
-            return names, 0
-        return names, _TYPES[self._tree.directory(place).holds_only]
+            return self.names(place, is_writable), 0
+        directory = self._tree.directory(place)
+        names = sweeps.listing(directory) if is_writable else directory.names()
+        return names, _TYPES[directory.holds_only]
 
     def entries(self, place: Place, names: Sequence[str], exact: bool) -> list[Entry | None]:
         if not place.real:

@@ -37,11 +37,12 @@ _CHILDREN = (
 _BRIEF = {"summary.txt", "body.txt", "attachments", "extracted", "config", "signed", "errors.txt"}
 #: Only these have to be made for a listing, since a message may lack them.
 _OPTIONAL = {*bodies.FILES, "extracted", "config", "signed", "errors.txt"}
+#: The directories below which there are only properties.
+_OF_PROPERTIES = {"properties", "recipients", "named-properties", PROPERTIES}
 #: The memory for each stream or storage, measured on messages that have been read all through.
 _BYTES_PER_ENTRY = 2000
 #: A value of this size takes some 50 ms to turn into text.
 _LARGE_VALUE = 4 * limits.MIB
-_QUICK_WEIGHT = 10 * limits.MIB
 _ATTACHMENT_DATA = 0x37010102
 
 
@@ -216,8 +217,7 @@ class MessageItem(Item):
         return self._message.file.modified
 
     def is_quick(self, path: tuple[str, ...]) -> bool:
-        is_small = self.weight < _QUICK_WEIGHT and self.snapshots[0].stat.st_size <= _LARGE_VALUE
-        return is_small or super().is_quick(path) or path[:1] in (("properties",), ("recipients",))
+        return super().is_quick(path) or not _OF_PROPERTIES.isdisjoint(path)
 
     def shows_large_value(self, file: File) -> bool:
         is_large = isinstance(file, PropertyFile) and file.prop.tag in self._large_tags
