@@ -99,21 +99,23 @@ class CompoundFile:
             self._faults.append(f"storages nested past {limits.STORAGE_DEPTH} levels are not shown")
             return children
         directory, visited, unpack = self._directory, self._visited, ENTRY.unpack_from
-        pending = [parent.first_child]
+        count, size_mask = self.entry_count, self._size_mask
+        pending = [parent.first_child] if parent.first_child != NO_ENTRY else []
         for index in pending:
-            if index == NO_ENTRY:
-                continue
-            if index >= self.entry_count or visited[index]:
+            if index >= count or visited[index]:
                 self._faults.append(f"the directory of {parent.name} has a broken or looping link")
                 continue
             raw, _, kind, _, left, right, child, details, start, size = unpack(
                 directory, index << 7
             )
-            pending += left, right
+            if left != NO_ENTRY:
+                pending.append(left)
+            if right != NO_ENTRY:
+                pending.append(right)
             name, folded = _names(raw)
             entry: Stream | Storage
             if kind == layout.STREAM:
-                entry = _StoredStream(name, self, start, size & self._size_mask)
+                entry = _StoredStream(name, self, start, size & size_mask)
             elif kind == layout.STORAGE:
                 entry = _StoredStorage(name, details, self, child, parent.depth + 1)
             else:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
+from functools import cache
 from typing import Any, Generic, TypeVar
 
 from msgfs.cfb.tree import Storage
@@ -63,6 +64,11 @@ class Part(StoredBag):
 P = TypeVar("P", bound=Part)
 
 
+@cache
+def _numbered(prefix: str) -> re.Pattern[str]:
+    return re.compile(re.escape(prefix.upper()) + "[0-9A-F]+")
+
+
 class Parts(Generic[P]):
     """The recipients or the attachments of a message, with their counts in its header.
 
@@ -72,7 +78,7 @@ class Parts(Generic[P]):
 
     def __init__(self, message: StoredBag, kind: type[P]) -> None:
         self.parent, self._kind = message, kind
-        numbered = re.compile(re.escape(kind.storage_prefix.upper()) + "[0-9A-F]+").fullmatch
+        numbered = _numbered(kind.storage_prefix).fullmatch
         storages = {
             (len(name), name): child
             for name, child in message.storage.children.items()

@@ -121,6 +121,8 @@ class PropertyStore:
 
     def read(self, tag: int, codepage: int, is_users_choice: bool = False) -> Value:
         code = property_type(tag)
+        if code == types.STRING and (stream := self.stream(tag)):  # By far the commonest case.
+            return values.decode(code, self._whole(stream), 0)
         if code in types.MULTIPLES:
             items = self.items(tag)
             return [

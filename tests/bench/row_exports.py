@@ -1,16 +1,15 @@
-"""The growth of exports with nested messages, and reading plain mail beside the first release."""
+"""The growth of exports with nested messages."""
 
+import gc
 import time
 import tracemalloc
-from contextlib import contextmanager
 from functools import partial
 
 import msgfs
 from msgfs.export import eml, task
-from tests.bench.rows import LONGEST, paired, read, timed
+from tests.bench.rows import paired
 from tests.export.test_growth import nested
 from tests.support import messages as m
-from tests.support.mounting import Mounts
 from tests.support.named import with_shared_names
 
 
@@ -23,11 +22,11 @@ def rows(bench):
         lambda count: with_shared_names(40 * count, count),
         500,
     )
-    yield _plain_mail(bench)
 
 
 def _growth(bench, work, form, make, count):
     def export(path):
+        gc.collect()
         start = time.process_time()
         sum(map(len, form.generate(msgfs.open_message(path))))
         return time.process_time() - start
@@ -47,31 +46,4 @@ def _growth(bench, work, form, make, count):
         *(work, f"{more:.2f} s, {memory / 1e6:.1f} MB"),
         f"a tenth: {less:.3f} s, {less_memory / 1e6:.1f} MB",
         *(f"{more / less:.1f} and {memory / less_memory:.1f} times", "12"),
-    )
-
-
-def _plain_mail(bench):
-    folder = bench.inputs.mail
-    names = [
-        path.name
-        for path in sorted(folder.iterdir())
-        if path.read_bytes()[:2] == b"\xd0\xcf"
-        and msgfs.open_message(path).message_class == "IPM.Note"
-    ]
-
-    @contextmanager
-    def mounted(prefix):
-        with Mounts(bench.inputs.folder, lifetime=LONGEST) as mount:
-            yield mount(folder, prefix=prefix, at=bench.point)
-
-    def reading(prefix):
-        with mounted(prefix) as point:
-            paths = [point / name / file for name in names for file in ("summary.txt", "body.txt")]
-            return timed(list, map(read, paths)) / len(names)
-
-    in_release = "env", "-u", "PYTHONPATH", "-C", str(bench.inputs.release)
-    mine, theirs = paired(partial(reading, ()), partial(reading, in_release), pairs=15)
-    return (
-        *(f"`summary.txt` and `body.txt`, for each of {len(names)} mails", f"{mine * 1e3:.2f} ms"),
-        *(f"release 0.1.0 {theirs * 1e3:.2f} ms", f"{mine / theirs:.2f} of its time", "1"),
     )

@@ -19,18 +19,20 @@ def rows(bench):
     def reading(mount):
         with mount(folder) as point:
             paths = [(f"{point}/{name}/summary.txt", f"{point}/{name}/body.txt") for name in plain]
-            return median(timed(list, map(read, each)) for each in paths)
+            return [timed(list, map(read, each)) for each in paths]
 
     def saving(mount):
         with mount(source) as point:
             subject = point / "properties/PidTagSubject"
             return mean(timed(subject.write_text, str(time.time())) for _ in range(20))
 
-    for work, measure, pairs in (
-        (f"`summary.txt` and `body.txt`, median of {len(plain)} plain mails", reading, 31),
-        ("saving a property", saving, 9),
-    ):
-        sides = (partial(measure, mount) for mount in (bench.mounted, bench.as_released))
-        mine, theirs = paired(*sides, pairs=pairs)
+    def line(work, mine, theirs):
         ratio = f"{mine / theirs:.2f} of its time"
-        yield work, f"{mine * 1e3:.2f} ms", f"release 0.1.0 {theirs * 1e3:.2f} ms", ratio, "1"
+        return work, f"{mine * 1e3:.2f} ms", f"release 0.1.0 {theirs * 1e3:.2f} ms", ratio, "1"
+
+    mounts = bench.mounted, bench.as_released
+    sides = list(zip(*([reading(mount) for mount in mounts] for _ in range(31)), strict=True))
+    for average in (mean, median):
+        work = f"`summary.txt` and `body.txt`, {average.__name__} of {len(plain)} plain mails"
+        yield line(work, *(median(map(average, runs)) for runs in sides))
+    yield line("saving a property", *paired(*(partial(saving, each) for each in mounts), pairs=15))
