@@ -40,8 +40,7 @@ def run(tree: Tree, mountpoint: str, settings: Settings, *, foreground: bool) ->
         else:
             _detach(mountpoint)
         _tune_interpreter()
-        with time_limit.ticking():
-            trio.run(_serve, operations.edits)
+        trio.run(_serve, operations.edits)
     finally:
         pyfuse3.close()
         operations.edits.finish_at_exit()
@@ -128,7 +127,9 @@ async def _serve(edits: Edits) -> None:
     async with trio.open_nursery() as nursery:
         nursery.start_soon(edits.watch_the_time)
         await nursery.start(_end_on_signal)
-        await pyfuse3.main(min_tasks=4, max_tasks=_TASKS)
+        # Each tick writes to a socket of trio's, so the timer must stop before trio closes that.
+        with time_limit.ticking():
+            await pyfuse3.main(min_tasks=4, max_tasks=_TASKS)
         nursery.cancel_scope.cancel()
 
 
