@@ -2,7 +2,7 @@
 
 A listing comes with the attributes of each file, which saves a lookup for each. But `find -name`
 and `grep --include` use hardly any. So after a number of listings of properties, the next are
-bare, until someone looks up a name in one of those.
+bare, until someone uses a file in one of those.
 """
 
 import errno
@@ -64,15 +64,18 @@ class Lookups:
         #: About as many entries as fit into one reply.
         self._batch = 256
         self._full_listings_left = _FULL_LISTINGS
-        #: The numbers of the directories that were last listed bare.
-        self._bare: deque[int] = deque(maxlen=16)
+        #: The numbers of the directories of properties that were listed last.
+        self._last_listed: deque[int] = deque(maxlen=16)
+
+    def note_use(self, directory: int) -> None:
+        """Go on listing in full if a file of a directory that was just listed is used."""
+        if directory in self._last_listed:
+            self._full_listings_left = _FULL_LISTINGS
 
     async def lookup(self, parent: int, name: str) -> EntryAttributes:
         place = self._inodes.directory(parent)
         self.check_unmoved(place)
-        if parent in self._bare:
-            self._bare.clear()
-            self._full_listings_left = _FULL_LISTINGS
+        self.note_use(parent)
         (entry,) = await self._read(place, None, self._overlay.entries, place, (name,), True)
         if entry is None:
             raise FUSEError(errno.ENOENT)
@@ -132,6 +135,8 @@ class Lookups:
         if not start:
             found = await self._read(place, None, overlay.listing, place, self._is_writable)
             listing.names, listing.bare_type = found
+            if listing.bare_type:
+                self._last_listed.append(listing.number)
             if listing.bare_type and self._full_listings_left:
                 self._full_listings_left -= 1
                 listing.bare_type = 0
@@ -169,7 +174,6 @@ class Lookups:
         numbers = self._inodes.unused_numbers(listing.place, names, listing.bare_type)
         if numbers is None:
             return False
-        self._bare.append(listing.number)
         entry, reply = EntryAttributes(), pyfuse3.readdir_reply
         entry.st_mode, entry.entry_timeout, entry.attr_timeout = listing.bare_type, 0, 0
         first = position + len(_DOTS) + 1

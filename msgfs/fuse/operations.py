@@ -163,6 +163,7 @@ class Operations(pyfuse3.Operations):
     async def open(self, inode: int, flags: int, ctx: RequestContext) -> FileInfo:
         leaf = self._inodes.leaf(inode)
         self._lookups.check_unmoved(leaf.place)
+        self._lookups.note_use(leaf.parent)
         if not is_for_writing(flags):
             return await self._handles.open_reader(leaf, ctx.pid)
         self._handles.keep_from_readers(leaf, ctx.pid)
