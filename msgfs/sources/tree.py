@@ -26,7 +26,7 @@ from msgfs.view.nodes import Directory, File, Link, Node, descend
 Entry = tuple[Place, Status]
 
 #: A smaller message is mostly parsed in milliseconds.
-_QUICK_SIZE = 4 * limits.MIB
+_QUICK_SIZE = limits.MIB
 
 
 class Tree:
