@@ -5,10 +5,8 @@ from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
+from msgfs.sources.folder import BOOK_SUFFIXES, MESSAGE_SUFFIXES, look
 from msgfs.storage import replace
-
-_MESSAGE_SUFFIXES = (".msg", ".oft")
-_BOOK_SUFFIXES = (".oab", ".lzx")
 
 
 class Kind(Enum):
@@ -99,14 +97,12 @@ def _children(folder: SourceFile) -> Iterator[SourceFile]:
 def is_item(path: str, *, books: bool = False) -> bool:
     """Tell whether a file is named like a message or, with `books`, is an address book."""
     suffix = path[-4:].lower()
-    return suffix in _MESSAGE_SUFFIXES or (books and suffix in _BOOK_SUFFIXES and _is_book(path))
+    return suffix in MESSAGE_SUFFIXES or (books and suffix in BOOK_SUFFIXES and _is_book(path))
 
 
 def _is_book(path: str) -> bool:
-    from msgfs.sources import folder
-
     try:
-        found = folder.look(path)
+        found = look(path)
     except OSError:
         return True  # Opening it tells the user what is wrong.
     return found is not None and found[0].inner == ()

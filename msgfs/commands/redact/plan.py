@@ -18,9 +18,8 @@ from msgfs.commands.redact.report import Finding, Kind, Report
 from msgfs.commands.redact.searching.search import Search
 from msgfs.commands.redact.terms import Terms
 from msgfs.errors import ExistsError, InvalidValueError
+from msgfs.sources.folder import MESSAGE_SUFFIXES
 from msgfs.storage import replace
-
-_MESSAGE_SUFFIXES = (".msg", ".oft")
 
 
 class Job(NamedTuple):
@@ -78,7 +77,7 @@ def _in_place(source: str, terms: Terms) -> Iterator[Job]:
     for path, shown, relative, kind in walk.entries([source]):
         name = os.path.basename(relative)
         if kind is walk.Kind.FILE:
-            is_message = shown == source or name.lower().endswith(_MESSAGE_SUFFIXES)
+            is_message = shown == source or name.lower().endswith(MESSAGE_SUFFIXES)
             yield Job(path, shown, name, is_message, shown_target=shown)
         elif kind is walk.Kind.UNLISTABLE:
             yield Job(path, shown, report=Report(shown, failure="the folder cannot be listed"))
@@ -106,7 +105,7 @@ def _into_folder(source: str, target: str, terms: Terms) -> Iterator[Job]:
     taken: set[str] = set()
     for path, shown, relative, kind in walk.entries([source]):
         folder, name = os.path.split(relative)
-        is_message = kind is walk.Kind.FILE and name.lower().endswith(_MESSAGE_SUFFIXES)
+        is_message = kind is walk.Kind.FILE and name.lower().endswith(MESSAGE_SUFFIXES)
         if kind is walk.Kind.UNLISTABLE:
             yield Job(path, shown, report=Report(shown, failure="the folder cannot be listed"))
         elif not is_message and kind is not walk.Kind.FOLDER:
@@ -133,7 +132,7 @@ def _free_path(folder: str, name: str, taken: set[str]) -> str:
 
 
 def _redacted_name(name: str, terms: Terms) -> str:
-    has_suffix = name.lower().endswith(_MESSAGE_SUFFIXES)
+    has_suffix = name.lower().endswith(MESSAGE_SUFFIXES)
     stem, suffix = (name[:-4], name[-4:]) if has_suffix else (name, "")
     new = rewritten(stem, partial(text.propose, matcher=matcher_for(terms)))
     if new == stem:
