@@ -19,7 +19,7 @@ from msgfs.errors import (
 )
 
 if TYPE_CHECKING:
-    from msgfs.export.from_mail import message_from_mail
+    from msgfs.importers.mail import message_from_mail
     from msgfs.msg.attachment import Attachment
     from msgfs.msg.library import new_message, open_message
     from msgfs.msg.message import Message
@@ -57,7 +57,7 @@ _MODULES = {
     "Message": "msg.message",
     "Recipient": "msg.recipient",
     "Record": "oab.record",
-    "message_from_mail": "export.from_mail",
+    "message_from_mail": "importers.mail",
     "new_message": "msg.library",
     "open_address_book": "oab.library",
     "open_message": "msg.library",

@@ -1,20 +1,28 @@
 """The list of commands, and the parser that is built from their descriptions."""
 
 import argparse
-from importlib import import_module
 from typing import Any, NoReturn
 
 from msgfs import __version__
-from msgfs.cli import manual
+from msgfs.cli import (
+    check,
+    convert,
+    decode,
+    diff,
+    encode,
+    find,
+    manual,
+    mount,
+    pack,
+    patch,
+    redact,
+    undo,
+    unmount,
+    unpack,
+)
 from msgfs.cli.arguments import Command, argument
 from msgfs.cli.options import OPTIONS
 from msgfs.filenames import one_line
-
-#: The modules of this package that define a `COMMAND`, in the order of the help.
-_MODULES = (
-    *("mount", "unmount", "undo", "find", "convert", "redact", "unpack", "pack", "check"),
-    *("patch", "diff", "decode", "encode"),
-)
 
 
 def _print_completion(arguments: argparse.Namespace) -> None:
@@ -28,8 +36,21 @@ def _print_manual(_: argparse.Namespace) -> None:
     print(manual.page(COMMANDS), end="")
 
 
+#: The commands, in the order of the help.
 COMMANDS: dict[str, Command] = {
-    **{name: import_module(f"msgfs.cli.{name}").COMMAND for name in _MODULES},
+    "mount": mount.COMMAND,
+    "unmount": unmount.COMMAND,
+    "undo": undo.COMMAND,
+    "find": find.COMMAND,
+    "convert": convert.COMMAND,
+    "redact": redact.COMMAND,
+    "unpack": unpack.COMMAND,
+    "pack": pack.COMMAND,
+    "check": check.COMMAND,
+    "patch": patch.COMMAND,
+    "diff": diff.COMMAND,
+    "decode": decode.COMMAND,
+    "encode": encode.COMMAND,
     "completion": Command(
         "print the completion script for a shell",
         (argument("shell", choices=("bash", "zsh", "fish")),),

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from msgfs.export import kinds
 from msgfs.export.component import participant
-from msgfs.msg import envelope
+from msgfs.msg import envelope, kinds
 from msgfs.msg.envelope import Resolver
 from msgfs.msg.message import Message
 from msgfs.msg.recipient import Recipient

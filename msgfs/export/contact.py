@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from datetime import timedelta
 from uuid import NAMESPACE_URL, uuid5
 
-from msgfs.export import addresses, component, kinds, members, payloads, vcard, zones
+from msgfs.export import addresses, component, members, payloads, vcard, zones
 from msgfs.export.content_lines import binary, damage, line, text, texts
 from msgfs.filenames import one_line
+from msgfs.msg import kinds
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message
 

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 
+from msgfs.contents import inspection
 from msgfs.export import payloads
 from msgfs.filenames import one_line
-from msgfs.msg import inspection
 from msgfs.msg.message import Message
 from msgfs.storage.blob import Blob
 

@@ -21,12 +21,13 @@ from itertools import chain, count
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
+from msgfs.contents import inspection
 from msgfs.errors import FormatError
-from msgfs.export import headers, kinds, payloads, protection, smime
+from msgfs.export import headers, payloads
 from msgfs.mime import cms, fields
 from msgfs.mime.fields import Field
 from msgfs.mime.media_types import UNKNOWN_TYPE
-from msgfs.msg import inspection
+from msgfs.msg import kinds, protection, smime
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bodies import with_lf
 from msgfs.msg.envelope import Resolver

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from msgfs import limits
 from msgfs.errors import FormatError
-from msgfs.export import attendees, component, kinds, series, zones
+from msgfs.export import attendees, component, series, zones
 from msgfs.export.content_lines import basic, damage, line, text
 from msgfs.export.zones import Zone
+from msgfs.msg import kinds
 from msgfs.msg.envelope import Resolver
 from msgfs.msg.message import Message
 from msgfs.msg.rules.exceptions import is_exception

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import NamedTuple
 
-from msgfs.export import kinds
+from msgfs.msg import kinds
 from msgfs.msg.envelope import Resolver
 from msgfs.msg.message import Message
 

@@ -11,12 +11,12 @@ from contextlib import suppress
 from email.utils import format_datetime
 
 from msgfs.errors import FormatError
-from msgfs.export import addresses, protection
+from msgfs.export import addresses
 from msgfs.filenames import one_line
 from msgfs.mapi import types
 from msgfs.mime import address_lists, fields
 from msgfs.mime.fields import Field
-from msgfs.msg import envelope, persons, transport
+from msgfs.msg import envelope, persons, protection, transport
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message
 

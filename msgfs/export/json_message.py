@@ -8,11 +8,12 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from msgfs.contents import extraction, inspection
 from msgfs.errors import AccessError, FormatError
 from msgfs.export import payloads
 from msgfs.mapi import meanings, text, times, types
 from msgfs.mapi.bag import Property
-from msgfs.msg import envelope, extraction, inspection, naming
+from msgfs.msg import envelope, naming
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message
 

@@ -5,13 +5,14 @@ from base64 import b64encode
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from msgfs.contents import extraction
 from msgfs.errors import FormatError
 from msgfs.export import message_file
 from msgfs.filenames import one_line
 from msgfs.mapi import catalogue
 from msgfs.mapi.tags import property_id
 from msgfs.mime.media_types import UNKNOWN_TYPE, media_type
-from msgfs.msg import bodies, extraction
+from msgfs.msg import bodies
 from msgfs.msg.attachment import DATA, EMBEDDED, OLE_STORAGE, Attachment
 from msgfs.msg.message import Message
 from msgfs.storage.blob import Blob

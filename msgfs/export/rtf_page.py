@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgfs.export import payloads
 from msgfs.export.payloads import Payload
-from msgfs.mime import bitmaps
+from msgfs.filetypes import bitmaps
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.message import Message
 from msgfs.rtf import as_html

@@ -1,5 +1,4 @@
-"""Internet mail as bytes: MIME entities, header fields, media types, CMS, and wrappings.
+"""Internet mail as bytes: MIME entities, header fields, media types, CMS and TNEF.
 
-Start with `entities.py`, which reads MIME; `fields.py` writes its headers. A wrapping is a format
-that holds an attached file: see `tnef.py`, `macbinary.py` and `ole_objects.py`.
+Start with `entities.py`, which reads MIME; `fields.py` writes its headers.
 """

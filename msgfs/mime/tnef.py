@@ -14,8 +14,8 @@ from dataclasses import dataclass, field
 from msgfs.errors import FormatError
 from msgfs.mapi import types
 from msgfs.mapi.tags import item_type, make_tag, property_id, property_type
-from msgfs.mime.cursor import Cursor
 from msgfs.storage.blob import Blob, chunks
+from msgfs.storage.cursor import Cursor
 
 SIGNATURE = bytes.fromhex("789f3e22")
 #: Attributes and property values in one stream, with all the streams within it.

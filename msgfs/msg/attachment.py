@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from msgfs import limits
 from msgfs.cfb.tree import Storage
 from msgfs.errors import InvalidValueError, NotPermittedError
+from msgfs.filetypes import macbinary
 from msgfs.lazy import forget, lazy
 from msgfs.mapi.bag import MANDATORY, READABLE, WRITABLE, Property
-from msgfs.mime import macbinary
 from msgfs.mime.media_types import media_type
 from msgfs.msg import recompute
 from msgfs.msg.interface import BaseAttachment

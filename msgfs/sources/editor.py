@@ -20,7 +20,7 @@ from msgfs.sources.loader import Loader
 from msgfs.sources.places import Place
 from msgfs.storage import fileset, lock, replace
 from msgfs.storage.snapshot import Snapshot
-from msgfs.view.item import Item, NameMemory
+from msgfs.view.item import Item, NameCache
 
 #: A function that edits the model of a freshly parsed item.
 Change = Callable[[Item], object]
@@ -69,7 +69,7 @@ class Editor:
 
         lock.check_permission(parent.real, "source folder")
         new_message().save_as(path := os.path.join(parent.real, name))
-        self._items.memories.set_edited(path, {})
+        self._items.name_caches.set_edited(path, {})
 
     def remove_draft(self, real: str) -> None:
         """Take back `make_draft`."""
@@ -81,7 +81,7 @@ class Editor:
     ) -> Version | None:
         with lock.locked(letter_case.on_disk(real)):
             files, snapshot = self._starting_point(real, base)
-            memory = dict(base.memory if base else self._items.memories.of(real))
+            memory = dict(base.memory if base else self._items.name_caches.of(real))
             item = self._items.parse(snapshot, memory)
             self._items.cache.account(item.weight)
             item.check_rewritable()
@@ -140,8 +140,8 @@ class Editor:
         return replaced
 
     def _version(self, real: str, files: Sequence[Snapshot]) -> Version:
-        return self._history.version_of(real, list(files), dict(self._items.memories.of(real)))
+        return self._history.version_of(real, list(files), dict(self._items.name_caches.of(real)))
 
-    def _saved(self, real: str, memory: NameMemory) -> None:
-        self._items.memories.set_edited(real, memory)
+    def _saved(self, real: str, memory: NameCache) -> None:
+        self._items.name_caches.set_edited(real, memory)
         self._items.cache.drop(real)

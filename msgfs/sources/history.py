@@ -13,7 +13,7 @@ from msgfs.errors import ConflictError, NotPermittedError
 from msgfs.sources.cache import open_file_limit
 from msgfs.storage.blob import same_bytes
 from msgfs.storage.snapshot import SLURP_SIZE, Snapshot
-from msgfs.view.item import NameMemory
+from msgfs.view.item import NameCache
 
 
 @dataclass(eq=False)
@@ -34,7 +34,7 @@ class Version:
 
     real: str
     snapshots: Sequence[Snapshot]
-    memory: NameMemory
+    memory: NameCache
     series: Series
     #: How many saves of the series came before it.
     number: int
@@ -75,7 +75,7 @@ class History:
         self._others: dict[Version, None] = {}
         self._size = self._descriptors = 0
 
-    def version_of(self, real: str, snapshots: Sequence[Snapshot], memory: NameMemory) -> Version:
+    def version_of(self, real: str, snapshots: Sequence[Snapshot], memory: NameCache) -> Version:
         """Describe the files that are about to be replaced."""
         series = self._series.get(real)
         if series is None or not _same_files(series.latest, snapshots):

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from msgfs.cfb.reader import is_compound_file
 from msgfs.errors import AccessError, FormatError
 from msgfs.storage.snapshot import Snapshot
-from msgfs.view.item import Item, NameMemory, Options
+from msgfs.view.item import Item, NameCache, Options
 from msgfs.view.nodes import Fixed, Table, lines
 
 
-def open_item(snapshot: Snapshot, options: Options, memory: NameMemory) -> Item:
+def open_item(snapshot: Snapshot, options: Options, memory: NameCache) -> Item:
     """Parse a file. Raises `FormatError`, with its name and the cause, if nothing can be shown."""
     if is_compound_file(snapshot.data):
         from msgfs.view.message.directory import MessageItem

@@ -6,9 +6,9 @@ from msgfs.errors import (
 )
 from msgfs.sources.cache import ItemCache
 from msgfs.sources.items import BrokenItem, open_item
-from msgfs.sources.memories import Memories
+from msgfs.sources.name_cache import NameCaches
 from msgfs.storage.snapshot import Snapshot
-from msgfs.view.item import Item, NameMemory, Options
+from msgfs.view.item import Item, NameCache, Options
 
 
 class Loader:
@@ -17,13 +17,13 @@ class Loader:
     def __init__(self, options: Options) -> None:
         self._options = options
         self.cache = ItemCache()
-        self.memories = Memories()
+        self.name_caches = NameCaches()
 
     def current(self, real: str) -> Item:
         """The item as the source is now. It is shared, so it must not be edited."""
         item = self.cache.get(real)
         if item is None or not item.is_current():
-            item = self.parse(self.snapshot(real), self.memories.of(real))
+            item = self.parse(self.snapshot(real), self.name_caches.of(real))
             self.cache.put(real, item)
         return item
 
@@ -34,7 +34,7 @@ class Loader:
             self.cache.drop(real)
             raise NotFoundError(f"{real} is gone") from None
 
-    def parse(self, snapshot: Snapshot, memory: NameMemory) -> Item:
+    def parse(self, snapshot: Snapshot, memory: NameCache) -> Item:
         try:
             return open_item(snapshot, self._options, memory)
         except FormatError as error:

@@ -48,7 +48,7 @@ class Tree:
             os.scandir(source).close()
         else:
             self._cache.put(
-                source, open_item(Snapshot(source), options, self._items.memories.of(source))
+                source, open_item(Snapshot(source), options, self._items.name_caches.of(source))
             )
 
     def path_of(self, place: Place) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from msgfs import filenames
-from msgfs.msg import extraction
+from msgfs.contents import extraction
 from msgfs.msg.message import Message
 from msgfs.storage.blob import Blob
 from msgfs.view.nodes import Directory, Generated, Node, Table

@@ -32,7 +32,7 @@ class Options:
 #: What a source's items remember from version to version so that names do not shift while
 #: mounted. Values are replaced, never changed in place: an edit works on a shallow copy, which
 #: counts only once it is saved.
-NameMemory = dict[Any, Any]
+NameCache = dict[Any, Any]
 
 
 class Item(ABC):

@@ -5,17 +5,17 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from msgfs import filenames
+from msgfs.contents import extraction
 from msgfs.errors import MsgfsError
-from msgfs.export import kinds, protection
 from msgfs.lazy import lazy
-from msgfs.msg import extraction
+from msgfs.msg import kinds, protection
 from msgfs.msg.message import Message
 from msgfs.view import extracted
 from msgfs.view.nodes import Directory, Fixed, Generated, Node, Table, lines
 
 if TYPE_CHECKING:
-    from msgfs.export.smime import Content, Wrapper
     from msgfs.mime.entities import Entity
+    from msgfs.msg.smime import Content, Wrapper
 
 
 def directory(message: Message) -> Directory | None:
@@ -38,7 +38,7 @@ def status(message: Message) -> str | None:
 def _wrapper(message: Message) -> "Wrapper | None":
     if not kinds.is_smime(message):
         return None
-    from msgfs.export import smime
+    from msgfs.msg import smime
 
     try:
         return smime.wrapper(message)
@@ -60,7 +60,7 @@ class _Signed(Directory):
 
     @lazy
     def _table(self) -> Table:
-        from msgfs.export import smime
+        from msgfs.msg import smime
 
         try:
             content = smime.content(self._wrapper)
@@ -87,7 +87,7 @@ class _Signed(Directory):
 
 
 def _by_name(content: "Content") -> dict[str, "Entity"]:
-    from msgfs.export import smime
+    from msgfs.msg import smime
 
     parts: dict[str, Entity] = {}
     repeats: dict[str, int] = {}

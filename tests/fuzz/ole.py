@@ -2,7 +2,7 @@
 
 import struct
 
-from msgfs.mime import bitmaps
+from msgfs.filetypes import bitmaps
 from tests.support import messages as m
 from tests.support import unwrapping
 from tests.support import wrappings as w

@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from msgfs.cfb.tree import Storage, Stream
+from msgfs.contents import inspection
 from msgfs.errors import MsgfsError
-from msgfs.msg import inspection
 from msgfs.msg.file import MessageFile
 from msgfs.msg.message import Message
 from msgfs.view.item import Options

@@ -1,7 +1,7 @@
 """What the fuzz targets of the wrappings share."""
 
+from msgfs.contents import extraction
 from msgfs.export import payloads
-from msgfs.msg import extraction
 from msgfs.msg.file import MessageFile
 from msgfs.msg.message import Message
 from tests.support import messages

@@ -3,7 +3,7 @@
 from enum import Enum
 from typing import NamedTuple
 
-from msgfs.export.mail_state import State
+from msgfs.msg.mail_state import State
 from msgfs.sources.settings import Settings
 from msgfs.storage.snapshot import Signature
 

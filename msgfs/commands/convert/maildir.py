@@ -14,8 +14,8 @@ from msgfs.commands.convert import targets, unix_mail
 from msgfs.commands.convert.jobs import Job, Source
 from msgfs.commands.convert.targets import Content, Stamp
 from msgfs.errors import ExistsError
-from msgfs.export import mail_state
-from msgfs.export.mail_state import State
+from msgfs.msg import mail_state
+from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message
 
 SUBFOLDERS = ("cur", "new", "tmp")

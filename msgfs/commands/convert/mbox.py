@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
-from msgfs.export import mail_state
-from msgfs.export.mail_state import State
+from msgfs.msg import mail_state
+from msgfs.msg.mail_state import State
 
 _NEEDS_QUOTING = re.compile(rb"(?m)^(?=>*From )")
 _QUOTED = re.compile(rb"(?m)^>(?=>*From )")

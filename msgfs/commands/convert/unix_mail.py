@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from msgfs.export import mail_state
 from msgfs.mapi import types
-from msgfs.msg import envelope
+from msgfs.msg import envelope, mail_state
 from msgfs.msg.message import Message
 
 _BLOCK_SIZE = 1 << 18

@@ -9,10 +9,11 @@ from msgfs.commands.convert.jobs import Job, Outcome, Request, Source, Status
 from msgfs.commands.convert.targets import Content, Stamp
 from msgfs.commands.loading import open_preloaded
 from msgfs.commands.runner.batches import Started
+from msgfs.contents import inspection
 from msgfs.errors import AccessError, ConflictError, FormatError, LimitError, MsgfsError
-from msgfs.export import formats, mail_state
-from msgfs.export.mail_state import State
-from msgfs.msg import envelope, inspection, library
+from msgfs.export import formats
+from msgfs.msg import envelope, library, mail_state
+from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message
 from msgfs.sources import settings
 from msgfs.storage.blob import Blob, Extents, chunks
@@ -147,15 +148,15 @@ def _from_book(request: Request, job: Job, snapshot: Snapshot) -> Outcome:
 
 
 def _from_mail(request: Request, job: Job, snapshot: Snapshot, origin: bytes) -> _Result:
-    from msgfs.export import from_mail
+    from msgfs.importers import mail
 
     source = job.source
     if not source.span and is_compound_file(snapshot.data):
         return _SKIPPED
     # Mail in an mbox is unread unless it says otherwise, and a file that was saved has been read.
     default = State(0) if source.span else State.READ
-    message, notes = from_mail.build(
-        _mail(source, snapshot, from_mail.MAIL_SIZE),
+    message, notes = mail.build(
+        _mail(source, snapshot, mail.MAIL_SIZE),
         request.settings.codepage,
         default if source.state is None else source.state,
         trust_fields=source.state is None,

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from msgfs.cfb.reader import is_compound_file
 from msgfs.commands.find.file_texts import AttachedFile, open_mail, texts_of
 from msgfs.commands.find.screen import StoredText
+from msgfs.contents import extraction
 from msgfs.errors import AccessError, FormatError
-from msgfs.export import kinds, payloads, protection
+from msgfs.export import payloads
 from msgfs.lazy import lazy
-from msgfs.msg import bodies, envelope, extraction, library
+from msgfs.msg import bodies, envelope, kinds, library, protection
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.envelope import Person
 from msgfs.msg.message import Message
@@ -159,7 +160,7 @@ class Candidate:
                 self._add_file(found, file, self._file_depth)
 
     def _add_signed(self, found: Contents) -> None:
-        from msgfs.export import smime
+        from msgfs.msg import smime
 
         wrapper = smime.wrapper(self.message)
         if wrapper is None or not wrapper.is_signed:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from msgfs.errors import NotFoundError
 from msgfs.fuse import refusals
 from msgfs.fuse.control import CONTROL_NAME
-from msgfs.fuse.saving import sweeps, temporary_names
+from msgfs.fuse.saving import recursive_removal, temporary_names
 from msgfs.fuse.saving.open_file import OpenFile
 from msgfs.fuse.saving.state import Context, ItemState
 from msgfs.sources.places import Place, Status
@@ -52,7 +52,7 @@ class Overlay:
             return [LOG.name]
         if place.inner is None or not is_writable:
             return self._tree.names(place, tidy=is_writable)
-        names = sweeps.listing(self._tree.directory(place))
+        names = recursive_removal.listing(self._tree.directory(place))
         if (state := self._states.get(place.real)) is not None:
             unstored = [p.name for p in (*state.kept, *state.open_files) if p.parent == place]
             names = list(dict.fromkeys([*names, *unstored]))
@@ -63,7 +63,7 @@ class Overlay:
         if not (place.real and place.inner) or place.real in self._states:
             return self.names(place, is_writable), 0
         directory = self._tree.directory(place)
-        names = sweeps.listing(directory) if is_writable else directory.names()
+        names = recursive_removal.listing(directory) if is_writable else directory.names()
         return names, _TYPES[directory.holds_only]
 
     def entries(self, place: Place, names: Sequence[str], exact: bool) -> list[Entry | None]:

@@ -10,9 +10,9 @@ from contextlib import suppress
 
 from msgfs.errors import InvalidValueError, MsgfsError, NotPermittedError
 from msgfs.fuse import processes
+from msgfs.fuse.saving.recursive_removal import Sweep
 from msgfs.fuse.saving.state import ItemState
 from msgfs.fuse.saving.steps import Kind, Step
-from msgfs.fuse.saving.sweeps import Sweep
 from msgfs.sources.places import Place
 from msgfs.sources.tree import directory_at
 from msgfs.view.item import Item

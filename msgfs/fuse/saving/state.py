@@ -8,8 +8,8 @@ from msgfs.fuse.kept_area import KeptArea
 from msgfs.fuse.refusals import Log, reason
 from msgfs.fuse.saving import temporary_names
 from msgfs.fuse.saving.open_file import OpenFile
+from msgfs.fuse.saving.recursive_removal import Sweep
 from msgfs.fuse.saving.steps import PAUSE_SECONDS, Steps
-from msgfs.fuse.saving.sweeps import Sweep
 from msgfs.sources.places import Place
 from msgfs.sources.tree import Tree
 from msgfs.view.nodes import Directory, File

@@ -10,12 +10,12 @@ from msgfs.oab.recognise import Kind, kind_of
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.book.item import BookItem
-from msgfs.view.item import Item, NameMemory, Options
+from msgfs.view.item import Item, NameCache, Options
 
 _TEMPLATE_VERSION = b"\x07\0\0\0"
 
 
-def open_book(snapshot: Snapshot, options: Options, memory: NameMemory) -> Item:
+def open_book(snapshot: Snapshot, options: Options, memory: NameCache) -> Item:
     """`FormatError`, naming the file and the cause, if nothing can be shown."""
     codepage = options.codepage or codepages.DEFAULT
     kind = kind_of(snapshot.data)

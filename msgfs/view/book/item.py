@@ -10,7 +10,7 @@ from msgfs.oab.source import Source
 from msgfs.storage.blob import Blob
 from msgfs.view.book import texts
 from msgfs.view.book.records import RecordDirectory, RecordsDirectory, SearchDirectory
-from msgfs.view.item import MANIFEST, Item, NameMemory, Options
+from msgfs.view.item import MANIFEST, Item, NameCache, Options
 from msgfs.view.nodes import Fixed, Generated, Node, Table, lines
 
 _RECORDS = "records"
@@ -25,7 +25,7 @@ _GENERATED_FILES = 10
 class BookItem(Item):
     """One parsed version of an address book."""
 
-    def __init__(self, source: Source, options: Options, memory: NameMemory) -> None:
+    def __init__(self, source: Source, options: Options, memory: NameCache) -> None:
         self.book = AddressBook(source, unlock=options.unlock, previous_names=memory.get(_RECORDS))
         self.snapshots = source.snapshots
         self.unlisted = [

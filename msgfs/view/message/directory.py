@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from msgfs import limits
 from msgfs.cfb.tree import Storage, Stream
+from msgfs.contents import inspection
 from msgfs.errors import NotPermittedError
 from msgfs.lazy import forget, lazy
-from msgfs.msg import inspection, library
+from msgfs.msg import library
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
@@ -18,7 +19,7 @@ from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import spooled
 from msgfs.view import config, exports, extracted, signed
-from msgfs.view.item import MANIFEST, Item, NameMemory, Options
+from msgfs.view.item import MANIFEST, Item, NameCache, Options
 from msgfs.view.message import bodies, manifest, summary, texts
 from msgfs.view.message.attachments import PROPERTIES, AttachmentsDirectory
 from msgfs.view.message.part_names import PartNames
@@ -197,7 +198,7 @@ class MessageItem(Item):
 
     root: MessageDirectory
 
-    def __init__(self, snapshot: Snapshot, options: Options, memory: NameMemory) -> None:
+    def __init__(self, snapshot: Snapshot, options: Options, memory: NameCache) -> None:
         self._message = library.from_snapshot(snapshot, options.codepage, options.unlock)
         self._part_names = PartNames(memory)
         self.snapshots = [snapshot]

@@ -20,10 +20,11 @@ from contextlib import suppress
 from typing import Any, Protocol
 
 from msgfs.cfb.tree import Storage, Stream
+from msgfs.contents import inspection
 from msgfs.errors import AccessError, FormatError, InvalidValueError
 from msgfs.mapi import text, types
 from msgfs.mapi.tags import property_type
-from msgfs.msg import inspection, values
+from msgfs.msg import values
 from msgfs.msg.attachment import DATA, Attachment
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message

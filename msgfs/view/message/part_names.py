@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from msgfs import filenames, stable_names
-from msgfs.msg import extraction
+from msgfs.contents import extraction
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.message import Message
 from msgfs.msg.part import Part
 from msgfs.msg.recipient import Recipient
-from msgfs.view.item import NameMemory
+from msgfs.view.item import NameCache
 
 P = TypeVar("P", bound=Part)
 #: The label of an attachment that has neither a name nor an extension.
@@ -22,7 +22,7 @@ class PartNames:
     Whoever adds, removes or renames a part changes the dictionary that they got from here.
     """
 
-    def __init__(self, memory: NameMemory) -> None:
+    def __init__(self, memory: NameCache) -> None:
         self._memory = memory
         #: For a message and `recipients` or `attachments`: the directory's path, and its parts.
         self._directories: dict[tuple[Message, str], tuple[str, dict[str, Any]]] = {}

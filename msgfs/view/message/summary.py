@@ -5,9 +5,8 @@ The first seven lines are always there. The others follow only where they have s
 
 from collections.abc import Iterator
 
-from msgfs.export import kinds
 from msgfs.mapi import meanings, times, types
-from msgfs.msg import envelope, persons
+from msgfs.msg import envelope, kinds, persons
 from msgfs.msg.message import Message
 from msgfs.view import signed
 from msgfs.view.item import Options

@@ -7,8 +7,9 @@ import re
 import extract_msg
 
 from msgfs.commands.redact.places import Places
+from msgfs.contents import inspection
 from msgfs.errors import FormatError
-from msgfs.msg import inspection, library
+from msgfs.msg import library
 from tests.support import second_reader, traces
 
 #: Files with hundreds of recipients take seconds, and show nothing that the others do not.

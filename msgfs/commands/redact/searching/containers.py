@@ -19,7 +19,8 @@ from msgfs import limits
 from msgfs.cfb.layout import SIGNATURE
 from msgfs.commands.redact.report import Kind
 from msgfs.errors import FormatError
-from msgfs.mime import cms, entities, macbinary
+from msgfs.filetypes import macbinary
+from msgfs.mime import cms, entities
 
 TOO_LARGE = f"it is larger than {limits.VALUE_SIZE // limits.MIB} MiB"
 _PNG_TEXT = re.compile(rb"zTXt[^\0]{1,79}\0\0|iTXt[^\0]{1,79}\0\x01\0[^\0]{0,99}\0[^\0]{0,99}\0")

@@ -23,9 +23,11 @@ from msgfs.commands.redact.searching.needles import needles_for
 from msgfs.commands.redact.searching.texts import Texts
 from msgfs.commands.redact.terms import TELLING_LENGTH, Terms
 from msgfs.errors import FormatError
+from msgfs.filetypes import macbinary, ole_objects
+from msgfs.importers import winmail
 from msgfs.mapi import codepages
-from msgfs.mime import cms, macbinary, ole_objects
-from msgfs.msg import from_tnef, library
+from msgfs.mime import cms
+from msgfs.msg import library
 from msgfs.msg.message import Message
 from msgfs.msg.store import has_properties
 from msgfs.rtf import compression
@@ -226,7 +228,7 @@ class Search:
     def _structured(self, spot: Spot, data: bytes, kind: Format) -> None:
         try:
             if kind is Format.TNEF:
-                message, damage = from_tnef.read(data, self._codepage)
+                message, damage = winmail.read(data, self._codepage)
                 self._message(spot.within(""), message)
             else:
                 compound = CompoundFile(data)

@@ -10,9 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from oletools import oleobj
 
+from msgfs.contents import extraction
 from msgfs.export import payloads
+from msgfs.importers import winmail
 from msgfs.mime import tnef
-from msgfs.msg import extraction, from_tnef
 from msgfs.msg.file import MessageFile
 from msgfs.msg.message import Message
 from msgfs.rtf import compression
@@ -151,7 +152,7 @@ def test_all_that_tnef_holds_comes_out():
         "winmail-body.txt": b"Hello\n",
         "winmail-body.html": b"\xef\xbb\xbf<p>Hello",
     }
-    message, _ = from_tnef.read(w.rich_tnef(), 1252)
+    message, _ = winmail.read(w.rich_tnef(), 1252)
     assert message["PSETID_Common.Colours"] == ["red", "green"]
     assert (message["PidLidReminderDelta"], message["0x66001003"]) == (15, [1, 2])
     assert [each.address for each in message.recipients] == ["bob@example.com"]

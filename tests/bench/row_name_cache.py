@@ -10,7 +10,7 @@ def rows(bench):
     files = [m.file(f"{'long name ' * 10}{number}.txt", b"") for number in range(20)]
 
     def visit(count):
-        (folder := bench.inputs.folder / f"memories-{count}").mkdir()
+        (folder := bench.inputs.folder / f"name-cache-{count}").mkdir()
         first = m.write(folder / "0.msg", m.message(None, (), files))
         for number in range(1, count):
             os.link(first, folder / f"{number}.msg")

@@ -3,39 +3,39 @@
 import threading
 from collections import OrderedDict
 
-from msgfs.view.item import NameMemory
+from msgfs.view.item import NameCache
 
 #: The names in a source that was only read can shift only if someone else edits it.
 _READ_SOURCES = 2048
 _EDITED_SOURCES = 16384
 
 
-class Memories:
+class NameCaches:
     """The file names given within each recently used source file.
 
     Reading pushes out no edited one.
     """
 
     def __init__(self) -> None:
-        self._read: OrderedDict[str, NameMemory] = OrderedDict()
-        self._edited: OrderedDict[str, NameMemory] = OrderedDict()
+        self._read: OrderedDict[str, NameCache] = OrderedDict()
+        self._edited: OrderedDict[str, NameCache] = OrderedDict()
         self._lock = threading.Lock()
 
-    def of(self, real: str) -> NameMemory:
+    def of(self, real: str) -> NameCache:
         with self._lock:
             if real in self._edited:
                 return self._edited[real]
             return _put(self._read, real, self._read.get(real, {}), _READ_SOURCES)
 
-    def set_edited(self, real: str, memory: NameMemory) -> None:
+    def set_edited(self, real: str, memory: NameCache) -> None:
         with self._lock:
             self._read.pop(real, None)
             _put(self._edited, real, memory, _EDITED_SOURCES)
 
 
 def _put(
-    memories: OrderedDict[str, NameMemory], real: str, memory: NameMemory, limit: int
-) -> NameMemory:
+    memories: OrderedDict[str, NameCache], real: str, memory: NameCache, limit: int
+) -> NameCache:
     memories[real] = memory
     memories.move_to_end(real)
     if len(memories) > limit:

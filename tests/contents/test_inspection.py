@@ -1,7 +1,7 @@
 """The remarks of `check`, with what Outlook itself does kept apart."""
 
 import msgfs
-from msgfs.msg import inspection
+from msgfs.contents import inspection
 from tests.support import messages as m
 
 

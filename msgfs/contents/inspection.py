@@ -6,10 +6,11 @@ from functools import lru_cache
 from msgfs import limits
 from msgfs.cfb.layout import fold
 from msgfs.cfb.tree import Stream
+from msgfs.contents import extraction
 from msgfs.errors import FormatError
 from msgfs.mapi import codepages, types
 from msgfs.mapi.tags import item_type, property_id, property_type
-from msgfs.msg import bodies, extraction, naming, values
+from msgfs.msg import bodies, naming, values
 from msgfs.msg.attachment import BY_REFERENCE, DATA, EMBEDDED, Attachment
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message

@@ -9,7 +9,7 @@ import pytest
 
 from msgfs.cli.main import main
 from msgfs.commands.runner import local
-from tests.convert.archives import files, write
+from tests.commands.convert.archives import files, write
 
 KILLS = 20
 

@@ -7,6 +7,6 @@ Mail is often malformed. Whatever is guessed, or has no place of its own in a me
 in a note, and bytes that cannot be understood are kept as an attachment.
 """
 
-from msgfs.export.from_mail.builder import MAIL_SIZE, build, message_from_mail
+from msgfs.importers.mail.builder import MAIL_SIZE, build, message_from_mail
 
 __all__ = ["MAIL_SIZE", "build", "message_from_mail"]

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import msgfs
 from msgfs.commands.convert import mbox, unix_mail
-from msgfs.export.mail_state import State
-from tests.convert.archives import DATE, files, write
+from msgfs.msg.mail_state import State
+from tests.commands.convert.archives import DATE, files, write
 from tests.export.signing import Signer, inner
 
 STATES = {

@@ -19,11 +19,13 @@ from msgfs.cfb.reader import is_compound_file
 from msgfs.cfb.tree import Storage
 from msgfs.errors import FormatError
 from msgfs.filenames import one_line
+from msgfs.filetypes import macbinary, magic_numbers, ole_objects
+from msgfs.importers import winmail
 from msgfs.lazy import lazy
 from msgfs.mapi import codepages
 from msgfs.mapi.bag import READABLE
-from msgfs.mime import macbinary, media_types, ole_objects, signatures, tnef
-from msgfs.msg import bodies, from_tnef
+from msgfs.mime import media_types, tnef
+from msgfs.msg import bodies
 from msgfs.msg.attachment import BY_REFERENCE, DATA, EMBEDDED, OLE_STORAGE, Attachment
 from msgfs.msg.message import Message
 from msgfs.rtf import compression
@@ -117,7 +119,7 @@ def extension(attachment: Attachment) -> str:
     if stated := (attachment.value("PidTagAttachExtension") or "").strip(". "):
         return f".{stated}"
     by_type = media_types.extension(_stated_type(attachment))
-    return by_type or signatures.extension(_readable_data(attachment))
+    return by_type or magic_numbers.extension(_readable_data(attachment))
 
 
 def media_type_of(attachment: Attachment, name: str) -> str:
@@ -165,12 +167,12 @@ def _from_file(attachment: Attachment, data: Blob, name: str, level: _Level) -> 
     codepage = attachment.codepage
     if attachment.value("PidTagAttachMethod") == OLE_STORAGE:
         if is_compound_file(data):
-            content = ole_objects.content(from_tnef.intact_root(data), codepage)
+            content = ole_objects.content(winmail.intact_root(data), codepage)
         else:
             content = ole_objects.ole1_content(data, codepage)
         return _from_ole(content, name, codepage, level)
     # A label outlives the content when a program replaces only that, so a known kind of file wins.
-    if _is_marked_macbinary(attachment, data) and not signatures.extension(data):
+    if _is_marked_macbinary(attachment, data) and not magic_numbers.extension(data):
         mac_name, fork = macbinary.read(data)
         name = name if attachment.name else mac_name
         kind = _stated_type(attachment)
@@ -178,7 +180,7 @@ def _from_file(attachment: Attachment, data: Blob, name: str, level: _Level) -> 
         return _with_nested(name, fork, kind, codepage, level) if len(fork) else Extraction()
     found = _from_bytes(data, name, codepage, level)
     is_tnef = name.lower() == "winmail.dat" or _stated_type(attachment) in _TNEF_TYPES
-    if is_tnef and not (found.files or data[:4] == tnef.SIGNATURE or signatures.extension(data)):
+    if is_tnef and not (found.files or data[:4] == tnef.SIGNATURE or magic_numbers.extension(data)):
         found.problems.append("it does not start like TNEF")
     return found
 
@@ -229,7 +231,7 @@ def _from_ole(
     if isinstance(content, ole_objects.LinkedFile):
         return Extraction([_shortcut(content.name or name, content.path)])
     if isinstance(content, ole_objects.PackagedFile):
-        name = content.name or name + signatures.extension(content.data)
+        name = content.name or name + magic_numbers.extension(content.data)
         return _with_nested(name, content.data, "", codepage, level)
     data, name = content.data, _with_extension(name, content.extension)
     file = InnerFile(name, lambda: compound_file(data) if isinstance(data, Storage) else data)
@@ -237,7 +239,7 @@ def _from_ole(
 
 
 def _from_tnef(data: Blob, name: str, codepage: int, level: _Level) -> Extraction:
-    message, damage = from_tnef.read(data, codepage, level.reader)
+    message, damage = winmail.read(data, codepage, level.reader)
     found, stem = Extraction(problems=damage), os.path.splitext(name)[0]
     for number, attachment in enumerate(message.attachments, 1):
         title = attachment.name or f"attachment-{number}{extension(attachment)}"

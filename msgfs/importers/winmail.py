@@ -14,7 +14,6 @@ from msgfs.errors import FormatError
 from msgfs.mapi import codepages, types
 from msgfs.mapi.tags import item_type, make_tag, other_string_tag
 from msgfs.mime import tnef
-from msgfs.mime.cursor import Cursor
 from msgfs.msg import standalone, values
 from msgfs.msg.attachment import BY_VALUE
 from msgfs.msg.file import MessageFile
@@ -28,6 +27,7 @@ from msgfs.msg.store import (
     stream_name,
 )
 from msgfs.storage.blob import Blob
+from msgfs.storage.cursor import Cursor
 
 #: Messages within messages in one TNEF stream.
 _DEPTH = 16

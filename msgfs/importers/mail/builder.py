@@ -10,16 +10,17 @@ from urllib.parse import unquote
 
 from msgfs import limits
 from msgfs.errors import FormatError, LimitError
-from msgfs.export import mail_state
-from msgfs.export.from_mail import envelope
-from msgfs.export.from_mail.content import MAIL, SEALED, Body, Content, File, content_id
-from msgfs.export.from_mail.reader import Reader
-from msgfs.export.mail_state import State
+from msgfs.filetypes import magic_numbers
 from msgfs.html import pages
+from msgfs.importers.mail import envelope
+from msgfs.importers.mail.content import MAIL, SEALED, Body, Content, File, content_id
+from msgfs.importers.mail.reader import Reader
 from msgfs.mapi import codepages
-from msgfs.mime import cms, media_types, signatures
+from msgfs.mime import cms, media_types
 from msgfs.mime.entities import Entity
+from msgfs.msg import mail_state
 from msgfs.msg.library import new_message
+from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message
 from msgfs.rtf import compression
 from msgfs.storage.blob import Blob
@@ -145,7 +146,7 @@ def _embed(message: Message, file: File, outer: Reader) -> bool:
 
 
 def _attach(message: Message, file: File, number: int, cited_ids: set[str], page: str) -> None:
-    extension = media_types.extension(file.media_type) or signatures.extension(file.data)
+    extension = media_types.extension(file.media_type) or magic_numbers.extension(file.data)
     name = file.name if file.name.strip() else f"attachment-{number}{extension}"
     attachment = message.attach(name, file.data)
     attachment.set_value("PidTagAttachMimeTag", file.media_type)

@@ -6,8 +6,8 @@ A device-independent bitmap (DIB) is a BMP file without its first 14 bytes (MS-W
 import struct
 
 from msgfs.errors import FormatError
-from msgfs.mime.cursor import Cursor
 from msgfs.storage.blob import Blob
+from msgfs.storage.cursor import Cursor
 
 #: "BM", the size of the file, and the offset of the pixels.
 _FILE_HEADER = struct.Struct("<2sI4xI")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from msgfs import limits
 from msgfs.errors import FormatError, LimitError
-from msgfs.export.from_mail.reader import Reader
 from msgfs.html import pages
+from msgfs.importers.mail.reader import Reader
 from msgfs.mime.entities import Entity
 from msgfs.mime.media_types import UNKNOWN_TYPE
 from msgfs.msg.bodies import with_lf

@@ -15,8 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import msgfs
+from msgfs.contents import inspection
 from msgfs.mime import address_lists
-from msgfs.msg import inspection
 from tests.export.reading import export, mail
 from tests.export.signing import Signer, inner
 from tests.support.strictness import check_like_windows

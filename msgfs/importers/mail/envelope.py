@@ -7,7 +7,7 @@ from contextlib import suppress
 from urllib.parse import unquote
 
 from msgfs import limits
-from msgfs.export.from_mail.reader import Reader
+from msgfs.importers.mail.reader import Reader
 from msgfs.mapi import types
 from msgfs.mime import address_lists, dates
 from msgfs.mime.address_lists import Mailbox

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 from msgfs.cfb.tree import Storage, Stream
 from msgfs.errors import FormatError
+from msgfs.filetypes import bitmaps, magic_numbers
 from msgfs.mapi import codepages
-from msgfs.mime import bitmaps, signatures
-from msgfs.mime.cursor import Cursor
 from msgfs.storage.blob import Blob
+from msgfs.storage.cursor import Cursor
 
 _NATIVE, _PRESENTATION = "\x01Ole10Native", "\x02OlePres000"
 _FILE_STREAMS = ("Package", "package_stream", "EmbeddedOdf", "CONTENTS")
@@ -58,7 +58,7 @@ Content = PackagedFile | LinkedFile | Document
 
 def content(storage: Storage, codepage: int) -> Content | None:
     """What the object holds, or None if its kind is not known. Damage raises `FormatError`."""
-    if extension := signatures.storage_extension(storage):
+    if extension := magic_numbers.storage_extension(storage):
         for _, child in storage.walk():
             if isinstance(child, Stream):
                 len(child.data)  # A broken stream fails here, and not when the file is written.
@@ -122,7 +122,7 @@ def _file_name(label: str, *paths: str) -> str:
 
 
 def _document(data: Blob) -> Document | None:
-    if extension := signatures.extension(data):
+    if extension := magic_numbers.extension(data):
         return Document(extension, data)
     if bitmap := bitmaps.from_dib(data):
         return Document(".bmp", bitmap)
@@ -130,7 +130,7 @@ def _document(data: Blob) -> Document | None:
     cursor = Cursor(data)
     with suppress(FormatError):
         cursor.skip(cursor.number())
-        if signatures.extension(metafile := cursor.blob(cursor.remaining)) == ".emf":
+        if magic_numbers.extension(metafile := cursor.blob(cursor.remaining)) == ".emf":
             return Document(".emf", metafile)
     return None
 

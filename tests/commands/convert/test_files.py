@@ -13,7 +13,7 @@ from msgfs.commands.convert import names
 from msgfs.commands.runner import local
 from msgfs.export import eml
 from msgfs.view.book import exports as book_exports
-from tests.convert.archives import files, versions, write
+from tests.commands.convert.archives import files, versions, write
 from tests.export.reading import export
 from tests.support.books import write_book
 

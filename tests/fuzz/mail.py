@@ -4,7 +4,8 @@ import io
 
 import msgfs
 from msgfs.commands.convert import mbox
-from msgfs.msg import inspection, library
+from msgfs.contents import inspection
+from msgfs.msg import library
 
 _MAIL = b"""From a@example.com Thu Feb  1 09:30:00 2024
 Received: by b; Thu, 1 Feb 2024 09:31:00 +0000

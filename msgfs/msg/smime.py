@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from msgfs import limits
 from msgfs.errors import FormatError
-from msgfs.export import kinds
+from msgfs.filetypes import magic_numbers
 from msgfs.html import pages
-from msgfs.mime import cms, entities, media_types, signatures
+from msgfs.mime import cms, entities, media_types
 from msgfs.mime.entities import Entity
+from msgfs.msg import kinds
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bodies import with_lf
 from msgfs.msg.message import Message
@@ -73,7 +74,7 @@ def name_of(part: Entity, number: int) -> str:
     if (name := part.name).strip():
         return name
     by_type = media_types.extension(part.media_type or "text/plain")
-    return f"attachment-{number}{by_type or signatures.extension(part.content())}"
+    return f"attachment-{number}{by_type or magic_numbers.extension(part.content())}"
 
 
 class _Walk:

@@ -9,8 +9,8 @@ import struct
 from typing import NamedTuple
 
 from msgfs.errors import FormatError
-from msgfs.mime.cursor import Cursor
 from msgfs.storage.blob import Blob
+from msgfs.storage.cursor import Cursor
 
 HEADER_SIZE = 128
 #: The name's length and the name; the sizes of the two forks; that of a second header; the CRC.

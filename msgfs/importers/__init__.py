@@ -1,0 +1,1 @@
+"""Messages made from other formats: Internet mail, TNEF, and the nodes of a mailbox."""
