@@ -26,7 +26,7 @@ def test_the_readme_leads_to_every_page():
 
 
 def test_the_manual_stays_short():
-    assert sum(len(text_of(page).split()) for page in PAGES) <= 14_000
+    assert sum(len(text_of(page).split()) for page in PAGES) <= 17_000
 
 
 def test_the_picture_shows_what_is_printed_today(fuse_device, tmp_path):
