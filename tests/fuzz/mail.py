@@ -1,10 +1,8 @@
 """Mail to .msg: the bytes are tried as one piece of mail, and as an mbox."""
 
-import io
-
 import msgfs
-from msgfs.commands.convert import mbox
 from msgfs.contents import inspection
+from msgfs.mime import mbox
 from msgfs.msg import library
 
 _MAIL = b"""From a@example.com Thu Feb  1 09:30:00 2024
@@ -71,7 +69,7 @@ def seeds() -> list[bytes]:
 
 
 def check(data: bytes) -> None:
-    starts = mbox.starts(io.BytesIO(data))
+    starts = [span[0] for span in mbox.spans(data) if mbox.read(data, *span)]
     assert starts == sorted(set(starts))
     assert all(data.startswith(b"From ", start) for start in starts)
     try:

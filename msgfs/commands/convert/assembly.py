@@ -12,12 +12,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from hashlib import blake2s
-from itertools import pairwise
 
-from msgfs.commands.convert import mbox, targets
+from msgfs.commands.convert import targets
 from msgfs.commands.convert.jobs import Job, Outcome, Request, Source, Status
 from msgfs.commands.convert.targets import Content, Stamp
 from msgfs.errors import ConflictError, ExistsError
+from msgfs.mime import mbox
 from msgfs.storage import replace
 from msgfs.storage.blob import CHUNK, Blob, Extents, chunks
 from msgfs.storage.snapshot import Snapshot
@@ -100,18 +100,17 @@ def _joined(start: Blob, parts: list[str]) -> Iterator[bytes]:
 
 def _missing(old: Snapshot, parts: list[str]) -> list[str]:
     """The parts that an mbox lacks. Raises `ExistsError` if it holds anything else."""
-    with open(old.path, "rb") as file:
-        bounds = [*mbox.starts(file), len(old.data)]
-    present = Counter(
-        _checksum(Extents(old.data, [(start, stop - start)])) for start, stop in pairwise(bounds)
-    )
+    spans = mbox.spans(old.data)
+    present = Counter(_checksum(Extents(old.data, [(start, end - start)])) for start, end in spans)
+    if len(old.data) and not present:
+        raise targets.taken(old.path)
     missing = []
     for part in parts:
         if present[key := _checksum(Snapshot(part).data)]:
             present[key] -= 1
         else:
             missing.append(part)
-    if bounds[0] or present.total():
+    if present.total():
         raise targets.taken(old.path)
     return missing
 

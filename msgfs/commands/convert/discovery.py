@@ -4,13 +4,13 @@ import os
 import re
 from collections.abc import Collection
 from functools import cache
-from itertools import pairwise
 
 from msgfs.commands import walk
-from msgfs.commands.convert import maildir, mbox
+from msgfs.commands.convert import maildir
 from msgfs.commands.convert.jobs import Outcome, Report, Source, Span, Status
 from msgfs.commands.walk import Kind, SourceFile
-from msgfs.storage.snapshot import first_bytes, signature
+from msgfs.mime import mbox
+from msgfs.storage.snapshot import Snapshot, first_bytes
 
 #: The names of a folder and of those above it, below the top of the source.
 Folder = tuple[str, ...]
@@ -154,7 +154,5 @@ def _starts_like_mail(path: str) -> bool:
 def _spans(path: str) -> list[Span]:
     if not os.path.isfile(path):
         return []
-    with open(path, "rb") as file:
-        version = signature(status := os.fstat(file.fileno()))
-        bounds = [*mbox.starts(file), status.st_size]
-    return [Span(start, stop, version) for start, stop in pairwise(bounds)]
+    snapshot = Snapshot(path)
+    return [Span(*span, snapshot.signature) for span in mbox.spans(snapshot.data)]

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from importlib import import_module
+from itertools import chain
 
 from msgfs.cfb.reader import is_compound_file
-from msgfs.commands.convert import maildir, mbox, targets, unix_mail
+from msgfs.commands.convert import maildir, targets, unix_mail
 from msgfs.commands.convert.jobs import Job, Outcome, Request, Source, Status
 from msgfs.commands.convert.targets import Content, Stamp
 from msgfs.commands.loading import open_preloaded
@@ -12,11 +13,12 @@ from msgfs.commands.runner.batches import Started
 from msgfs.contents import inspection
 from msgfs.errors import AccessError, ConflictError, FormatError, LimitError, MsgfsError
 from msgfs.export import formats
+from msgfs.mime import mbox
 from msgfs.msg import envelope, library, mail_state
 from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message
 from msgfs.sources import settings
-from msgfs.storage.blob import Blob, Extents, chunks
+from msgfs.storage.blob import Blob, chunks
 from msgfs.storage.snapshot import Snapshot
 
 MAILBOXES = ("mbox", "maildir")
@@ -96,8 +98,9 @@ def _from_message(request: Request, job: Job, snapshot: Snapshot, origin: bytes)
     date = unix_mail.unix_time(message)
     if request.format == "mbox":
         sender, state = envelope.author(message, options.resolve)[0].smtp, mail_state.of(message)
+        fields = [mail_state.to_fields(state)]
         part = Content(
-            lambda: mbox.entry(unix_mail.with_unix_lines(exported()), state, sender, date)
+            lambda: mbox.entry(chain(fields, unix_mail.with_unix_lines(exported())), sender, date)
         )
         return _put(request._replace(force=True), job, part, Stamp(origin, [outcome]))
     name = maildir.base_name(job, message)
@@ -156,7 +159,7 @@ def _from_mail(request: Request, job: Job, snapshot: Snapshot, origin: bytes) ->
     # Mail in an mbox is unread unless it says otherwise, and a file that was saved has been read.
     default = State(0) if source.span else State.READ
     message, notes = mail.build(
-        _mail(source, snapshot, mail.MAIL_SIZE),
+        _mail(source, snapshot),
         request.settings.codepage,
         default if source.state is None else source.state,
         trust_fields=source.state is None,
@@ -166,14 +169,13 @@ def _from_mail(request: Request, job: Job, snapshot: Snapshot, origin: bytes) ->
     return _put(request, job, content, Stamp(origin, [outcome]))
 
 
-def _mail(source: Source, snapshot: Snapshot, largest: int) -> Blob:
+def _mail(source: Source, snapshot: Snapshot) -> Blob:
     if not source.span:
         return snapshot.data
     start, stop, version = source.span
     if version[1:] != snapshot.signature[1:]:  # The inode number can differ between machines.
         raise ConflictError("the mbox was changed while it was being converted; run this again")
-    stored = Extents(snapshot.data, [(start, stop - start)])
-    return stored if len(stored) > largest else mbox.mail_of(stored[:])
+    return mbox.read(snapshot.data, start, stop)[1]
 
 
 def _put(request: Request, job: Job, content: Content, stamp: Stamp) -> _Result:

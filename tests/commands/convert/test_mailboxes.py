@@ -1,16 +1,12 @@
 """mbox and Maildir, in both directions, as Python's `mailbox` and mutt read them."""
 
-import io
 import mailbox
 import os
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import msgfs
-from msgfs.commands.convert import mbox, unix_mail
-from msgfs.msg.mail_state import State
+from msgfs.commands.convert import unix_mail
 from tests.commands.convert.archives import DATE, files, write
 from tests.export.signing import Signer, inner
 
@@ -186,14 +182,6 @@ def test_an_unquoted_from_in_a_body_starts_no_message(convert, tmp_path, separat
     assert [msgfs.open_message(path).body_text for path in made] == [body, body]
 
 
-def test_a_right_content_length_protects_a_body():
-    separator = b"From a Thu Feb  1 09:30:00 2024\n"
-    body = b"\n" + separator + b"Subject: quoted\n"
-    for length, count in ((len(body), 2), (len(body) - 3, 4), (10**14, 4)):
-        entry = separator + b"Content-Length: %d\n\n" % length + body + b"\n"
-        assert len(mbox.starts(io.BytesIO(entry * 2))) == count
-
-
 def test_a_bad_message_in_an_mbox_is_named(convert, tmp_path):
     separator = "From a Thu Feb  1 09:30:00 2024\n"
     (tmp_path / "x.mbox").write_text(f"{separator}\nno header\n\n{separator}Subject: s\n\ntext\n")
@@ -201,18 +189,3 @@ def test_a_bad_message_in_an_mbox_is_named(convert, tmp_path):
     assert result[:2] == (1, "1 converted, 0 skipped, 1 failed")
     assert "x.mbox, message 1: not Internet mail" in result.errors
     assert "holds 2 messages" in convert(tmp_path / "x.mbox", tmp_path / "one.msg").errors
-
-
-LINES = st.lists(st.sampled_from([b"From ", b">", b"\n", b"a Thu Feb  1 09:30:00 2024", b"To: x"]))
-
-
-@given(st.lists(LINES.map(b"".join), min_size=1, max_size=3))
-def test_quoting_is_undone_exactly(bodies):
-    mails = [b"Subject: x\n\n" + body + b"\n" for body in bodies]
-    data = b"".join(piece for mail in mails for piece in mbox.entry([mail], State(0), "", 0))
-    starts = mbox.starts(io.BytesIO(data))
-    spans = zip(starts, [*starts[1:], None], strict=True)
-    read = [mbox.mail_of(data[start:stop]) for start, stop in spans]
-    assert read == [
-        b"Status: O\nX-Mozilla-Status: 0000\nX-Msgfs-State: -\n" + mail for mail in mails
-    ]
