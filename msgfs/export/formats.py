@@ -1,7 +1,6 @@
 """The formats that a message is exported in, for its `.export/` directory and `msgfs convert`."""
 
 from collections.abc import Callable, Iterator
-from importlib import import_module
 from typing import NamedTuple
 
 from msgfs.msg import kinds
@@ -14,14 +13,11 @@ class Format(NamedTuple):
 
     #: The name in `.export/`.
     file_name: str
-    #: The module of this package that has its `generate`.
-    module: str
     #: Whether a message can be exported in this format.
-    applies: Callable[[Message], bool]
+    applies: Callable[[Message], bool] = lambda _: True
 
     @property
     def extension(self) -> str:
-        """The end of the file name, without the dot."""
         return self.file_name.rpartition(".")[2]
 
     def generate(self, message: Message, resolve: Resolver | None = None) -> Iterator[bytes]:
@@ -29,22 +25,30 @@ class Format(NamedTuple):
 
         Raises `FormatError` if damage would leave it incomplete.
         """
-        module = import_module(f"msgfs.export.{self.module}")
-        pieces: Iterator[bytes] = module.generate(message, resolve)
-        return pieces
+        match self.file_name:
+            case "message.eml":
+                from msgfs.export.eml import generate
+            case "message.json":
+                from msgfs.export.json_message import generate
+            case "event.ics":
+                from msgfs.export.event import generate
+            case "task.ics":
+                from msgfs.export.task import generate
+            case "contact.vcf":
+                from msgfs.export.contact import generate
+        return generate(message, resolve)
 
 
 FORMATS = (
-    Format("message.eml", "eml", lambda _: True),
-    Format("message.json", "json_message", lambda _: True),
-    Format("event.ics", "event", kinds.is_event),
-    Format("task.ics", "task", kinds.is_task),
-    Format("contact.vcf", "contact", kinds.is_contact),
+    Format("message.eml"),
+    Format("message.json"),
+    Format("event.ics", kinds.is_event),
+    Format("task.ics", kinds.is_task),
+    Format("contact.vcf", kinds.is_contact),
 )
 
 
 def for_extension(message: Message, extension: str) -> Format | None:
     """Return the format with this extension, or None if it does not apply to the message."""
-    return next(
-        (each for each in FORMATS if each.extension == extension and each.applies(message)), None
-    )
+    named = (each for each in FORMATS if each.extension == extension)
+    return next((each for each in named if each.applies(message)), None)

@@ -13,20 +13,12 @@ from msgfs.rtf import as_html
 from msgfs.rtf.document import Picture, Placeholder
 from msgfs.storage.blob import Blob, chunks
 
-#: The extension and the MIME type for each format of a picture in RTF.
-_FORMATS = {
-    "png": (".png", "image/png"),
-    "jpeg": (".jpg", "image/jpeg"),
-    "bmp": (".bmp", "image/bmp"),
-    "emf": (".emf", "image/emf"),
-    "wmf": (".wmf", "image/wmf"),
-}
 _SHOWN_TYPES = ("image/png", "image/jpeg", "image/gif", "image/bmp")
 _NOT_RENDERED = -1
 
 
-class Page(NamedTuple):
-    """An HTML page and its pictures."""
+class RtfPage(NamedTuple):
+    """The HTML page that is made of native RTF, and its pictures."""
 
     html: str
     #: By the Content-ID with which the page refers to each.
@@ -35,13 +27,13 @@ class Page(NamedTuple):
     shown: set[Attachment]
 
 
-def page(message: Message) -> Page | None:
+def page(message: Message) -> RtfPage | None:
     """Return None unless the body is native RTF, and the message has no HTML of its own."""
     forms = message.body_forms
     if forms.has_html or forms.encapsulated or not forms.rtf:
         return None
     embedder = _Embedder(message)
-    return Page(as_html.render(forms.rtf, embedder.html), embedder.pictures, embedder.shown)
+    return RtfPage(as_html.render(forms.rtf, embedder.html), embedder.pictures, embedder.shown)
 
 
 class _Embedder:
@@ -66,11 +58,11 @@ class _Embedder:
 
     def _picture(self, picture: Picture) -> str:
         kind, data = _displayable(picture)
-        if kind not in _FORMATS:
+        if kind == "dib":  # It is too damaged to be made a file of.
             return ""
-        extension, media_type = _FORMATS[kind]
+        name = f"image{len(self.pictures) + 1}.{'jpg' if kind == 'jpeg' else kind}"
         size = f' width="{picture.width}" height="{picture.height}"'
-        payload = Payload(f"image{len(self.pictures) + 1}{extension}", media_type, data)
+        payload = Payload(name, f"image/{kind}", data)
         return self._image(payload, size if picture.width and picture.height else "")
 
     def _attachment(self) -> str:

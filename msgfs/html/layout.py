@@ -34,7 +34,7 @@ _INDENTS = 10
 def render(html: str) -> str:
     """Lay out HTML as plain text with LF line ends."""
     html = html.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
-    page = _Page()
+    page = _TextBuilder()
     position = 0
     for name, start, attributes, end in markup.tags(html):
         if start > position:
@@ -68,7 +68,7 @@ def _unescape(text: str) -> str:
     return unescape(text).replace("\r\n", "\n").replace("\r", "\n")
 
 
-class _Page:
+class _TextBuilder:
     """The plain text of a page, built tag by tag.
 
     White space is held back until text follows, so that none is left dangling.

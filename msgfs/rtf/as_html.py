@@ -33,13 +33,13 @@ _BLANK_THAT_COLLAPSES = re.compile(r"^ | (?= )", re.MULTILINE)
 
 def render(rtf: bytes, embed: Embed) -> str:
     """Return a whole page. `embed` is called for each picture and attachment, in their order."""
-    page = _Page(rtf, embed)
+    page = _HtmlBuilder(rtf, embed)
     for paragraph in native.paragraphs(rtf, with_formatting=True):
         page.add(paragraph)
     return page.html()
 
 
-class _Page:
+class _HtmlBuilder:
     """The HTML so far, and the tables and lists that are still open in it."""
 
     def __init__(self, rtf: bytes, embed: Embed) -> None:

@@ -79,7 +79,7 @@ _Pieces = list[tuple[_Run, bytearray | Picture | Placeholder]]
 
 
 @dataclass(slots=True)
-class _State:
+class _GroupState:
     """What a group inherits from its parent, and gives back when it ends."""
 
     page: int
@@ -93,8 +93,8 @@ class _State:
     destination: _Pieces | None = None
     instruction: _Pieces = field(default_factory=list)
 
-    def copy(self) -> "_State":
-        return _State(
+    def copy(self) -> "_GroupState":
+        return _GroupState(
             *(self.page, self.fallback_length, self.style, self.link, self.layout),
             *(self.is_hidden, self.is_deleted, self.destination, self.instruction),
         )
@@ -102,7 +102,7 @@ class _State:
 
 def paragraphs(rtf: bytes, *, with_formatting: bool) -> Iterator[Paragraph]:
     """Yield the paragraphs. Without formatting, they hold only text, links and list marks."""
-    return _Reader(rtf, with_formatting).read()
+    return _ParagraphReader(rtf, with_formatting).read()
 
 
 @cache
@@ -132,8 +132,8 @@ def _token_pattern(with_formatting: bool) -> re.Pattern[bytes]:
     return re.compile(pattern % parts, re.VERBOSE)
 
 
-class _Reader:
-    """One pass over a document."""
+class _ParagraphReader:
+    """One pass over an RTF document, which yields its paragraphs."""
 
     def __init__(self, rtf: bytes, with_formatting: bool) -> None:
         # A backslash at the end of a line is another spelling of \par.
@@ -141,7 +141,7 @@ class _Reader:
         self._rtf = _EMPTY_SYMBOL.sub(_with_symbol, rtf)
         self._with_formatting = with_formatting
         self._fonts = Fonts(rtf, with_symbols=True)
-        self._state = _State(self._fonts.default_page)
+        self._state = _GroupState(self._fonts.default_page)
         self._pieces: _Pieces = []
         self._mark: _Pieces = []
         #: How many numbered paragraphs came just before this one.
@@ -149,7 +149,7 @@ class _Reader:
 
     def read(self) -> Iterator[Paragraph]:
         rtf, match = self._rtf, _token_pattern(self._with_formatting).match
-        stack: list[_State] = []
+        stack: list[_GroupState] = []
         position, end, last_brace, too_deep = 0, len(rtf), rtf.rfind(b"}"), 0
         while position < end and (token := match(rtf, position)):
             position, kind = token.end(), token.lastgroup
@@ -218,7 +218,7 @@ class _Reader:
         elif word == b"objattph":
             self._add(Placeholder())
 
-    def _enter(self, destination: bytes, position: int, parent: _State) -> int:
+    def _enter(self, destination: bytes, position: int, parent: _GroupState) -> int:
         """Start a group with a destination, and return where reading goes on."""
         rtf, state = self._rtf, self._state
         if destination == b"fldinst":

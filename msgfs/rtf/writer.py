@@ -1,4 +1,4 @@
-"""HTML or plain text, encapsulated in RTF (MS-OXRTFEX). The RTF is pure ASCII."""
+"""HTML, encapsulated in RTF (MS-OXRTFEX). The RTF is pure ASCII."""
 
 import re
 import struct
@@ -9,7 +9,7 @@ from msgfs.html import layout
 from msgfs.mapi import codepages
 
 _START = (
-    r"{\rtf1\ansi\ansicpg1252\%s \deff0{\fonttbl{\f0\fswiss\fcharset0 Arial;}}"
+    r"{\rtf1\ansi\ansicpg1252\fromhtml1 \deff0{\fonttbl{\f0\fswiss\fcharset0 Arial;}}"
     "\r\n"
     r"\uc1\pard\plain\f0\fs20 "
 )
@@ -21,12 +21,7 @@ def from_html(html: str) -> bytes:
     """RTF that holds the HTML, and its text for readers that know only RTF."""
     source = r"{\*\htmltag0 " + _escape(html) + "}"
     shown = r"\htmlrtf " + _escape(layout.render(html)) + r"\htmlrtf0 "
-    return (_START % "fromhtml1" + source + shown + "}").encode("ascii")
-
-
-def from_text(text: str) -> bytes:
-    """RTF that holds the text and says that it came from plain text."""
-    return (_START % "fromtext" + _escape(text) + "}").encode("ascii")
+    return (_START + source + shown + "}").encode("ascii")
 
 
 def from_typed(content: bytes) -> bytes:

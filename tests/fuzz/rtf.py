@@ -22,7 +22,7 @@ _NATIVE = (
 
 
 def seeds() -> list[bytes]:
-    documents = [_NATIVE, writer.from_html(_HTML), writer.from_text("a\n{é}")]
+    documents = [_NATIVE, writer.from_html(_HTML), rb"{\rtf1\ansi\fromtext a\par \{\'e9\}}"]
     return [_HTML.encode(), *documents, *map(compression.compress, documents)]
 
 
@@ -43,5 +43,4 @@ def check(data: bytes) -> None:
     declared = pages.declare_utf8(text)
     assert pages.declare_utf8(declared) == declared
     assert pages.declared_codec(declared.encode()) in (None, "utf-8")
-    assert reader.to_text(writer.from_text(text)) == text
     assert reader.to_html(writer.from_html(text)).replace("\r", "") == text

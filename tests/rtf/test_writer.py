@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from RTFDE.deencapsulate import DeEncapsulator
 
 from msgfs.rtf.reader import encapsulated, to_html, to_text
-from msgfs.rtf.writer import from_html, from_text
+from msgfs.rtf.writer import _escape, from_html
 
 AWKWARD = ["\\", "{", "}", " ", "\r\n", "\t", "<p>", r"\par", r"\bin1 ", r"\'41", "\ufeff", "1"]
 TEXTS = st.lists(st.sampled_from(AWKWARD) | st.text(max_size=5), max_size=20).map("".join)
@@ -13,6 +13,12 @@ SAMPLES = ["plain", " two  spaces\n\n\ttab 1\n", r"{a} \b c:\\d", "é € 日本
 
 def with_lf(text):
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def from_text(text):
+    """RTF that says it was made from plain text, with the writer's own escapes."""
+    start = from_html("").partition(rb"{\*\htmltag")[0].replace(b"fromhtml1", b"fromtext")
+    return start + _escape(text).encode() + b"}"
 
 
 def read_by_rtfde(rtf):
