@@ -5,6 +5,7 @@ the header, marks in the FAT. A broken stream fails alone, when it is read. `dam
 could not be read, and so tells whether the file can be written anew without loss.
 """
 
+import struct
 from codecs import utf_16_le_decode
 from functools import lru_cache
 
@@ -20,6 +21,9 @@ from msgfs.storage.blob import Blob, Extents
 #: A larger mini stream is read piece by piece.
 _LOADED_MINI_STREAM = 4 * limits.MIB
 _TYPE_OFFSET = 66
+#: The fields of `ENTRY` that a stream needs: name, type, left, right, child, first sector, size.
+_LINKS = struct.Struct("<64s2xBx3I36xIQ")
+_TOO_MANY_BYTES = "its streams claim more bytes than the file has"
 
 
 class CompoundFile:
@@ -46,23 +50,28 @@ class CompoundFile:
 
     @lazy
     def damage(self) -> list[str]:
-        """Looks at everything but the bytes of the streams. Ask before changing the tree."""
+        """What cannot be read, found without reading any stream. Ask before changing the tree."""
         faults: list[str] = []
         large = self._directory_runs + self._mini_runs + self._mini_fat_runs
         small: list[Run] = []
         # Any number of entries may name one long chain, so the sum of their sizes is bounded.
         file_size = len(self.sectors.data)
         room = 4 * file_size
-        for path, entry in self.root.walk():
-            if type(entry) is not _StoredStream or not (size := entry.size):
-                continue
-            try:
-                (small if size < MINI_CUTOFF else large).extend(entry.runs())
-            except FormatError as error:
-                faults.append(f"the stream {path}{entry.name} cannot be read: {error}")
-            room -= size if size <= file_size else 0
-            if room < 0:
-                return [*self._faults, *faults, "its streams claim more bytes than the file has"]
+        storages = [("", self.root)]
+        for path, storage in storages:
+            for entry in storage.children.values():
+                if type(entry) is _StoredStream and (size := entry.size):
+                    try:
+                        if size < MINI_CUTOFF:
+                            small += self.mini_sectors.runs(entry.start, size)
+                        else:
+                            large += entry.runs()
+                    except FormatError as error:
+                        faults.append(f"the stream {path}{entry.name} cannot be read: {error}")
+                    if size <= file_size and (room := room - size) < 0:
+                        return [*self._faults, *faults, _TOO_MANY_BYTES]
+                elif isinstance(entry, Storage):
+                    storages.append((f"{path}{entry.name}/", entry))
         if overlap(large) or overlap(small):
             faults.append("two streams share sectors, so one of them shows wrong data")
         kinds = self._directory[_TYPE_OFFSET :: ENTRY.size]
@@ -98,16 +107,14 @@ class CompoundFile:
         if parent.depth >= limits.STORAGE_DEPTH:
             self._faults.append(f"storages nested past {limits.STORAGE_DEPTH} levels are not shown")
             return children
-        directory, visited, unpack = self._directory, self._visited, ENTRY.unpack_from
+        directory, visited, unpack = self._directory, self._visited, _LINKS.unpack_from
         count, size_mask = self.entry_count, self._size_mask
         pending = [parent.first_child] if parent.first_child != NO_ENTRY else []
         for index in pending:
             if index >= count or visited[index]:
                 self._faults.append(f"the directory of {parent.name} has a broken or looping link")
                 continue
-            raw, _, kind, _, left, right, child, details, start, size = unpack(
-                directory, index << 7
-            )
+            raw, kind, left, right, child, start, size = unpack(directory, index << 7)
             if left != NO_ENTRY:
                 pending.append(left)
             if right != NO_ENTRY:
@@ -117,6 +124,7 @@ class CompoundFile:
             if kind == layout.STREAM:
                 entry = _StoredStream(name, self, start, size & size_mask)
             elif kind == layout.STORAGE:
+                details = ENTRY.unpack_from(directory, index << 7)[7]
                 entry = _StoredStorage(name, details, self, child, parent.depth + 1)
             else:
                 visited[index] = 2
@@ -145,28 +153,34 @@ class _StoredStorage(Storage):
 class _StoredStream(Stream):
     """A stream of a file, whose chain of sectors is followed when its data is asked for."""
 
-    __slots__ = ("_file", "_runs", "_start", "size")
+    __slots__ = ("_file", "_runs", "size", "start")
     size: int
 
     def __init__(self, name: str, file: CompoundFile, start: int, size: int) -> None:
-        self.name, self._file, self._start, self.size = name, file, start, size
+        self.name = name
+        self.start = start
+        self.size = size
+        self._file = file
         self._runs: list[Run] | None = None
 
     def runs(self) -> list[Run]:
+        """Return where a stream lies that is too large for the mini stream."""
         if self._runs is None:
-            sectors = self._file.mini_sectors if self.size < MINI_CUTOFF else self._file.sectors
-            self._runs = sectors.runs(self._start, self.size)
+            self._runs = self._file.sectors.runs(self.start, self.size)
         return self._runs
 
     @property
     def data(self) -> Blob:
         if not (size := self.size):
             return b""
-        runs = self._runs or self.runs()
         if size >= MINI_CUTOFF:
-            return Extents(self._file.sectors.data, runs)
-        data, offset = self._file.mini_sectors.data, runs[0][0]
-        return data[offset : offset + size] if len(runs) == 1 else Extents(data, runs)
+            return Extents(self._file.sectors.data, self.runs())
+        sectors = self._file.mini_sectors
+        runs = sectors.runs(self.start, size)
+        offset = runs[0][0]
+        return (
+            sectors.data[offset : offset + size] if len(runs) == 1 else Extents(sectors.data, runs)
+        )
 
 
 @lru_cache(4096)

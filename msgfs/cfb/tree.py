@@ -23,7 +23,7 @@ class Stream:
 
     @property
     def data(self) -> Blob:
-        """`FormatError` if the stream is damaged."""
+        """The bytes of the stream. Raises `FormatError` if it is damaged."""
         return self._data
 
 
@@ -37,12 +37,12 @@ class Storage:
 
     @lazy
     def children(self) -> dict[str, "Stream | Storage"]:
-        """By their folded names."""
+        """The streams and storages in this storage, by their folded names."""
         return {}
 
     @property
     def size(self) -> int:
-        """Of all the streams below this storage."""
+        """The number of bytes in all the streams below this storage."""
         return sum(child.size for _, child in self.walk() if isinstance(child, Stream))
 
     def get(self, name: str) -> "Stream | Storage | None":

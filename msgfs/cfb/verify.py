@@ -16,7 +16,7 @@ from msgfs.storage.blob import CHUNK
 _FRAMES = 1000 + 24 * limits.STORAGE_DEPTH
 
 
-class _Reader(olefile.OleFileIO):  # type: ignore[type-arg]
+class _LinearOleFile(olefile.OleFileIO):  # type: ignore[type-arg]
     """olefile, without the two places where its time grows with the square of the file."""
 
     fat: Any
@@ -55,7 +55,7 @@ class _Reader(olefile.OleFileIO):  # type: ignore[type-arg]
 def verify(file: BinaryIO, root: Storage) -> None:
     """Raise `FormatError` unless olefile, in strict mode, finds exactly this tree in the file."""
     try:
-        reader: Any = _Reader(file, olefile.DEFECT_INCORRECT)
+        reader: Any = _LinearOleFile(file, olefile.DEFECT_INCORRECT)
         pending = [(reader.root, root)]
         for found, storage in pending:
             kids = {
@@ -75,7 +75,7 @@ def verify(file: BinaryIO, root: Storage) -> None:
 def objections(file: BinaryIO) -> list[str]:
     """What olefile holds against a file."""
     try:
-        reader: Any = _Reader(file, olefile.DEFECT_FATAL)
+        reader: Any = _LinearOleFile(file, olefile.DEFECT_FATAL)
     except Exception as error:  # On hostile input it raises all kinds.
         return [f"olefile cannot open it: {error}"]
     return list(dict.fromkeys(f"olefile says: {text}" for _, text in reader.parsing_issues))

@@ -19,7 +19,7 @@ _FOUND, _NOT_FOUND, _TROUBLE = 0, 1, 2
 def run(arguments: Namespace) -> int:
     from dataclasses import fields
 
-    from msgfs.commands.find.query import Query, conditions, required_words
+    from msgfs.commands.find.query import Query, conditions
     from msgfs.commands.find.search import Search, search_file
 
     if arguments.null + arguments.table + arguments.json > 1:
@@ -28,18 +28,18 @@ def run(arguments: Namespace) -> int:
     query = Query(**{field.name: getattr(arguments, field.name) for field in fields(Query)})
     with_overview = arguments.table or arguments.json
     tests = conditions(query, settings.view_options(chosen))
-    search = Search(tests, required_words(query), chosen, with_overview)
+    search = Search(tests, chosen, with_overview)
     files = batch.source_files(arguments.sources)
     has_match = has_fault = False
-    for outcome in batch.run(arguments, partial(search_file, search), files, arguments.sources):
-        if outcome.fault:
+    for result in batch.run(arguments, partial(search_file, search), files, arguments.sources):
+        if result.fault:
             has_fault = True
-            complain(f"{outcome.path}: {outcome.fault}")
-        if outcome.is_hidden_by_encryption:
-            complain(f"{outcome.path}: note: its encrypted content was not searched")
-        if outcome.is_match:
+            complain(f"{result.path}: {result.fault}")
+        if result.is_hidden_by_encryption:
+            complain(f"{result.path}: note: its encrypted content was not searched")
+        if result.is_match:
             has_match = True
-            _print_match(arguments, outcome.path, outcome.overview or {})
+            _print_match(arguments, result.path, result.overview or {})
     return _TROUBLE if has_fault else _FOUND if has_match else _NOT_FOUND
 
 

@@ -54,7 +54,7 @@ def rows(bench):
     )
     oxmsg = timed(call, sys.executable, "-c", BY_OXMSG, few, WORD)
     work = f"`msgfs find --text`, {MESSAGES:,} messages"
-    for name, theirs, target in (("msgreader", node, "3"), ("python-oxmsg, once,", oxmsg, "")):
+    for name, theirs, target in (("msgreader", node, "1.5"), ("python-oxmsg, once,", oxmsg, "")):
         ratio = f"{theirs / mine:.1f} times faster"
         yield work, f"{mine:.2f} s", f"{name} {theirs:.1f} s", ratio, target
     took, _ = find(few, "--regex")

@@ -1,8 +1,8 @@
-"""`msgfs find`: no file makes it fail, and the screen never changes what it finds."""
+"""`msgfs find`: no file makes it fail, and a word is found as a regular expression is."""
 
 import tempfile
 
-from msgfs.commands.find.query import Query, conditions, required_words
+from msgfs.commands.find.query import Query, conditions
 from msgfs.commands.find.search import Search, search_file
 from msgfs.commands.walk import SourceFile
 from msgfs.sources.settings import Settings
@@ -31,7 +31,7 @@ def check(data):
         file.flush()
         outcomes = []
         for query in (Query(texts=["word"]), Query(texts=["word"], regex=True)):
-            search = Search(conditions(query, Options()), required_words(query), Settings(), True)
+            search = Search(conditions(query, Options()), Settings(), True)
             outcomes.append(search_file(search, SourceFile(file.name, "", "")))
     assert not any("msgfs itself" in (each.fault or "") for each in outcomes), outcomes
     assert outcomes[0].is_match or not outcomes[1].is_match

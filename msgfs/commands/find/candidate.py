@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from msgfs.cfb.reader import is_compound_file
 from msgfs.commands.find.file_texts import AttachedFile, open_mail, texts_of
-from msgfs.commands.find.screen import StoredText
 from msgfs.contents import extraction
 from msgfs.errors import AccessError, FormatError
 from msgfs.export import payloads
@@ -28,8 +27,6 @@ class FileState:
 
     size: int
     options: Options
-    #: The raw strings of the file from the quick first pass (`screen.py`), if that could run.
-    stored: StoredText | None = None
     #: What is damaged or may not be read, so that a match may have been missed.
     faults: list[str] = field(default_factory=list)
     #: Whether a condition needed content that is encrypted.
@@ -88,17 +85,12 @@ class Candidate:
             yield candidate
             pending += candidate.contents.messages
 
-    def texts(self, words: tuple[str, ...] = (), *, in_attachments: bool) -> Iterator[str]:
-        """Give the texts that `--text` looks at, but not those of inner messages.
-
-        The subject and the people are skipped if the raw strings lack one of the `words`.
-        """
+    def texts(self, *, in_attachments: bool) -> Iterator[str]:
+        """Give the texts that `--text` looks at, but not those of inner messages."""
         yield self.body
-        stored = None if self._file_depth else self.state.stored
-        if not (stored and stored.lacks(words)):
-            yield self.message.subject
-            yield from map(str, self.authors)
-            yield from map(str, self.addressees)
+        yield self.message.subject
+        yield from map(str, self.authors)
+        yield from map(str, self.addressees)
         yield from self.contents.texts
         for file in self.contents.files if in_attachments else ():
             with self.state.recording_faults():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from msgfs.commands.find import patterns, periods, screen
+from msgfs.commands.find import patterns, periods
 from msgfs.commands.find.candidate import Candidate, Condition
 from msgfs.commands.find.patterns import Pattern
 from msgfs.errors import InvalidValueError
@@ -47,10 +47,7 @@ def conditions(query: Query, options: Options) -> list[Condition]:
     glob = partial(patterns.glob, keep_case=query.keep_case)
     on_content = [
         *(partial(_has_attachment, glob(each)) for each in query.attachments),
-        *(
-            partial(_has_text, words(each), _stored_words(query, [each]), query.in_attachments)
-            for each in query.texts
-        ),
+        *(partial(_has_text, words(each), query.in_attachments) for each in query.texts),
     ]
     return [
         *(partial(_is_larger, parse_size(size)) for size in query.larger),
@@ -63,16 +60,6 @@ def conditions(query: Query, options: Options) -> list[Condition]:
         *(partial(_is_to, words(each)) for each in query.addressees),
         *(partial(_anywhere, each) for each in on_content),
     ]
-
-
-def required_words(query: Query) -> tuple[str, ...]:
-    """Give words that every matching file stores, unless its text is not all in its strings."""
-    texts = () if query.in_attachments else query.texts
-    return _stored_words(query, [*texts, *query.subjects, *query.authors, *query.addressees])
-
-
-def _stored_words(query: Query, texts: Sequence[str]) -> tuple[str, ...]:
-    return () if query.regex else screen.words_of(" ".join(texts))
 
 
 def _is_larger(size: int, candidate: Candidate) -> bool:
@@ -133,10 +120,8 @@ def _has_attachment(pattern: Pattern, candidate: Candidate) -> bool:
     return any(pattern.is_in(name.strip()) for name in candidate.attachment_names())
 
 
-def _has_text(
-    pattern: Pattern, words: tuple[str, ...], in_attachments: bool, candidate: Candidate
-) -> bool:
-    return any(map(pattern.is_in, candidate.texts(words, in_attachments=in_attachments)))
+def _has_text(pattern: Pattern, in_attachments: bool, candidate: Candidate) -> bool:
+    return any(map(pattern.is_in, candidate.texts(in_attachments=in_attachments)))
 
 
 def _anywhere(condition: Condition, candidate: Candidate) -> bool:

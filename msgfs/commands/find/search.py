@@ -4,8 +4,6 @@ import os
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from msgfs.cfb.survey import survey
-from msgfs.commands.find import screen
 from msgfs.commands.find.candidate import Candidate, Condition, FileState
 from msgfs.commands.loading import open_preloaded
 from msgfs.commands.walk import Kind, SourceFile
@@ -18,13 +16,11 @@ class Search(NamedTuple):
     """All that a worker needs to know of a search."""
 
     conditions: Sequence[Condition]
-    #: The words by which the screen may rule a file out.
-    words: tuple[str, ...]
     chosen: settings.Settings
     with_overview: bool
 
 
-class Outcome(NamedTuple):
+class SearchResult(NamedTuple):
     """What the search of one file gave."""
 
     path: str
@@ -37,7 +33,7 @@ class Outcome(NamedTuple):
     is_hidden_by_encryption: bool = False
 
 
-def search_file(search: Search, file: SourceFile) -> Outcome:
+def search_file(search: Search, file: SourceFile) -> SearchResult:
     """A file matches if its message, or one within that, meets all conditions."""
     try:
         if file.kind is Kind.UNLISTABLE:
@@ -49,20 +45,14 @@ def search_file(search: Search, file: SourceFile) -> Outcome:
         fault = str(error).removeprefix(f"{file.path}: ")
     except Exception as error:  # One file never ends the search.
         fault = f"a fault in msgfs itself: {error!r}"
-    return Outcome(file.shown, fault=fault)
+    return SearchResult(file.shown, fault=fault)
 
 
-def _search(search: Search, file: SourceFile) -> Outcome:
+def _search(search: Search, file: SourceFile) -> SearchResult:
     options = settings.view_options(search.chosen)
     snapshot = open_preloaded(file.path)
-    tree = survey(snapshot.data)
-    stored = None
-    if tree and search.words and not options.resolve:  # A book adds addresses of its own.
-        stored = screen.stored_text(tree, options.codepage)
-        if stored and stored.is_complete and stored.lacks(search.words):
-            return Outcome(file.shown)
     message = library.from_snapshot(snapshot, options.codepage, options.unlock)
-    state = FileState(len(snapshot.data), options, stored, [] if tree else [*message.file.damage])
+    state = FileState(len(snapshot.data), options, [*message.file.damage])
     is_match = any(
         all(condition(candidate) for condition in search.conditions)
         for candidate in Candidate(message, state).with_inner()
@@ -73,4 +63,6 @@ def _search(search: Search, file: SourceFile) -> Outcome:
 
         overview = json_message.overview(message, options.resolve)
     fault = f"searched only in part: {state.faults[0]}" if state.faults else None
-    return Outcome(file.shown, is_match, overview, fault, state.met_encryption and not is_match)
+    return SearchResult(
+        file.shown, is_match, overview, fault, state.met_encryption and not is_match
+    )

@@ -3,20 +3,14 @@
 import email
 import email.policy
 import fnmatch
-import os
 import re
 import shutil
 from pathlib import Path
 
 import pytest
 
-import msgfs
 from msgfs.cfb.reader import is_compound_file
-from msgfs.cfb.survey import survey
 from msgfs.cli.main import main
-from msgfs.commands.find import screen
-from msgfs.commands.find.candidate import Candidate, FileState
-from msgfs.view.item import Options
 from tests.support.mounting import Mounts
 
 
@@ -92,19 +86,3 @@ def test_find_agrees_with_a_plain_search_of_the_mount(archive, shown, capsys, qu
     assert 0 < len(expected) < len(shown)
     main(["find", str(archive), *query.split()])
     assert list(map(Path, capsys.readouterr().out.splitlines())) == expected
-
-
-def test_the_screen_never_lacks_a_word_that_a_full_search_would_find(archive):
-    screened = 0
-    for path in archive.iterdir():
-        tree = survey(path.read_bytes())
-        if not (stored := tree and screen.stored_text(tree, None)):
-            continue
-        screened += 1
-        top = Candidate(msgfs.open_message(path), FileState(os.path.getsize(path), Options()))
-        texts = [top.message.subject, *map(str, top.authors + top.addressees)]
-        if stored.is_complete:
-            texts = [t for each in top.with_inner() for t in each.texts(in_attachments=False)]
-        words = set(screen.words_of(" ".join(texts)))
-        assert [word for word in words if stored.lacks((word,))] == [], path
-    assert screened > 70

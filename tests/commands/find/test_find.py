@@ -248,9 +248,7 @@ def test_encrypted_content_is_noted_only_where_it_could_matter(find, archive):
 
 
 @pytest.mark.parametrize(("body", "expected"), [("", "x"), ("\0", "x"), (" \r\n", "")])
-def test_the_screen_and_the_full_search_take_the_same_text_for_the_body(
-    find, tmp_path, body, expected
-):
+def test_only_an_empty_body_is_derived_from_the_html(find, tmp_path, body, expected):
     m.write(tmp_path / "x.msg", m.message(note("S", body, more={m.HTML: b"<p>a pelican"})))
     assert find(tmp_path, "--text", "pelican") == expected
     assert find(tmp_path, "--text", "pelican", "--regex") == expected
