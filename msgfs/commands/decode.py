@@ -31,7 +31,7 @@ _NOTES = {"many": "needs --columns", "one": "needs one of --columns", "optional"
 class Request(NamedTuple):
     """Which structure the bytes are, and what has to be known to read it."""
 
-    kind: known.Known
+    kind: known.KnownStructure
     columns: tuple[int, ...]
     codepage: int
 

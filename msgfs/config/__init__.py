@@ -10,7 +10,7 @@ from msgfs.mapi.catalogue import tag_of
 from msgfs.msg import hidden
 
 if TYPE_CHECKING:
-    from msgfs.config.document import Document
+    from msgfs.config.document import ConfigDocument
     from msgfs.msg.message import Message
 
 _TAGS = tuple(
@@ -24,7 +24,7 @@ _TAGS = tuple(
 )
 
 
-def documents(message: "Message") -> "dict[str, Document]":
+def documents(message: "Message") -> "dict[str, ConfigDocument]":
     """By file name, the documents that the message holds or can be given; none in plain mail."""
     message_class = message.message_class.lower()
     flags_of = message.store.flags_of

@@ -10,13 +10,13 @@ from collections.abc import Callable
 
 from msgfs.config import autocomplete_entries as entries
 from msgfs.config import roaming
-from msgfs.config.autocomplete_entries import EXCHANGE, SMTP, Summary
-from msgfs.config.decoded import Decoded
+from msgfs.config.autocomplete_entries import EXCHANGE, SMTP, ShownEntry
+from msgfs.config.decoded import DecodedDocument
 from msgfs.config.document import Changes
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.msg.message import Message
-from msgfs.structures.autocomplete import AUTOCOMPLETE, AutocompleteStream, Entry
-from msgfs.structures.language.kind import children_of, text_of
+from msgfs.structures.autocomplete import AUTOCOMPLETE, AutocompleteEntry, AutocompleteStream
+from msgfs.structures.language.field_type import children_of, text_of
 from msgfs.xml.xmltext import Element
 
 _ROOT, _ENTRY = "Autocomplete", "Entry"
@@ -24,7 +24,7 @@ _ROOT, _ENTRY = "Autocomplete", "Entry"
 _FIRST_WEIGHT = 0x2000
 _ADDRESS = re.compile(r"[^\s@<>]+@[^\s@<>]+")
 #: The ways to recognise a stored entry in a line, the surest first. None recognises nothing.
-_IDENTITIES: tuple[Callable[[Summary], object], ...] = (
+_IDENTITIES: tuple[Callable[[ShownEntry], object], ...] = (
     lambda entry: entry,
     lambda entry: (entry.type, (entry.target or entry.address).lower()),
     lambda entry: (entry.type, entry.address.lower()) if entry.address else None,
@@ -32,7 +32,7 @@ _IDENTITIES: tuple[Callable[[Summary], object], ...] = (
 )
 
 
-class Autocomplete(Decoded):
+class Autocomplete(DecodedDocument):
     """The document for PidTagRoamingBinary in a message of class IPM.Configuration.Autocomplete."""
 
     def __init__(self, message: Message) -> None:
@@ -79,23 +79,23 @@ class Autocomplete(Decoded):
         return self._last_decoded[1]
 
 
-def _show_entry(entry: Summary) -> Element:
+def _show_entry(entry: ShownEntry) -> Element:
     usual = {"nickname": entry.address, "type": SMTP}
     shown = {name: str(value) for name, value in entry._asdict().items()}
     return Element(_ENTRY, attributes={k: v for k, v in shown.items() if v != usual.get(k, "")})
 
 
-def _take_entry(element: Element) -> Summary:
+def _take_entry(element: Element) -> ShownEntry:
     if element.tag != _ENTRY:
         raise element.refuse(f"only <{_ENTRY}> belongs in <{_ROOT}>")
-    if text_of(element, Summary._fields).strip():
+    if text_of(element, ShownEntry._fields).strip():
         raise element.refuse('holds no text, only attributes such as address="zoe@example.com"')
     given = element.attributes.get
     weight = given("weight", str(_FIRST_WEIGHT)).strip()
     if not re.fullmatch("-?[0-9]{1,10}", weight):
         raise element.refuse(f"the weight {weight[:60]!r} is not a whole number")
     address, kind = given("address", ""), given("type", SMTP)
-    return Summary(
+    return ShownEntry(
         address=address,
         name=given("name", ""),
         weight=int(weight),
@@ -105,7 +105,9 @@ def _take_entry(element: Element) -> Summary:
     )
 
 
-def _edited_entries(stored: list[Entry], lines: list[Element]) -> list[Entry]:
+def _edited_entries(
+    stored: list[AutocompleteEntry], lines: list[Element]
+) -> list[AutocompleteEntry]:
     """The entry for each line: a stored one, a revision of one, or a new one."""
     before, typed = [entries.summarise(entry) for entry in stored], list(map(_take_entry, lines))
     origins, edited = _pair(before, typed), []
@@ -121,7 +123,7 @@ def _edited_entries(stored: list[Entry], lines: list[Element]) -> list[Entry]:
     return edited
 
 
-def _pair(stored: list[Summary], typed: list[Summary]) -> dict[int, int]:
+def _pair(stored: list[ShownEntry], typed: list[ShownEntry]) -> dict[int, int]:
     """For the position of each typed entry that is recognised, that of the stored one."""
     origins: dict[int, int] = {}
     for identity in _IDENTITIES:
@@ -136,7 +138,7 @@ def _pair(stored: list[Summary], typed: list[Summary]) -> dict[int, int]:
     return origins
 
 
-def _check_entry(line: Element, wanted: Summary, old: Summary | None) -> None:
+def _check_entry(line: Element, wanted: ShownEntry, old: ShownEntry | None) -> None:
     """Hold to the rules only what the edit has changed."""
     changed = {n for n, value in wanted._asdict().items() if not old or value != getattr(old, n)}
     if any("\0" in str(getattr(wanted, name)) for name in changed):
@@ -152,6 +154,6 @@ def _check_entry(line: Element, wanted: Summary, old: Summary | None) -> None:
         raise line.refuse(f"a target goes with a type other than {SMTP}, such as {EXCHANGE}")
 
 
-def _is_by_weight(stored: list[Entry]) -> bool:
+def _is_by_weight(stored: list[AutocompleteEntry]) -> bool:
     weights = [entries.summarise(entry).weight for entry in stored]
     return weights == sorted(weights, reverse=True)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from msgfs.mapi import types
 from msgfs.mapi.catalogue import tag_of
-from msgfs.structures.autocomplete import Entry, EntryValue
+from msgfs.structures.autocomplete import AutocompleteEntry, EntryValue
 from msgfs.structures.entry_ids import AddressBookEntryId, Bytes, OneOffEntryId, one_off_record
 
 SMTP, EXCHANGE = "SMTP", "EX"
@@ -23,7 +23,7 @@ _OTHER_NAMES = (tag_of("PidTagRecipientDisplayName"), tag_of("PidTagTransmittabl
 _MAIL_USER, _PLAIN_DISPLAY = 6, 0
 
 
-class Summary(NamedTuple):
+class ShownEntry(NamedTuple):
     """What autocomplete.xml shows of one entry. Text that the entry lacks is empty."""
 
     #: The SMTP address.
@@ -36,12 +36,12 @@ class Summary(NamedTuple):
     target: str
 
 
-def summarise(entry: Entry) -> Summary:
+def summarise(entry: AutocompleteEntry) -> ShownEntry:
     # Of a tag that is there twice, the first value counts.
     values = {types.either_string(tag): value for tag, value, _ in reversed(entry.values)}
     kind, target = values.get(_TYPE, ""), values.get(_TARGET, "")
     is_smtp = kind.upper() == SMTP
-    return Summary(
+    return ShownEntry(
         address=str(target if is_smtp else values.get(_SMTP_ADDRESS, "")),
         name=str(values.get(_NAME, "")),
         weight=values.get(_WEIGHT, 0),
@@ -51,7 +51,7 @@ def summarise(entry: Entry) -> Summary:
     )
 
 
-def create(wanted: Summary) -> Entry:
+def create(wanted: ShownEntry) -> AutocompleteEntry:
     """A new entry with the properties that Microsoft lists as significant."""
     name, target = wanted.name or wanted.address, wanted.target or wanted.address
     if wanted.type == EXCHANGE:
@@ -71,10 +71,12 @@ def create(wanted: Summary) -> Entry:
         _DROPDOWN: _dropdown(wanted),
         _WEIGHT: wanted.weight,
     }
-    return Entry(values=[EntryValue(tag, value) for tag, value in values.items() if value != ""])
+    return AutocompleteEntry(
+        values=[EntryValue(tag, value) for tag, value in values.items() if value != ""]
+    )
 
 
-def revise(entry: Entry, wanted: Summary) -> Entry:
+def revise(entry: AutocompleteEntry, wanted: ShownEntry) -> AutocompleteEntry:
     """A copy of the entry with other facts, but of the same type. Its other values are kept."""
     old = summarise(entry)
     old_target, target = old.target or old.address, wanted.target or wanted.address
@@ -104,7 +106,7 @@ def revise(entry: Entry, wanted: Summary) -> Entry:
         values.append(EntryValue(tag, value, reserved))
     for tag, value in missing.items():
         values.insert(0 if tag == _NICKNAME else len(values), EntryValue(tag, value))
-    return Entry(values=values)
+    return AutocompleteEntry(values=values)
 
 
 def _revised_entry_id(value: Any, edits: dict[int, Any]) -> Any:
@@ -121,11 +123,11 @@ def _revised_entry_id(value: Any, edits: dict[int, Any]) -> Any:
     return value
 
 
-def _search_key(entry: Summary) -> Bytes:
+def _search_key(entry: ShownEntry) -> Bytes:
     return Bytes(data=f"{entry.type}:{entry.target or entry.address}\0".encode().upper())
 
 
-def _dropdown(entry: Summary) -> str:
+def _dropdown(entry: ShownEntry) -> str:
     if entry.name and entry.address and entry.name != entry.address:
         return f"{entry.name} <{entry.address}>"
     return entry.name or entry.address or entry.target

@@ -6,7 +6,15 @@ from contextlib import suppress
 from datetime import UTC, date, datetime
 
 from msgfs.config import roaming, schema
-from msgfs.config.schema import INTEGER32, Fault, Form, Rule, integer, pattern, quoted
+from msgfs.config.schema import (
+    INTEGER32,
+    ElementRule,
+    Fault,
+    TextForm,
+    integer,
+    pattern,
+    quoted,
+)
 from msgfs.config.stored_xml import with_root_attribute
 from msgfs.errors import InvalidValueError
 from msgfs.msg.message import Message
@@ -24,7 +32,7 @@ _SEMICOLONS = ";\u061b\ufe54\uff1b"
 _SAVED = "lastSavedTime"
 
 
-class CategoryList(roaming.Roaming):
+class CategoryList(roaming.RoamingDocument):
     """The XML stream of IPM.Configuration.CategoryList, which records when it was last saved."""
 
     def __init__(self, message: Message) -> None:
@@ -76,10 +84,10 @@ def _list_faults(root: Element) -> Iterator[Fault]:
     yield from schema.repeats(root.find_all("category"), "name", str.lower)
 
 
-_TIME = Form("a time in UTC such as 2024-02-01T09:30:00.000, from 1601 to 30827", _is_moment)
+_TIME = TextForm("a time in UTC such as 2024-02-01T09:30:00.000, from 1601 to 30827", _is_moment)
 # The printed schema also requires lastSessionUsed, lastSavedSession and default, but Exchange
 # itself leaves them out.
-_CATEGORY = Rule(
+_CATEGORY = ElementRule(
     "category",
     attributes={
         "name": schema.ANY_TEXT,
@@ -97,7 +105,7 @@ _CATEGORY = Rule(
     repeats=True,
     optional=True,
 )
-_CATEGORIES = Rule(
+_CATEGORIES = ElementRule(
     "categories",
     (_CATEGORY,),
     attributes={_SAVED: _TIME},

@@ -4,9 +4,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from msgfs.config import categories, schema
-from msgfs.config.decoded import Bytes
+from msgfs.config.decoded import FixedHex
 from msgfs.config.document import Changes
-from msgfs.config.groups import ENTRY_ID, STRING, Group, Member
+from msgfs.config.groups import ENTRY_ID, STRING, GroupElement, PropertyGroup
 from msgfs.mapi import types
 from msgfs.structures.language import Array, Enumeration, Number, Scalar
 from msgfs.xml.xmltext import Element
@@ -16,7 +16,7 @@ _MOVING = ("Ignore", "MoveToFolder", "MoveToStore")
 _INDEX_START = b"\1\0\0\0\0\0"
 
 
-class _ConversationId(Bytes):
+class _ConversationId(FixedHex):
     """The part of the conversation index that differs between actions."""
 
     def format(self, value: bytes) -> str:
@@ -28,19 +28,19 @@ class _ConversationId(Bytes):
 
 _TIME = Scalar(types.TIME)
 _MEMBERS = {
-    "Subject": Member("PidTagSubject", STRING),
-    "ConversationId": Member("PidTagConversationIndex", _ConversationId(16), needed=True),
-    "Ignore": Member(_FOLDER, Enumeration(1, True, false=0, true=1)),
-    "MoveToFolder": Member(_FOLDER, ENTRY_ID),
-    "MoveToStore": Member("PidLidConversationActionMoveStoreEid", ENTRY_ID),
-    "Categories": Member("PidNameKeywords", Array(None, STRING, "Category")),
-    "LastAppliedTime": Member("PidLidConversationActionLastAppliedTime", _TIME),
-    "MaxDeliveryTime": Member("PidLidConversationActionMaxDeliveryTime", _TIME),
-    "Version": Member("PidLidConversationActionVersion", Number(4, signed=True, in_hex=True)),
+    "Subject": GroupElement("PidTagSubject", STRING),
+    "ConversationId": GroupElement("PidTagConversationIndex", _ConversationId(16), needed=True),
+    "Ignore": GroupElement(_FOLDER, Enumeration(1, True, false=0, true=1)),
+    "MoveToFolder": GroupElement(_FOLDER, ENTRY_ID),
+    "MoveToStore": GroupElement("PidLidConversationActionMoveStoreEid", ENTRY_ID),
+    "Categories": GroupElement("PidNameKeywords", Array(None, STRING, "Category")),
+    "LastAppliedTime": GroupElement("PidLidConversationActionLastAppliedTime", _TIME),
+    "MaxDeliveryTime": GroupElement("PidLidConversationActionMaxDeliveryTime", _TIME),
+    "Version": GroupElement("PidLidConversationActionVersion", Number(4, signed=True, in_hex=True)),
 }
 
 
-class ConversationAction(Group):
+class ConversationAction(PropertyGroup):
     """conversation-action.xml: the standing order for one conversation."""
 
     _tag = "ConversationAction"

@@ -2,14 +2,14 @@
 
 from abc import abstractmethod
 
-from msgfs.config.document import Changes, Document
+from msgfs.config.document import Changes, ConfigDocument
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.structures.language import Context, Hex
 from msgfs.xml import xmltext
 from msgfs.xml.xmltext import Element
 
 
-class Decoded(Document):
+class DecodedDocument(ConfigDocument):
     """A document that is made from binary values. If those cannot be decoded, it does not exist."""
 
     @property
@@ -43,7 +43,7 @@ class Decoded(Document):
         return {} if content == self._shown() else self._edit(xmltext.parse(content))
 
 
-class Bytes(Hex):
+class FixedHex(Hex):
     """Hex whose length is checked as it is typed."""
 
     def __init__(self, size: int) -> None:
@@ -60,6 +60,6 @@ class Bytes(Hex):
         element.text = self.format(value)
 
 
-def spare(size: int) -> Bytes:
+def spare(size: int) -> FixedHex:
     """Reserved bytes, shown only if they are not zero."""
-    return Bytes(size).default(bytes(size))
+    return FixedHex(size).default(bytes(size))

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 
 from msgfs.config import roaming, schema
-from msgfs.config.schema import Fault, Form, Rule, pattern, quoted
+from msgfs.config.schema import ElementRule, Fault, TextForm, pattern, quoted
 from msgfs.errors import InvalidValueError
 from msgfs.msg.message import Message
 from msgfs.xml import xmltext
@@ -14,7 +14,7 @@ from msgfs.xml.xmltext import Element
 
 _TYPES = {
     "3": pattern("3-True or 3-False", "True|False"),
-    "9": Form(
+    "9": TextForm(
         f"9- and {schema.INTEGER32.description}",
         lambda text: re.fullmatch("-?[0-9]+", text) and schema.INTEGER32.fits(text),
     ),
@@ -34,7 +34,7 @@ _CALENDAR_OPTIONS = {
 }
 
 
-def _entry_faults(settings: Mapping[str, Form], entry: Element) -> Iterator[Fault]:
+def _entry_faults(settings: Mapping[str, TextForm], entry: Element) -> Iterator[Fault]:
     for name in "kv":
         typed = entry.attributes.get(name, "")
         if not _TYPED.fits(typed):
@@ -59,25 +59,27 @@ def _namespace_faults(root: Element) -> Iterator[Fault]:
         yield from schema.namespace(root, "dictionary.xsd")
 
 
-def _dictionary(settings: Mapping[str, Form]) -> Rule:
+def _dictionary(settings: Mapping[str, TextForm]) -> ElementRule:
     version = pattern("a name and a number, such as Outlook.12", r".+\.\d+")
-    entry = Rule(
+    entry = ElementRule(
         "e",
         attributes={"k": _TYPED, "v": _TYPED},
         optional=True,
         repeats=True,
         further=partial(_entry_faults, settings),
     )
-    info = Rule("Info", optional_attributes={"version": version})
-    data = Rule("Data", (entry,), further=lambda data: schema.repeats(data.find_all("e"), "k"))
-    return Rule("UserConfiguration", (info, data), further=_namespace_faults)
+    info = ElementRule("Info", optional_attributes={"version": version})
+    data = ElementRule(
+        "Data", (entry,), further=lambda data: schema.repeats(data.find_all("e"), "k")
+    )
+    return ElementRule("UserConfiguration", (info, data), further=_namespace_faults)
 
 
 DICTIONARY = _dictionary(_RESERVED)
 _CALENDAR_DICTIONARY = _dictionary(_RESERVED | _CALENDAR_OPTIONS)
 
 
-class CalendarOptions(roaming.Roaming):
+class CalendarOptions(roaming.RoamingDocument):
     """The dictionary of IPM.Configuration.Calendar (MS-OXOCFG 2.2.3.1.1)."""
 
     def __init__(self, message: Message) -> None:

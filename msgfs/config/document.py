@@ -14,7 +14,7 @@ from msgfs.msg.message import Message
 Changes = Mapping[str, Value | None]
 
 
-class Document(ABC):
+class ConfigDocument(ABC):
     """One file of `config/`, which shows some properties of a message as XML."""
 
     def __init__(self, message: Message, *names: str) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from msgfs.config import schema
-from msgfs.config.decoded import Decoded
+from msgfs.config.decoded import DecodedDocument
 from msgfs.config.document import Changes
 from msgfs.config.schema import Fault
 from msgfs.errors import FormatError
@@ -16,7 +16,7 @@ _INVALID, _EXTENDED_FLAGS = 0, 1
 _SIZES = {_EXTENDED_FLAGS: 4, 2: 16, 3: 4, 5: 4}
 
 
-class FolderFlags(Decoded):
+class FolderFlagsDocument(DecodedDocument):
     """folder-flags.xml: how Outlook displays the folder from which the message was exported."""
 
     def __init__(self, message: Message) -> None:

@@ -6,25 +6,25 @@ Only an element that was edited is read, so an odd stored value stops no edit of
 from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple
 
-from msgfs.config.decoded import Decoded
+from msgfs.config.decoded import DecodedDocument
 from msgfs.config.document import Changes
 from msgfs.errors import InvalidValueError, NotPermittedError
 from msgfs.mapi import types
 from msgfs.mapi.bag import checked
 from msgfs.msg.message import Message
 from msgfs.structures.entry_ids import EMBEDDED
-from msgfs.structures.language import Context, Hex, Kind, Layout, Number, Structure, Text
-from msgfs.structures.language.kind import children_of, take
+from msgfs.structures.language import Context, FieldType, Hex, Layout, Number, Structure, Text
+from msgfs.structures.language.field_type import children_of, take
 from msgfs.xml.xmltext import Element
 
 _ANY_ENTRY_ID = Structure(EMBEDDED)
 
 
-class Member(NamedTuple):
-    """One element of a `Group`: the property that it shows, and how."""
+class GroupElement(NamedTuple):
+    """One element of a `PropertyGroup`: the property that it shows, and how."""
 
     property: str
-    kind: Kind[Any]
+    kind: FieldType[Any]
     #: Whether it has to stay once it is there.
     needed: bool = False
 
@@ -54,7 +54,7 @@ class _EntryId(Hex):
         return value
 
 
-class Signed(Number):
+class SignedNames(Number):
     """Flags or an enumeration that is shown unsigned, but stored in a signed property."""
 
     def __init__(self, names: Number) -> None:
@@ -72,12 +72,12 @@ STRING = _String(wide=True)
 ENTRY_ID = _EntryId()
 
 
-class Group(Decoded):
+class PropertyGroup(DecodedDocument):
     """A document with an element for each property. A message of its class always has it."""
 
     _tag: ClassVar[str]
     #: By the tag of the element, in the order of the document.
-    _members: ClassVar[Mapping[str, Member]]
+    _members: ClassVar[Mapping[str, GroupElement]]
 
     def __init__(self, message: Message) -> None:
         names = dict.fromkeys(member.property for member in self._members.values())

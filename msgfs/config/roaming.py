@@ -11,7 +11,7 @@ _DATATYPES = "PidTagRoamingDatatypes"
 _BITS = {DICTIONARY: 4, STREAM: 2, BINARY: 1}
 
 
-class Roaming(StoredXml):
+class RoamingDocument(StoredXml):
     """A dictionary or an XML stream, whose presence PidTagRoamingDatatypes records."""
 
     def _apply(self, changes: Changes) -> None:

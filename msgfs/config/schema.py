@@ -30,7 +30,7 @@ class Fault(NamedTuple):
     rule: Hashable = None
 
 
-class Form(NamedTuple):
+class TextForm(NamedTuple):
     """What a text has to look like."""
 
     description: str
@@ -38,33 +38,33 @@ class Form(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rule:
+class ElementRule:
     """What one kind of element has to hold. Its children come in the order of their rules."""
 
     name: str
-    children: "tuple[Rule, ...]" = ()
-    text: Form | None = None
-    attributes: Mapping[str, Form] = field(default_factory=dict)
-    optional_attributes: Mapping[str, Form] = field(default_factory=dict)
+    children: "tuple[ElementRule, ...]" = ()
+    text: TextForm | None = None
+    attributes: Mapping[str, TextForm] = field(default_factory=dict)
+    optional_attributes: Mapping[str, TextForm] = field(default_factory=dict)
     optional: bool = False
     repeats: bool = False
     #: Finds the faults that the other fields cannot describe.
     further: Callable[[Element], Iterable[Fault]] | None = None
 
 
-ANY_TEXT = Form("text", lambda text: True)
+ANY_TEXT = TextForm("text", lambda text: True)
 
 
-def pattern(description: str, expression: str) -> Form:
-    return Form(description, re.compile(expression, re.ASCII).fullmatch)
+def pattern(description: str, expression: str) -> TextForm:
+    return TextForm(description, re.compile(expression, re.ASCII).fullmatch)
 
 
-def integer(low: int, high: int, meaning: str = "") -> Form:
+def integer(low: int, high: int, meaning: str = "") -> TextForm:
     def fits(text: str) -> bool:
         digits = text.strip(BLANKS)
         return bool(re.fullmatch("[+-]?[0-9]{1,20}", digits)) and low <= int(digits) <= high
 
-    return Form(f"{meaning or 'a whole number'} from {low} to {high}", fits)
+    return TextForm(f"{meaning or 'a whole number'} from {low} to {high}", fits)
 
 
 INTEGER32 = integer(-(1 << 31), (1 << 31) - 1)
@@ -97,7 +97,7 @@ def repeats(
             seen.add(key)
 
 
-def faults(root: Element, rule: Rule | None) -> list[Fault]:
+def faults(root: Element, rule: ElementRule | None) -> list[Fault]:
     """The faults against the rule, if there is one, and against MS-OXOCFG 2.2.1."""
     found = list(_prefixes(root))
     if rule:
@@ -147,7 +147,7 @@ def _prefixes(root: Element) -> Iterator[Fault]:
                 yield Fault(place, f"a namespace prefix such as {quoted(prefix)} is not allowed")
 
 
-def element_faults(element: Element, rule: Rule) -> Iterator[Fault]:
+def element_faults(element: Element, rule: ElementRule) -> Iterator[Fault]:
     """The faults of one element and of all that it holds."""
     for name, form in {**rule.attributes, **rule.optional_attributes}.items():
         value = element.attributes.get(name)
@@ -170,7 +170,7 @@ def element_faults(element: Element, rule: Rule) -> Iterator[Fault]:
         yield from rule.further(element)
 
 
-def _child_faults(element: Element, rules: tuple[Rule, ...]) -> Iterator[Fault]:
+def _child_faults(element: Element, rules: tuple[ElementRule, ...]) -> Iterator[Fault]:
     positions = {rule.name: position for position, rule in enumerate(rules)}
     seen: set[int] = set()
     for child in element.children:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from msgfs.config.decoded import Bytes
+from msgfs.config.decoded import FixedHex
 from msgfs.config.document import Changes
-from msgfs.config.groups import ENTRY_ID, STRING, Group, Member, Signed
+from msgfs.config.groups import ENTRY_ID, STRING, GroupElement, PropertyGroup, SignedNames
 from msgfs.errors import InvalidValueError
 from msgfs.structures.language import Enumeration, Flags, Hex, Number
 from msgfs.xml.xmltext import Element
@@ -27,7 +27,7 @@ _FOLDER_TYPES = {
 }
 
 
-class _FolderType(Bytes):
+class _FolderType(FixedHex):
     """The GUID for a kind of folder, shown by name."""
 
     def format(self, value: bytes) -> str:
@@ -52,7 +52,7 @@ class _Ordinal(Hex):
         return value
 
 
-_ID = Bytes(16)
+_ID = FixedHex(16)
 _TYPE = Enumeration(4, NormalFolder=0, SearchFolder=1, SharedFolder=2, Header=_HEADER)
 _FLAGS = Flags(
     4,
@@ -79,28 +79,32 @@ _GROUP_TYPE = Enumeration(
     DistributionList=4,
 )
 _MEMBERS = {
-    "Name": Member(_NAME, STRING, needed=True),
-    "Type": Member("PidTagWlinkType", Signed(_TYPE), needed=True),
-    "Flags": Member("PidTagWlinkFlags", Signed(_FLAGS), needed=True),
-    "Section": Member("PidTagWlinkSection", Signed(_SECTION), needed=True),
-    "FolderType": Member("PidTagWlinkFolderType", _FolderType(16), needed=True),
-    "Ordinal": Member("PidTagWlinkOrdinal", _Ordinal(), needed=True),
-    "CalendarColor": Member("PidTagWlinkCalendarColor", Number(4, range(-1, 15), signed=True)),
-    "HeaderId": Member("PidTagWlinkGroupHeaderID", _ID),
-    "GroupType": Member("PidTagWlinkROGroupType", Signed(_GROUP_TYPE)),
-    "GroupId": Member("PidTagWlinkGroupClsid", _ID),
-    "GroupName": Member("PidTagWlinkGroupName", STRING),
-    "Folder": Member("PidTagWlinkEntryId", ENTRY_ID),
-    "RecordKey": Member("PidTagWlinkRecordKey", Hex()),
-    "Store": Member("PidTagWlinkStoreEntryId", ENTRY_ID),
-    "Owner": Member("PidTagWlinkAddressBookEID", ENTRY_ID),
-    "UserStore": Member("PidTagWlinkAddressBookStoreEID", ENTRY_ID),
-    "ClientId": Member("PidTagWlinkClientID", _ID),
-    "SaveStamp": Member("PidTagWlinkSaveStamp", Number(4, signed=True, in_hex=True), needed=True),
+    "Name": GroupElement(_NAME, STRING, needed=True),
+    "Type": GroupElement("PidTagWlinkType", SignedNames(_TYPE), needed=True),
+    "Flags": GroupElement("PidTagWlinkFlags", SignedNames(_FLAGS), needed=True),
+    "Section": GroupElement("PidTagWlinkSection", SignedNames(_SECTION), needed=True),
+    "FolderType": GroupElement("PidTagWlinkFolderType", _FolderType(16), needed=True),
+    "Ordinal": GroupElement("PidTagWlinkOrdinal", _Ordinal(), needed=True),
+    "CalendarColor": GroupElement(
+        "PidTagWlinkCalendarColor", Number(4, range(-1, 15), signed=True)
+    ),
+    "HeaderId": GroupElement("PidTagWlinkGroupHeaderID", _ID),
+    "GroupType": GroupElement("PidTagWlinkROGroupType", SignedNames(_GROUP_TYPE)),
+    "GroupId": GroupElement("PidTagWlinkGroupClsid", _ID),
+    "GroupName": GroupElement("PidTagWlinkGroupName", STRING),
+    "Folder": GroupElement("PidTagWlinkEntryId", ENTRY_ID),
+    "RecordKey": GroupElement("PidTagWlinkRecordKey", Hex()),
+    "Store": GroupElement("PidTagWlinkStoreEntryId", ENTRY_ID),
+    "Owner": GroupElement("PidTagWlinkAddressBookEID", ENTRY_ID),
+    "UserStore": GroupElement("PidTagWlinkAddressBookStoreEID", ENTRY_ID),
+    "ClientId": GroupElement("PidTagWlinkClientID", _ID),
+    "SaveStamp": GroupElement(
+        "PidTagWlinkSaveStamp", Number(4, signed=True, in_hex=True), needed=True
+    ),
 }
 
 
-class Shortcut(Group):
+class Shortcut(PropertyGroup):
     """shortcut.xml: one line of Outlook's navigation pane."""
 
     _tag = "Shortcut"

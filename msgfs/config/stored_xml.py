@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 
 from msgfs.config import schema
-from msgfs.config.document import Changes, Document
+from msgfs.config.document import Changes, ConfigDocument
 from msgfs.errors import InvalidValueError
 from msgfs.msg.message import Message
 from msgfs.xml import xmltext
@@ -20,10 +20,10 @@ _ATTRIBUTE = re.compile(rf"\s([^\s=]++)\s*+=\s*+({_QUOTED.pattern})")
 _ESCAPES = str.maketrans({">": "&gt;", '"': "&quot;", "'": "&apos;"})
 
 
-class StoredXml(Document):
+class StoredXml(ConfigDocument):
     """The XML text in one binary property, with the rule that an edit of it has to keep."""
 
-    def __init__(self, message: Message, name: str, rule: schema.Rule | None) -> None:
+    def __init__(self, message: Message, name: str, rule: schema.ElementRule | None) -> None:
         super().__init__(message, name)
         self._name = name
         self._rule = rule

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from msgfs.config import schema
-from msgfs.config.schema import Fault, Form, Rule, quoted
+from msgfs.config.schema import ElementRule, Fault, TextForm, quoted
 from msgfs.xml.xmltext import Element
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -37,30 +37,30 @@ _TIME = schema.pattern(
     "a time of day such as 17:30:00",
     r"(([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?|24:00:00)(Z|[+-](0\d|1[0-4]):[0-5]\d)?",
 )
-_DATE = Form("a date as yyyy/mm/dd, or 0000/mm/ww with a week from 01 to 05", _is_change_date)
-_BIAS = Rule("Bias", text=schema.integer(-32768, 32767, "a number of minutes"))
-_CHANGE = Rule(
+_DATE = TextForm("a date as yyyy/mm/dd, or 0000/mm/ww with a week from 01 to 05", _is_change_date)
+_BIAS = ElementRule("Bias", text=schema.integer(-32768, 32767, "a number of minutes"))
+_CHANGE = ElementRule(
     "ChangeDate",
     (
-        Rule("Time", text=_TIME),
-        Rule("Date", text=_DATE),
-        Rule("DayOfWeek", text=schema.integer(0, 6, "a day, Sunday being the first,")),
+        ElementRule("Time", text=_TIME),
+        ElementRule("Date", text=_DATE),
+        ElementRule("DayOfWeek", text=schema.integer(0, 6, "a day, Sunday being the first,")),
     ),
 )
-_ZONE = Rule(
+_ZONE = ElementRule(
     "TimeZone",
     (
         _BIAS,
-        Rule("Standard", (_BIAS, _CHANGE)),
-        Rule("DaylightSavings", (_BIAS, _CHANGE)),
-        Rule("Name", text=schema.ANY_TEXT, optional=True),
+        ElementRule("Standard", (_BIAS, _CHANGE)),
+        ElementRule("DaylightSavings", (_BIAS, _CHANGE)),
+        ElementRule("Name", text=schema.ANY_TEXT, optional=True),
     ),
 )
-_SLOT = Rule("TimeSlot", (Rule("Start", text=_TIME), Rule("End", text=_TIME)))
-_DAYS = Rule("WorkDays", text=schema.ANY_TEXT, further=_day_faults)
+_SLOT = ElementRule("TimeSlot", (ElementRule("Start", text=_TIME), ElementRule("End", text=_TIME)))
+_DAYS = ElementRule("WorkDays", text=schema.ANY_TEXT, further=_day_faults)
 
-WORKING_HOURS = Rule(
+WORKING_HOURS = ElementRule(
     "Root",
-    (Rule("WorkHoursVersion1", (_ZONE, _SLOT, _DAYS)),),
+    (ElementRule("WorkHoursVersion1", (_ZONE, _SLOT, _DAYS)),),
     further=lambda root: schema.namespace(root, "WorkingHours.xsd"),
 )

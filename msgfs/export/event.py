@@ -13,17 +13,14 @@ from msgfs.export.zones import Zone
 from msgfs.msg import kinds
 from msgfs.msg.envelope import Resolver
 from msgfs.msg.message import Message
-from msgfs.msg.rules.exceptions import is_exception
+from msgfs.msg.rules import spans
+from msgfs.msg.rules.exceptions import INSTANCE_DATE, is_exception
 from msgfs.structures.identifiers import GLOBAL_OBJECT_ID
 from msgfs.structures.recurrence import APPOINTMENT_RECURRENCE, AppointmentRecurrencePattern
 
 _PROPOSED = ("PidLidAppointmentProposedStartWhole", "PidLidAppointmentProposedEndWhole")
 _BUSY = {0: "FREE", 1: "TENTATIVE", 2: "BUSY", 3: "OOF", 4: "WORKINGELSEWHERE"}
 _CANCELED = 0x04
-#: PidLidReminderDelta for "the default", which is 15 minutes.
-_DEFAULT_DELTA = 0x5AE980E1
-#: Where a global object id has the date of an instance.
-_INSTANCE_DATE = slice(16, 20)
 _MINUTE, _DAY = timedelta(minutes=1), timedelta(days=1)
 
 _Embedded = dict[datetime, Message]
@@ -67,7 +64,7 @@ class _Event:
             message.get("PidLidBusyStatus"),
             message.get("PidLidAppointmentStateFlags", 0),
             message.get("PidLidReminderSet", False),
-            message.get("PidLidReminderDelta", _DEFAULT_DELTA),
+            message.get("PidLidReminderDelta", spans.DEFAULT_DELTA),
         )
         critical = "Attendee" if self.method in ("REPLY", "COUNTER") else "Owner"
         self._identity = (
@@ -156,7 +153,7 @@ class _Event:
             files = (each for each in own.attachments if not (is_exception(each) and each.message))
             yield from component.attached(files)
         if values.reminder_set and self.method in ("", "REQUEST"):
-            minutes = 15 if values.reminder_delta == _DEFAULT_DELTA else values.reminder_delta
+            minutes = spans.reminder_ticks(values.reminder_delta) // spans.MINUTE_TICKS
             yield component.alarm(line("TRIGGER", f"{'-' * (minutes > 0)}PT{abs(minutes)}M"))
         yield line("END", "VEVENT")
 
@@ -168,11 +165,11 @@ class _Event:
         if not self._id:
             return component.made_up_uid(self._message)
         clean = bytearray(self._id)
-        clean[_INSTANCE_DATE] = bytes(4)
+        clean[INSTANCE_DATE] = bytes(4)
         return clean.hex().upper()
 
     def _is_instance(self) -> bool:
-        return any(self._id[_INSTANCE_DATE])
+        return any(self._id[INSTANCE_DATE])
 
     def _replaced(self, start: datetime, zone: Zone | None) -> datetime:
         """Return when the instance was to start. The id has only the day of that."""

@@ -131,7 +131,7 @@ def offset_text(offset: timedelta) -> str:
     return f"{'-' if offset < timedelta() else '+'}{hours:02}{minutes:02}"
 
 
-def _era(year: int, rule: time_zones.Rule | time_zones.TimeZone) -> Era:
+def _era(year: int, rule: time_zones.ZoneRule | time_zones.TimeZone) -> Era:
     standard = -(rule.bias + rule.standard_bias) * _MINUTE
     daylight = -(rule.bias + rule.daylight_bias) * _MINUTE
     dates = (rule.standard_date, rule.daylight_date)

@@ -22,8 +22,8 @@ from msgfs.structures.language import (
     Const,
     Context,
     Enumeration,
+    FieldType,
     Hex,
-    Kind,
     Nested,
     Number,
     Record,
@@ -36,13 +36,13 @@ from msgfs.structures.values import TAG
 from msgfs.xml.xmltext import Element
 
 _SLOT = 8
-_OF_ANY_LENGTH: dict[int, Kind[Any]] = {
+_OF_ANY_LENGTH: dict[int, FieldType[Any]] = {
     types.STRING: Sized(4, WIDE),
     types.STRING8: Sized(4, NARROW),
     types.BINARY: Sized(4, ANY_BINARY),
 }
 #: For each type, its kind and how many bytes of the slot it takes; 0 if it follows the slot.
-_KINDS: dict[int, tuple[Kind[Any], int]] = {
+_KINDS: dict[int, tuple[FieldType[Any], int]] = {
     types.INTEGER16: (Scalar(types.INTEGER16), 2),
     types.BOOLEAN: (Enumeration(2, false=0, true=1), 2),
     types.NULL: (Hex(4), 4),
@@ -63,7 +63,7 @@ class EntryValue(NamedTuple):
     reserved: bytes = b""
 
 
-class _Value(Kind[EntryValue]):
+class _Value(FieldType[EntryValue]):
     """The bytes and the XML of an `EntryValue`."""
 
     def read(self, context: Context) -> EntryValue:
@@ -105,7 +105,7 @@ class _Value(Kind[EntryValue]):
         return EntryValue(tag, kind.take(bare, context), unused)
 
 
-class Entry(Record):
+class AutocompleteEntry(Record, xml_tag="Entry"):
     """One recipient that Outlook offers. Its first value is the nickname, which is its key."""
 
     values = Array(4, _Value(), "Value").inline()
@@ -117,7 +117,7 @@ class AutocompleteStream(Record):
     signature = Const(bytes.fromhex("0df0adba"))
     major_version = Number(4).default(12)
     minor_version = Number(4).default(0)
-    entries = Array(4, Nested(Entry), "Entry").inline()
+    entries = Array(4, Nested(AutocompleteEntry), "Entry").inline()
     extra_information = BLOCK
     #: Microsoft calls these bytes metadata. In real lists they are the time of the last save.
     time = Scalar(types.TIME)

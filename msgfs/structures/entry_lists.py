@@ -19,13 +19,13 @@ from msgfs.structures.language import (
     Structure,
     reserved,
 )
-from msgfs.structures.language.kind import pack
+from msgfs.structures.language.field_type import pack
 
 _NO_ID = Bytes(data=b"")
 _UNLESS_EMPTY = Sized(4, EMBEDDED).default(_NO_ID)
 
 
-class Entry(Record):
+class ListedEntryId(Record, xml_tag="Entry"):
     """One item of an `EntryList`. The sizes of all items are stored before their EntryIDs."""
 
     size = SizeOf(4, "entry_id")
@@ -34,7 +34,7 @@ class Entry(Record):
     entry_id = Sized("size", EMBEDDED).inline()
 
 
-_ENTRY = Nested(Entry)
+_ENTRY = Nested(ListedEntryId)
 
 
 class EntryList(Record):
@@ -70,7 +70,7 @@ class FlatEntryList(Record):
     trailing = TRAILING
 
 
-class Member(Record):
+class GroupMember(Record, xml_tag="Member"):
     """One member of a large contact group."""
 
     entry_id_size = SizeOf(4, "entry_id")
@@ -103,7 +103,7 @@ class DistributionList(Record):
     entry_ids_size = _TotalSize("entry_id")
     one_offs_size = _TotalSize("one_off")
     extras_size = Const(bytes(4))
-    members = Array("count", Nested(Member), "Member").inline()
+    members = Array("count", Nested(GroupMember), "Member").inline()
     terminators = reserved(8)
     trailing = TRAILING
 
@@ -129,6 +129,5 @@ class ReportTag(Record):
 
 
 DISTRIBUTION_LIST = Structure(DistributionList)
-ENTRY_LIST = Structure(EntryList)
 FLAT_ENTRY_LIST = Structure(FlatEntryList)
 REPORT_TAG = Structure(ReportTag)

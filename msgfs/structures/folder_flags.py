@@ -44,7 +44,7 @@ class ToDoFolderVersion(Record):
     value = Sized(1, Number(4, in_hex=True)).inline()
 
 
-class Unknown(Record):
+class UnknownSubProperty(Record, xml_tag="Unknown"):
     """A sub-property with a reserved id, or with data that does not fit its id."""
 
     id = Number(1)
@@ -57,7 +57,13 @@ class FolderFlags(Record):
     sub_properties = Array(
         None,
         Choice(
-            lambda: (ExtendedFlags, SearchFolderId, SearchFolderTag, ToDoFolderVersion, Unknown),
+            lambda: (
+                ExtendedFlags,
+                SearchFolderId,
+                SearchFolderTag,
+                ToDoFolderVersion,
+                UnknownSubProperty,
+            ),
             "id",
         ),
     ).inline()

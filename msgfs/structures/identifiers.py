@@ -105,7 +105,7 @@ class _Delay(Leaf[Delay]):
         return Delay(int(Decimal(match[1]) * _TICKS_A_SECOND), bool(match[2]))
 
 
-class Response(Record):
+class ResponseLevel(Record, xml_tag="Response"):
     """The five bytes that each reply or forward adds to a conversation index."""
 
     delay = _Delay()
@@ -122,7 +122,7 @@ class ConversationIndex(Record):
     short_time = Marker(b"\1\1").default(False)
     time = Switch(lambda context: _FIVE_BYTES if context.fields["short_time"] else _SIX_BYTES)
     guid = GUID
-    responses = Array(None, Nested(Response), "Response").inline()
+    responses = Array(None, Nested(ResponseLevel), "Response").inline()
 
 
 GLOBAL_OBJECT_ID = Structure(GlobalObjectId)

@@ -1,11 +1,10 @@
-"""Every structure that msgfs can decode, by the name that `msgfs decode` takes."""
+"""Every structure that msgfs can decode: by its own name, and by the properties that hold it."""
 
 import re
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from msgfs import structures
-from msgfs.mapi import catalogue
+from msgfs.mapi import catalogue, types
 from msgfs.structures import (
     Codec,
     addresses,
@@ -27,12 +26,58 @@ from msgfs.structures import (
     values,
 )
 from msgfs.structures.language import Choice, Record, Structure, Variants
-from msgfs.structures.values import EXTENDED, STANDARD, STORED
+from msgfs.structures.values import STANDARD, STORED
 
 Columns = tuple[int, ...]
 
+#: The properties that hold each structure.
+_HOLDERS: dict[Codec, tuple[str, ...]] = {
+    addresses.RECIPIENT_ROWS: (
+        "PidLidAppointmentUnsendableRecipients",
+        "PidLidForwardNotificationRecipients",
+    ),
+    autocomplete.AUTOCOMPLETE: ("PidTagRoamingBinary",),
+    entry_ids.ENTRY_ID: (
+        *("PidTagAbDefaultDir", "PidTagAbDefaultPab", "PidTagDefCreateDl"),
+        *("PidTagDefCreateMailuser", "PidTagTemplateid", "PidLidSpamOriginalFolder"),
+        *("PidTagViewDescriptorLinkTo", "PidTagViewDescriptorViewFolder"),
+        *("PidTagShortTermEntryIdFromObject", "PidTagShortTermParentEntryIdFromObject"),
+        "PidTagLongTermEntryIdFromTable",
+    ),
+    entry_ids.ENTRY_IDS: (
+        *("PidLidDistributionListMembers", "PidLidDistributionListOneOffMembers"),
+        *("PidTagAbSearchPath", "PidTagConflictItems", "PidLidLinkedTaskItems"),
+    ),
+    entry_lists.DISTRIBUTION_LIST: ("PidLidDistributionListStream",),
+    entry_lists.FLAT_ENTRY_LIST: ("PidTagReplyRecipientEntries", "PidLidContactLinkEntry"),
+    entry_lists.REPORT_TAG: ("PidTagReportTag",),
+    folder_flags.FOLDER_FLAGS: ("PidTagExtendedFolderFlags",),
+    identifiers.CONVERSATION_INDEX: ("PidTagConversationIndex",),
+    identifiers.GLOBAL_OBJECT_ID: ("PidLidGlobalObjectId", "PidLidCleanGlobalObjectId"),
+    recurrence.APPOINTMENT_RECURRENCE: ("PidLidAppointmentRecur",),
+    recurrence.RECURRENCE: ("PidLidTaskRecurrence",),
+    restrictions.EXTENDED_RULE_CONDITION: ("PidTagExtendedRuleMessageCondition",),
+    restrictions.RULE_CONDITION: ("PidTagRuleMsgCondition",),
+    rule_actions.EITHER_RULE_ACTIONS: ("PidTagRuleMsgActions",),
+    rule_actions.EXTENDED_RULE_ACTIONS: ("PidTagExtendedRuleMessageActions",),
+    search_folders.SEARCH_FOLDER_DEFINITION: ("PidTagSearchFolderDefinition",),
+    search_keys.SEARCH_KEYS: ("PidLidContactLinkSearchKey",),
+    time_zones.TIME_ZONE: ("PidLidTimeZoneStruct",),
+    time_zones.TIME_ZONE_DEFINITION: (
+        "PidLidAppointmentTimeZoneDefinitionStartDisplay",
+        "PidLidAppointmentTimeZoneDefinitionEndDisplay",
+        "PidLidAppointmentTimeZoneDefinitionRecur",
+    ),
+}
+_BY_NAME = {name: structure for structure, names in _HOLDERS.items() for name in names}
+_BY_TYPE: dict[int, Codec] = {
+    types.SERVER_ID: entry_ids.SERVER_ID,
+    types.RESTRICTION: restrictions.RESTRICTION,
+    types.RULE_ACTION: rule_actions.RULE_ACTIONS,
+}
 
-class Known(NamedTuple):
+
+class KnownStructure(NamedTuple):
     """One kind of structure, and the way to its codec."""
 
     name: str
@@ -46,14 +91,30 @@ class Known(NamedTuple):
     aliases: tuple[str, ...] = ()
 
 
-def find(name: str) -> Known | None:
+def find(name: str) -> KnownStructure | None:
     """The kind with this name or alias, however it is spelled, or that of a property's value."""
     for kind in KINDS:
         if plain(name) in map(plain, (kind.name, *kind.aliases)):
             return kind
     definition = catalogue.find(name := property_name(name))
-    codec = definition and structures.codec_for(name, definition.type)
+    codec = definition and structure_in(name, definition.type)
     return _fixed(name, "", codec) if codec else None
+
+
+def structure_in(property_name: str, property_type: int) -> Codec | None:
+    """The structure that a property holds, going by its name and its type."""
+    structure = _BY_NAME.get(property_name)
+    if not structure and property_name.startswith("Pid"):
+        if property_name.endswith(("EntryId", "Eid", "EID")):
+            structure = entry_ids.ENTRY_ID
+        elif property_name.endswith("EntryIds"):
+            structure = entry_ids.ENTRY_IDS
+        elif property_name.endswith("SearchKey"):
+            structure = search_keys.SEARCH_KEY
+    multiple = types.MULTIPLE if structure is entry_ids.ENTRY_IDS else 0
+    if property_type != multiple | types.BINARY:
+        return _BY_TYPE.get(property_type)
+    return structure
 
 
 def property_name(typed: str) -> str:
@@ -68,8 +129,8 @@ def plain(name: str) -> str:
     return re.sub(r"[-_\s]", "", name).lower()
 
 
-def _fixed(name: str, source: str, codec: Codec, *aliases: str) -> Known:
-    return Known(name, source, lambda _: codec, "", aliases)
+def _fixed(name: str, source: str, codec: Codec, *aliases: str) -> KnownStructure:
+    return KnownStructure(name, source, lambda _: codec, "", aliases)
 
 
 def _in_both_editions(
@@ -80,13 +141,13 @@ def _in_both_editions(
     return Variants(Structure(root, layout), {"2008": of_2008, **others})
 
 
-def _record(section: str, root: type[Record], *aliases: str, columns: str = "") -> Known:
+def _record(section: str, root: type[Record], *aliases: str, columns: str = "") -> KnownStructure:
     """A structure of MS-OXCDATA that is named as its root element is."""
 
     def codec(tags: Columns) -> Codec:
         return _in_both_editions(root, tags)
 
-    return Known(root.xml_tag, f"MS-OXCDATA {section}", codec, columns, aliases)
+    return KnownStructure(root.xml_tag, f"MS-OXCDATA {section}", codec, columns, aliases)
 
 
 def _also_stored(
@@ -95,37 +156,37 @@ def _also_stored(
     root: type[Record] | Choice,
     stored: type[Record] | Choice,
     *aliases: str,
-) -> Known:
+) -> KnownStructure:
     """A structure of MS-OXCDATA that Outlook stores in other widths than it has on the wire."""
 
     def codec(tags: Columns) -> Codec:
         return _in_both_editions(root, tags, stored=Structure(stored, STORED))
 
-    return Known(name, f"MS-OXCDATA {section}", codec, "", aliases)
+    return KnownStructure(name, f"MS-OXCDATA {section}", codec, "", aliases)
 
 
-def _value(name: str, section: str, *, is_typed: bool, is_flagged: bool) -> Known:
+def _value(name: str, section: str, *, is_typed: bool, is_flagged: bool) -> KnownStructure:
     def codec(tags: Columns) -> Codec:
         cell = tables.cell_record(0 if is_typed else tags[0], is_flagged)
         return _in_both_editions(type(name, (cell,), {}), ())
 
-    return Known(name, f"MS-OXCDATA {section}", codec, "" if is_typed else "one")
+    return KnownStructure(name, f"MS-OXCDATA {section}", codec, "" if is_typed else "one")
 
 
-def _restrictions() -> Iterator[Known]:
+def _restrictions() -> Iterator[KnownStructure]:
     anyone = restrictions.ANY_RESTRICTION
     yield _also_stored("Restriction", "2.14", anyone, anyone)
-    yield _fixed("ExtendedRestriction", "MS-OXCDATA 2.14", Structure(anyone, EXTENDED))
+    yield _fixed("ExtendedRestriction", "MS-OXCDATA 2.14", restrictions.EXTENDED_RESTRICTION)
     for number, root in enumerate(restrictions.RECORDS, 1):
         name = "Property" if root is restrictions.Compare else root.xml_tag
         yield _also_stored(f"{name}Restriction", f"2.14.{number}", root, root)
 
 
-def _notifications() -> Iterator[Known]:
+def _notifications() -> Iterator[KnownStructure]:
     def codec(tags: Columns) -> Codec:
         return _in_both_editions(notifications.ANY_NOTIFICATION, tags)
 
-    yield Known("Notification", "MS-OXCDATA 2.6", codec, "optional")
+    yield KnownStructure("Notification", "MS-OXCDATA 2.6", codec, "optional")
     for root, section in notifications.SECTIONS.items():
         yield _record(section, root, columns="optional" if hasattr(root, "row") else "")
 

@@ -15,7 +15,7 @@ from msgfs.structures.language import (
     Const,
     Context,
     Enumeration,
-    Kind,
+    FieldType,
     Nested,
     Number,
     Record,
@@ -42,7 +42,7 @@ def _word(number: int) -> Const:
     return Const(number.to_bytes(2, "little"))
 
 
-def _row_kind(context: Context) -> Kind[Record]:
+def _row_kind(context: Context) -> FieldType[Record]:
     """Later editions put its size before the row. Without its columns, a row is only bytes."""
     if context.layout.of_2008:
         return _ROW_OR_SET if context.layout.columns else _UNKNOWN_ROW
@@ -74,7 +74,7 @@ class _Tags(Array[int]):
 class _OfFolder(Record):
     """The start of a notification about a folder."""
 
-    type: Kind[Any] = Const(b"")
+    type: FieldType[Any] = Const(b"")
     folder_id = FOLDER_ID
 
 
@@ -183,7 +183,7 @@ class SearchCompleteNotification(_OfFolder):
 class HierarchyRowDeletedNotification(Record):
     """A table of folders has lost a row."""
 
-    type: Kind[Any] = _word(_HIERARCHY)
+    type: FieldType[Any] = _word(_HIERARCHY)
     event = _word(4)
     folder_id = FOLDER_ID
 

@@ -16,8 +16,8 @@ from msgfs.structures.language import (
     Attempt,
     Const,
     Enumeration,
+    FieldType,
     Flags,
-    Kind,
     Nested,
     Number,
     Record,
@@ -142,7 +142,7 @@ class RecurrencePattern(_Pattern):
     trailing = TRAILING
 
 
-def _overridden(kind: Kind[T], *names: str) -> Kind[T | None]:
+def _overridden(kind: FieldType[T], *names: str) -> FieldType[T | None]:
     mask = sum(_OVERRIDES[name] for name in names)
     return kind.when(lambda info: info.overrides & mask, f"Overrides has {' or '.join(names)}")
 
@@ -194,7 +194,7 @@ class ChangedInstance(Record):
     all_day = _overridden(_BOOLEAN, "AllDay")
     color = _overridden(Number(4), "Color")
     pause = PAUSE
-    change_highlight: Kind[Any] = Sized(4, Nested(ChangeHighlight)).default(
+    change_highlight: FieldType[Any] = Sized(4, Nested(ChangeHighlight)).default(
         lambda _: ChangeHighlight(changes=0)
     )
     reserved1 = BLOCK
@@ -230,7 +230,7 @@ class AppointmentRecurrencePattern(_Pattern):
     #: Minutes since midnight.
     start_time = TimeOfDay()
     end_time = TimeOfDay()
-    exceptions: Kind[list[ChangedInstance]] = Array(
+    exceptions: FieldType[list[ChangedInstance]] = Array(
         2,
         Switch[Any](lambda context: _NEW if context.fields["writer_version2"] >= 0x3009 else _OLD),
         "Exception",

@@ -11,8 +11,8 @@ from msgfs.structures.language import (
     Const,
     Context,
     Enumeration,
+    FieldType,
     Flags,
-    Kind,
     Maybe,
     Nested,
     Number,
@@ -48,27 +48,23 @@ class _Type(Const):
         return self.value.ljust(context.layout.code, b"\0")
 
 
-def _operator(**names: int) -> Kind[int]:
+def _operator(**names: int) -> FieldType[int]:
     widths = {width: Enumeration(width, **names) for width in (1, 4)}
     return Switch(lambda context: widths[context.layout.code])
 
 
 @cache
-def _list(width: int, item: Kind[Any], tag: str = "") -> Kind[list[Any]]:
+def _list(width: int, item: FieldType[Any], tag: str = "") -> FieldType[list[Any]]:
     return Array(width, item, tag)
 
 
 ANY_RESTRICTION: Choice = Choice(lambda: RECORDS, "type")
-_RELATION = _operator(
-    LessThan=0,
-    LessThanOrEqual=1,
-    GreaterThan=2,
-    GreaterThanOrEqual=3,
-    Equal=4,
-    NotEqual=5,
-    Like=6,
-    MemberOfDL=0x64,
-)
+# The restrictions of views have these operators and ways to match too.
+_ORDERINGS = ("LessThan", "LessThanOrEqual", "GreaterThan", "GreaterThanOrEqual")
+RELATIONS = {name: number for number, name in enumerate((*_ORDERINGS, "Equal", "NotEqual"))}
+EXTENTS = {"FullString": (0, 3), "Substring": (1, 3), "Prefix": (2, 3)}
+TOLERANCES = {"IgnoreCase": 0x10000, "IgnoreNonSpace": 0x20000, "Loose": 0x40000}
+_RELATION = _operator(**RELATIONS, Like=6, MemberOfDL=0x64)
 _NOTE = Tagged()
 
 
@@ -94,21 +90,11 @@ class Not(Record):
     restriction = ANY_RESTRICTION.inline()
 
 
-class Content(Record):
+class ContentRestriction(Record, xml_tag="Content"):
     """A restriction that looks for text or bytes in a property."""
 
     type = _Type(3)
-    match = Flags(
-        4,
-        FullString=(0, 3),
-        Substring=(1, 3),
-        Prefix=(2, 3),
-        PrefixOnAnyWord=0x10,
-        PhraseMatch=0x20,
-        IgnoreCase=0x10000,
-        IgnoreNonSpace=0x20000,
-        Loose=0x40000,
-    )
+    match = Flags(4, **EXTENTS, PrefixOnAnyWord=0x10, PhraseMatch=0x20, **TOLERANCES)
     property = TAG
     value = Tagged("property")
 
@@ -182,7 +168,7 @@ class Count(Record):
 
 #: In the order of their sections and of their types.
 RECORDS: tuple[type[Record], ...] = (
-    *(And, Or, Not, Content, Compare, CompareProperties, BitMask, Size, Exist),
+    *(And, Or, Not, ContentRestriction, Compare, CompareProperties, BitMask, Size, Exist),
     *(SubObject, Comment, Count),
 )
 

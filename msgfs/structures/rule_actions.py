@@ -16,10 +16,10 @@ from msgfs.structures.language import (
     Const,
     Context,
     Enumeration,
+    FieldType,
     Flags,
     Hex,
     InLayout,
-    Kind,
     Nested,
     Number,
     Record,
@@ -35,16 +35,16 @@ _UNUSED = Number(4, in_hex=True).default(0)
 _FOLDER = Choice(lambda: (ServerId, Bytes), whole=True)
 
 
-def _by_rule(standard: Kind[Any], extended: Kind[Any]) -> Switch[Any]:
+def _by_rule(standard: FieldType[Any], extended: FieldType[Any]) -> Switch[Any]:
     """A field whose type differs between a standard and an extended rule."""
 
-    def choose(context: Context) -> Kind[Any]:
+    def choose(context: Context) -> FieldType[Any]:
         return extended if context.layout.count_width == EXTENDED.count_width else standard
 
     return Switch(choose)
 
 
-def _by_width(kind: Callable[[int], Kind[Any]]) -> Switch[Any]:
+def _by_width(kind: Callable[[int], FieldType[Any]]) -> Switch[Any]:
     """A field whose counts take two bytes or four, as the kind of rule has it."""
     return _by_rule(kind(STANDARD.count_width), kind(EXTENDED.count_width))
 
@@ -52,7 +52,7 @@ def _by_width(kind: Callable[[int], Kind[Any]]) -> Switch[Any]:
 class _Action(Record):
     """The fields with which every action starts. `flavor` holds options of replies and forwards."""
 
-    type: Kind[Any] = Const(b"")
+    type: FieldType[Any] = Const(b"")
     flavor = _UNUSED
     flags = _UNUSED
 
@@ -123,14 +123,14 @@ class Bounce(_Action):
     reason = Enumeration(4, TooLarge=0x0D, CannotBeDisplayed=0x1F, Denied=0x26)
 
 
-class Recipient(Record):
+class ActionRecipient(Record, xml_tag="Recipient"):
     """The properties of someone to whom a rule sends the message on."""
 
     reserved = Hex(1).default(b"\1")
     values = _by_width(lambda width: Array(width, Tagged(), "Value")).inline()
 
 
-_RECIPIENTS = _by_width(lambda width: Array(width, Nested(Recipient), "Recipient")).inline()
+_RECIPIENTS = _by_width(lambda width: Array(width, Nested(ActionRecipient), "Recipient")).inline()
 
 
 class Forward(_Action):
@@ -148,7 +148,7 @@ class Delegate(_Action):
     recipients = _RECIPIENTS
 
 
-class Tag(_Action):
+class SetProperty(_Action, xml_tag="Tag"):
     """Set a property of the message."""
 
     type = Const(b"\x09")
@@ -176,7 +176,18 @@ class OtherAction(_Action):
 
 _ACTION = Choice(
     lambda: (
-        *(Move, Copy, Reply, OutOfOfficeReply, Defer, Bounce, Forward, Delegate, Tag, Delete),
+        *(
+            Move,
+            Copy,
+            Reply,
+            OutOfOfficeReply,
+            Defer,
+            Bounce,
+            Forward,
+            Delegate,
+            SetProperty,
+            Delete,
+        ),
         *(MarkAsRead, OtherAction),
     ),
     "type",

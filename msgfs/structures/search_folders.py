@@ -7,9 +7,9 @@ from msgfs.structures.language import (
     TRAILING,
     Attempt,
     Enumeration,
+    FieldType,
     Flags,
     Hex,
-    Kind,
     Marker,
     Nested,
     Number,
@@ -26,14 +26,14 @@ _ADDRESSES, _RESTRICTION, _ADVANCED = 0x04, 0x08, 0x10
 _SHORT, _LONG = (Sized(width, Text(wide=True, terminated=False), unit=2) for width in (1, 2))
 
 
-def _is_long(field: str) -> Kind[bool]:
+def _is_long(field: str) -> FieldType[bool]:
     """A length byte of 255 says that the real length follows in two bytes."""
     return Marker(b"\xff").default(
         lambda record: len(getattr(record, field).encode("utf-16-le", "replace")) >= 2 * 255
     )
 
 
-def _text(marker: str) -> Kind[str]:
+def _text(marker: str) -> FieldType[str]:
     return Switch(lambda context: _LONG if context.fields[marker] else _SHORT)
 
 

@@ -8,7 +8,7 @@ from msgfs.structures.language import (
     Array,
     Context,
     Enumeration,
-    Kind,
+    FieldType,
     Nested,
     Number,
     Record,
@@ -76,7 +76,7 @@ class _Reduced(Text):
         return value.encode("latin-1") + b"\0"
 
 
-_STRINGS: dict[int, Kind[str]] = {2: NARROW, 3: _Reduced(wide=False), 4: WIDE}
+_STRINGS: dict[int, FieldType[str]] = {2: NARROW, 3: _Reduced(wide=False), 4: WIDE}
 
 
 class TypedString(Record):

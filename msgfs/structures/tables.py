@@ -4,7 +4,6 @@ No property of the catalogue holds these, and a row means nothing without its ta
 `msgfs decode` reads them from logs and network captures.
 """
 
-from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -19,19 +18,18 @@ from msgfs.structures.language import (
     Context,
     CountOf,
     Enumeration,
+    FieldType,
     Flags,
     Hex,
-    Kind,
     Layout,
     Nested,
     Number,
     Record,
     Scalar,
     Sized,
-    Structure,
     Switch,
 )
-from msgfs.structures.language.kind import children_of, take
+from msgfs.structures.language.field_type import children_of, take
 from msgfs.structures.restrictions import ANY_RESTRICTION
 from msgfs.structures.rule_actions import ACTIONS
 from msgfs.structures.values import STANDARD, TAG, Tagged, kind_of
@@ -73,9 +71,9 @@ class SortOrderSet(Record):
     orders = Array("count", Nested(SortOrder), "SortOrder").inline()
 
 
-def _kind_of(code: int, layout: Layout) -> Kind[Any] | None:
+def _kind_of(code: int, layout: Layout) -> FieldType[Any] | None:
     """Like `values.kind_of`, with the two types that only the rules table has."""
-    of_rules: dict[int, Kind[Any]] = {
+    of_rules: dict[int, FieldType[Any]] = {
         types.RESTRICTION: ANY_RESTRICTION,
         types.RULE_ACTION: ACTIONS,
     }
@@ -88,7 +86,7 @@ _STORABLE = {name: code for code, name in types.NAMES.items() if _kind_of(code, 
 class AnyTagged(Tagged):
     """A tagged value that may also be the condition or the actions of a rule."""
 
-    def _kind(self, tag: int, context: Context) -> Kind[Any]:
+    def _kind(self, tag: int, context: Context) -> FieldType[Any]:
         return _kind_of(property_type(tag), context.layout) or super()._kind(tag, context)
 
 
@@ -109,7 +107,7 @@ def cell_record(column: int, is_flagged: bool) -> type[Record]:
     """The record for one value of a column, in the form of 2.13.2, 2.13.3, 2.13.5 or 2.13.6."""
     code = column_type(column)
 
-    def value_kind(context: Context) -> Kind[Any]:
+    def value_kind(context: Context) -> FieldType[Any]:
         kind = _kind_of(code or context.fields["type"] or 0, context.layout)
         if kind is None:
             raise InvalidValueError("<Type> is missing")
@@ -132,11 +130,11 @@ def cell_record(column: int, is_flagged: bool) -> type[Record]:
 
 
 @lru_cache(16)
-def _cell_kinds(columns: tuple[int, ...], is_flagged: bool) -> list[Kind[Any]]:
+def _cell_kinds(columns: tuple[int, ...], is_flagged: bool) -> list[FieldType[Any]]:
     return [Nested(cell_record(tag, is_flagged)) for tag in columns]
 
 
-class _Cells(Kind[list[Any]]):
+class _Cells(FieldType[list[Any]]):
     """A value for each column of the layout; in a recipient's row, for the first few of them."""
 
     def read(self, context: Context) -> list[Any]:
@@ -161,7 +159,7 @@ class _Cells(Kind[list[Any]]):
             raise InvalidValueError(f"holds only <Column>, and at most {len(kinds)} times")
         return [take(kind, child, context) for kind, child in zip(kinds, children, strict=False)]
 
-    def _kinds(self, context: Context) -> list[Kind[Any]]:
+    def _kinds(self, context: Context) -> list[FieldType[Any]]:
         return _cell_kinds(context.layout.columns, bool(context.fields["flagged"]))
 
 
@@ -190,16 +188,16 @@ class PropertyRowSet(Record):
     rows = Array(2, Nested(PropertyRow), "PropertyRow").inline()
 
 
-def _string(flag: str) -> Kind[str | None]:
+def _string(flag: str) -> FieldType[str | None]:
     text = Switch(lambda context: WIDE if context.fields["flags"] & _UNICODE else NARROW)
     return text.when(lambda row: row.flags & _STRING_FLAGS[flag], f"Flags has {flag}")
 
 
-def _of_x500(kind: Kind[T]) -> Kind[T | None]:
+def _of_x500(kind: FieldType[T]) -> FieldType[T | None]:
     return kind.when(lambda row: row.flags & _TYPE_MASK == _X500, "Flags has X500DN")
 
 
-def _of_list(kind: Kind[T]) -> Kind[T | None]:
+def _of_list(kind: FieldType[T]) -> FieldType[T | None]:
     return kind.when(lambda row: row.flags & _TYPE_MASK >= 6, "Flags has List1 or List2")
 
 
@@ -249,16 +247,3 @@ class RecipientFlags(Record):
 
 class RecipientRow(PropertyRow, _Recipient):
     """One recipient of a message: its usual properties, then a row of any others."""
-
-
-def property_row(columns: Sequence[int]) -> Structure[PropertyRow]:
-    """The codec for a row of a table whose columns have these tags."""
-    return Structure(PropertyRow, Layout(columns=tuple(columns)))
-
-
-def recipient_row(columns: Sequence[int]) -> Structure[RecipientRow]:
-    return Structure(RecipientRow, Layout(columns=tuple(columns)))
-
-
-PROPERTY_TAG_ARRAY = Structure(PropertyTagArray)
-SORT_ORDER_SET = Structure(SortOrderSet)

@@ -59,7 +59,7 @@ class TimeZone(Record):
     trailing = TRAILING
 
 
-class Rule(Record):
+class ZoneRule(Record, xml_tag="Rule"):
     """The offsets and the transitions of a time zone from some year on."""
 
     major_version = Number(1).default(2)
@@ -84,7 +84,7 @@ class TimeZoneDefinition(Record):
     header_size = SizeOf(2, "reserved", "key_name", plus=2)
     reserved = Number(2, in_hex=True).default(2)
     key_name = Sized(2, Text(wide=True, terminated=False), unit=2)
-    rules = Array(2, Nested(Rule), "Rule").inline()
+    rules = Array(2, Nested(ZoneRule), "Rule").inline()
     trailing = TRAILING
 
 

@@ -15,8 +15,8 @@ from msgfs.structures.language import (
     Array,
     Context,
     Enumeration,
+    FieldType,
     Hex,
-    Kind,
     Layout,
     Number,
     Record,
@@ -84,7 +84,7 @@ class _Nothing(Hex):
 
 
 @cache
-def kind_of(code: int, layout: Layout) -> Kind[Any] | None:
+def kind_of(code: int, layout: Layout) -> FieldType[Any] | None:
     """How a value of a property type is stored, if it can be."""
     if code in FIXED_TYPES:
         return Scalar(code)
@@ -99,7 +99,7 @@ def kind_of(code: int, layout: Layout) -> Kind[Any] | None:
     if code in types.STRINGS:
         text = WIDE if code == types.STRING else NARROW
         return Sized(layout.string, text) if layout.string else text
-    others: dict[int, Kind[Any]] = {
+    others: dict[int, FieldType[Any]] = {
         types.NULL: _Nothing(),
         types.BOOLEAN: Enumeration(layout.boolean, false=0, true=1),
         types.BINARY: Sized(layout.binary, ANY_BINARY),
@@ -115,7 +115,7 @@ class TaggedValue(NamedTuple):
     value: Any
 
 
-class Tagged(Kind[TaggedValue]):
+class Tagged(FieldType[TaggedValue]):
     """A value after its tag. The XML leaves the tag out if it is that of the field `like`."""
 
     def __init__(self, like: str = "") -> None:
@@ -152,7 +152,7 @@ class Tagged(Kind[TaggedValue]):
         self.write(value, context)  # In a list, only now is the line of a fault known.
         return value
 
-    def _kind(self, tag: int, context: Context) -> Kind[Any]:
+    def _kind(self, tag: int, context: Context) -> FieldType[Any]:
         kind = kind_of(property_type(tag), context.layout)
         if kind is None:
             raise InvalidValueError(

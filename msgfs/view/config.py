@@ -9,7 +9,7 @@ from msgfs.storage.blob import Blob
 from msgfs.view.nodes import Directory, File, Node, in_memory
 
 if TYPE_CHECKING:
-    from msgfs.config.document import Document
+    from msgfs.config.document import ConfigDocument
     from msgfs.msg.message import Message
 
 
@@ -25,7 +25,7 @@ class _DocumentFile(File):
     __slots__ = ("_document",)
     costly = True
 
-    def __init__(self, document: "Document") -> None:
+    def __init__(self, document: "ConfigDocument") -> None:
         self._document = document
 
     @property
@@ -54,7 +54,7 @@ class _ConfigDirectory(Directory):
 
     writable = True
 
-    def __init__(self, documents: "Mapping[str, Document]") -> None:
+    def __init__(self, documents: "Mapping[str, ConfigDocument]") -> None:
         self._documents = documents
 
     def names(self) -> Sequence[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from typing import Any
 
 from msgfs import limits, structures, typed_text
 from msgfs.errors import FormatError, InvalidValueError, NotFoundError, NotPermittedError
@@ -13,13 +14,6 @@ from msgfs.storage.blob import Blob
 from msgfs.view.nodes import Directory, File, Node, in_memory
 
 _FLAG_NAMES = {MANDATORY: "mandatory", READABLE: "readable", WRITABLE: "writable"}
-_HOLDS_STRUCTURES = {
-    types.BINARY,
-    types.MULTIPLE | types.BINARY,
-    types.SERVER_ID,
-    types.RESTRICTION,
-    types.RULE_ACTION,
-}
 #: Hex takes a little over two characters a byte.
 _LARGEST_FILE = 3 * limits.VALUE_SIZE
 _LONGEST_REMEMBERED = 512
@@ -84,8 +78,12 @@ class PropertyFile(File):
             if "\n" in typed.lstrip() or not names.could_become(typed):
                 names.parse(typed)
         # A shell writes a line at a time, and only from `write` does it hear of an error.
-        is_hex = code in _HOLDS_STRUCTURES and code not in types.MULTIPLES
-        if start.endswith(b"\n") and start.strip() and start.isascii() and not is_hex:
+        if (
+            start.endswith(b"\n")
+            and start.strip()
+            and start.isascii()
+            and code not in structures.TYPES
+        ):
             self._bag.check_value(self._prop, self._parse(start))
 
     def attributes(self) -> Mapping[str, str]:
@@ -138,7 +136,7 @@ class StructureFile(PropertyFile):
     def _render(self, value: Value) -> bytes:
         return self._codec.to_xml(value, self._bag.codepage)
 
-    def _parse(self, content: Blob) -> Value:
+    def _parse(self, content: Blob) -> Any:
         return self._codec.from_xml(in_memory(content, limits.XML_SIZE), self._bag.codepage)
 
 
@@ -165,7 +163,7 @@ class PropertyDirectory(Directory):
         for name, prop in listing.items():
             if name != self._first:
                 names.append(name)
-            if prop.type in _HOLDS_STRUCTURES and self.get(f"{name}.xml"):
+            if prop.type & ~types.MULTIPLE in structures.TYPES and self.get(f"{name}.xml"):
                 names.append(f"{name}.xml")
         return names
 

@@ -26,7 +26,7 @@ def rule(year, bias, standard=(0, 0, 0), daylight=(0, 0, 0)):
             "daylight_date": daylight,
         }.items()
     }
-    return time_zones.Rule(
+    return time_zones.ZoneRule(
         flags=0, year=year, bias=bias, standard_bias=0, daylight_bias=-60, **dates
     )
 

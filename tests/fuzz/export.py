@@ -106,7 +106,7 @@ def seeds() -> list[bytes]:
     old = time_zones.TIME_ZONE.decode(zone)
     names = ("bias", "standard_bias", "daylight_bias", "standard_date", "daylight_date")
     same = {name: getattr(old, name) for name in names}
-    rules = [time_zones.Rule(flags=0, year=year, **same) for year in (2000, 2024)]
+    rules = [time_zones.ZoneRule(flags=0, year=year, **same) for year in (2000, 2024)]
     definition = time_zones.TimeZoneDefinition(key_name="Zone", rules=rules)
     return [
         *(b"\0" + _CLEAR, b"\0" + _OPAQUE, b"\1" + _HEADERS, "\1zoë@bücher.example".encode()),

@@ -13,6 +13,7 @@ from msgfs.structures import (
     tables,
     time_zones,
 )
+from msgfs.structures.language import Layout, Structure
 
 GUID = "01020304-0506-0708-090a-0b0c0d0e0f10"
 
@@ -175,7 +176,7 @@ CELLS = (
 EXAMPLES = {
     "entry id": (entry_ids.ENTRY_ID, ENTRY_IDS),
     "server id": (entry_ids.SERVER_ID, [SERVER_ID, "<ClientId>0102</ClientId>"]),
-    "entry list": (entry_lists.ENTRY_LIST, [xml("EntryList", ENTRIES)]),
+    "entry list": (Structure(entry_lists.EntryList), [xml("EntryList", ENTRIES)]),
     "flat entry list": (
         entry_lists.FLAT_ENTRY_LIST,
         [xml("FlatEntryList", xml("Entry", FOLDER), xml("Entry", FOLDER, Padding="none"))],
@@ -285,9 +286,12 @@ EXAMPLES = {
         [SEARCH_KEY, xml("SearchKey", AddressType="EX", Unterminated="true", Address="/O=A/CN=B")],
     ),
     "search keys": (search_keys.SEARCH_KEYS, [xml("SearchKeys", SEARCH_KEY, SEARCH_KEY)]),
-    "tag array": (tables.PROPERTY_TAG_ARRAY, [xml("PropertyTagArray", Property="PidTagSubject")]),
+    "tag array": (
+        Structure(tables.PropertyTagArray),
+        [xml("PropertyTagArray", Property="PidTagSubject")],
+    ),
     "sort orders": (
-        tables.SORT_ORDER_SET,
+        Structure(tables.SortOrderSet),
         [
             xml(
                 "SortOrderSet",
@@ -297,9 +301,12 @@ EXAMPLES = {
             )
         ],
     ),
-    "property row": (tables.property_row(COLUMNS), [xml("PropertyRow", *CELLS, Flagged="true")]),
+    "property row": (
+        Structure(tables.PropertyRow, Layout(columns=tuple(COLUMNS))),
+        [xml("PropertyRow", *CELLS, Flagged="true")],
+    ),
     "recipient row": (
-        tables.recipient_row(COLUMNS),
+        Structure(tables.RecipientRow, Layout(columns=tuple(COLUMNS))),
         [
             xml(
                 "RecipientRow",

@@ -14,7 +14,7 @@ from msgfs import limits, structures
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import catalogue, types
 from msgfs.structures import codec_for, entry_ids, recurrence, restrictions
-from msgfs.structures.language.kind import MOST_ITEMS
+from msgfs.structures.language.field_type import MOST_ITEMS
 from tests.structures import examples
 from tests.structures.examples import EXAMPLES, compare, one_off, xml
 from tests.support.mounting import REPOSITORY
@@ -257,7 +257,7 @@ def test_every_holder_is_in_the_catalogue_with_a_type_that_fits():
 
 def test_descriptions_are_loaded_only_when_needed():
     script = (
-        "import sys, msgfs.structures as s; s.codec_for('PidTagRecordKey', 0x102);"
+        "import sys, msgfs.structures as s; s.codec_for('PidTagSubject', 0x1F);"
         "sys.exit(any(name.startswith('msgfs.structures.') for name in sys.modules))"
     )
     subprocess.run([sys.executable, "-c", script], check=True, cwd=REPOSITORY, timeout=60)

@@ -121,7 +121,7 @@ tagged = st.one_of(
 operators = st.integers(0, 255)
 trees = st.recursive(
     st.builds(restrictions.Exist, property=tags)
-    | st.builds(restrictions.Content, match=tags, property=tags, value=tagged)
+    | st.builds(restrictions.ContentRestriction, match=tags, property=tags, value=tagged)
     | st.builds(restrictions.Compare, operator=operators, property=tags, value=tagged)
     | st.builds(restrictions.BitMask, operator=operators, property=tags, mask=tags)
     | st.builds(restrictions.Size, operator=operators, property=tags, bytes=tags)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from msgfs.config.decoded import Decoded
+from msgfs.config.decoded import DecodedDocument
 from msgfs.config.document import Changes
 from msgfs.config.views import packet, shown
 from msgfs.config.views.restrictions import strings_in
@@ -10,7 +10,7 @@ from msgfs.config.views.shown import View
 from msgfs.errors import FormatError
 from msgfs.msg.message import Message
 from msgfs.structures.language import Context, Layout, Nested
-from msgfs.structures.language.kind import take
+from msgfs.structures.language.field_type import take
 from msgfs.xml.xmltext import Element
 
 BINARY, STRINGS = "PidTagViewDescriptorBinary", "PidTagViewDescriptorStrings"
@@ -19,7 +19,7 @@ NAME, VERSION = "PidTagViewDescriptorName", "PidTagViewDescriptorVersion"
 _VIEW = Nested(View)
 
 
-class ViewDefinition(Decoded):
+class ViewDefinition(DecodedDocument):
     """view.xml of a message that holds the view descriptor of MS-OXOCFG 2.2.4."""
 
     def __init__(self, message: Message) -> None:

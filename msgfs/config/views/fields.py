@@ -11,20 +11,20 @@ from msgfs.mapi.catalogue import Name
 from msgfs.mapi.tags import make_tag, property_id, property_type, string_tag
 from msgfs.msg import naming
 from msgfs.structures.language import Context, Leaf, Number
-from msgfs.structures.language.kind import text_of
+from msgfs.structures.language.field_type import text_of
 from msgfs.xml.xmltext import Element
 
 T = TypeVar("T")
 
 
-class Reference(NamedTuple):
+class PropertyReference(NamedTuple):
     """The property that a column shows: its id or its name, and its type."""
 
     key: int | Name
     type: int
 
 
-def reference_of(text: str) -> Reference:
+def reference_of(text: str) -> PropertyReference:
     meant = naming.meaning(text)
     if meant is None:
         raise naming.unknown(text[:80])
@@ -33,13 +33,13 @@ def reference_of(text: str) -> Reference:
         known = None if isinstance(key, int) else catalogue.named(key)
         code = known.type if known else types.STRING
     is_spelled_out = meant.type is not None and not text.startswith("Pid")
-    return Reference(
+    return PropertyReference(
         key,
         string_tag(code, unicode=False) if code in types.STRINGS and not is_spelled_out else code,
     )
 
 
-def name_of(reference: Reference) -> str:
+def name_of(reference: PropertyReference) -> str:
     """`FormatError` for a named property that no text stands for."""
     key, code = reference
     if isinstance(key, int):
@@ -59,7 +59,7 @@ class _Tag(Number):
     """The tag of a property in a restriction, which has no room for a named property."""
 
     def format(self, value: int) -> str:
-        return name_of(Reference(property_id(value), property_type(value)))
+        return name_of(PropertyReference(property_id(value), property_type(value)))
 
     def parse(self, text: str) -> int:
         key, code = reference_of(text)
@@ -81,13 +81,13 @@ class _Unstored(Leaf[T]):
         return b""
 
 
-class _ColumnProperty(_Unstored[Reference]):
+class _ColumnProperty(_Unstored[PropertyReference]):
     """The property of a column, shown by name. Its bytes are spread over the column's packet."""
 
-    def format(self, value: Reference) -> str:
+    def format(self, value: PropertyReference) -> str:
         return name_of(value)
 
-    def parse(self, text: str) -> Reference:
+    def parse(self, text: str) -> PropertyReference:
         return reference_of(text)
 
 
@@ -107,5 +107,5 @@ class _Line(_Unstored[str]):
 
 
 TAG = _Tag(4)
-COLUMN_PROPERTY = _ColumnProperty(Reference(0, 0))
+COLUMN_PROPERTY = _ColumnProperty(PropertyReference(0, 0))
 LINE = _Line("")

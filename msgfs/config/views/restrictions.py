@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from msgfs.config.decoded import Bytes, spare
+from msgfs.config.decoded import FixedHex, spare
 from msgfs.config.views.fields import LINE, TAG
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import types
 from msgfs.mapi.tags import property_type
+from msgfs.structures import restrictions as usual
 from msgfs.structures.language import (
     Array,
     Choice,
@@ -20,9 +21,9 @@ from msgfs.structures.language import (
     Context,
     CountOf,
     Enumeration,
+    FieldType,
     Flags,
     Hex,
-    Kind,
     Number,
     Record,
     Scalar,
@@ -31,14 +32,14 @@ from msgfs.xml.xmltext import Element
 
 _SLOT = 8
 #: For each type, its kind and how many bytes of the slot that takes.
-_KINDS: dict[int, tuple[Kind[Any], int]] = {
+_KINDS: dict[int, tuple[FieldType[Any], int]] = {
     types.INTEGER16: (Scalar(types.INTEGER16), 2),
     **{c: (Scalar(c), 4) for c in (types.INTEGER32, types.FLOATING32, types.ERROR_CODE)},
     **{c: (Scalar(c), 8) for c in (types.FLOATING64, types.FLOATING_TIME, types.CURRENCY)},
     **{c: (Scalar(c), 8) for c in (types.INTEGER64, types.TIME)},
     types.BOOLEAN: (Enumeration(2, false=0, true=1), 2),
     types.STRING8: (LINE, 0),
-    types.GUID: (Bytes(0), 0),  # The format has nowhere to keep one.
+    types.GUID: (FixedHex(0), 0),  # The format has nowhere to keep one.
     types.BINARY: (Hex(), 4),
 }
 
@@ -53,7 +54,7 @@ class PropValue:
     reserved: bytes
 
 
-class _Value(Kind[PropValue]):
+class _Value(FieldType[PropValue]):
     """The bytes and the XML of a `PropValue`. Its tag is shown unless it is the restriction's."""
 
     def read(self, context: Context) -> PropValue:
@@ -97,7 +98,7 @@ class _Value(Kind[PropValue]):
         unused = bytes(4 + _SLOT - size)
         if reserved is not None:
             try:
-                unused = Bytes(len(unused)).parse(reserved)
+                unused = FixedHex(len(unused)).parse(reserved)
             except InvalidValueError as error:
                 raise InvalidValueError(f"reserved {error.reason}; it can be removed") from None
         bare = Element(element.tag, element.text, others, element.children, element.line)
@@ -110,15 +111,13 @@ def _word(number: int) -> Const:
 
 ANY_RESTRICTION = Choice(
     lambda: (
-        *(And, Or, Not, Content, Compare, CompareProperties),
+        *(And, Or, Not, ContentRestriction, Compare, CompareProperties),
         *(BitMask, Size, Exist, SubObject, Comment),
     ),
     "type",
 )
 _VALUE = _Value()
-_RELATION = Enumeration(
-    4, LessThan=0, LessThanOrEqual=1, GreaterThan=2, GreaterThanOrEqual=3, Equal=4, NotEqual=5
-)
+_RELATION = Enumeration(4, False, **usual.RELATIONS)
 
 
 class And(Record):
@@ -144,19 +143,11 @@ class Not(Record):
     restriction = ANY_RESTRICTION.inline()
 
 
-class Content(Record):
+class ContentRestriction(Record, xml_tag="Content"):
     """A restriction that looks for text or bytes in a property."""
 
     type = _word(3)
-    match = Flags(
-        4,
-        FullString=(0, 3),
-        Substring=(1, 3),
-        Prefix=(2, 3),
-        IgnoreCase=0x10000,
-        IgnoreNonSpace=0x20000,
-        Loose=0x40000,
-    )
+    match = Flags(4, **usual.EXTENTS, **usual.TOLERANCES)
     property = TAG
     reserved = spare(4)
     count = _word(1)

@@ -5,9 +5,9 @@ Sorting and grouping are marks on the columns, so that they move with them.
 
 import struct
 
-from msgfs.config.decoded import Bytes, spare
+from msgfs.config.decoded import FixedHex, spare
 from msgfs.config.views import packet
-from msgfs.config.views.fields import COLUMN_PROPERTY, LINE, Reference
+from msgfs.config.views.fields import COLUMN_PROPERTY, LINE, PropertyReference
 from msgfs.config.views.packet import ColumnPacket, ViewPacket
 from msgfs.config.views.restrictions import ANY_RESTRICTION
 from msgfs.errors import FormatError
@@ -58,7 +58,7 @@ class Column(Record):
     sort = _ORDER
     reserved = spare(16)
     #: The short id, the kind and the id, where they are not what the property makes them.
-    stored_ids = Bytes(_IDS.size).default(b"")
+    stored_ids = FixedHex(_IDS.size).default(b"")
 
 
 class View(Record):
@@ -67,7 +67,7 @@ class View(Record):
     name = WIDE.default("")
     sort_by_conversation = _ORDER
     blank_column = Nested(Column).default(
-        lambda _: Column(property=Reference(4, types.NULL), width=7, flags=0x28)
+        lambda _: Column(property=PropertyReference(4, types.NULL), width=7, flags=0x28)
     )
     columns = Array(None, Nested(Column), "Column")
     restriction = Attempt(ANY_RESTRICTION)
@@ -125,14 +125,14 @@ def to_packet(view: View) -> ViewPacket:
     )
 
 
-def _reference(stored: ColumnPacket) -> Reference:
+def _reference(stored: ColumnPacket) -> PropertyReference:
     if stored.guid is None:
-        return Reference(stored.short_id, stored.type)
+        return PropertyReference(stored.short_id, stored.type)
     key = (stored.name or "") if stored.kind == packet.BY_STRING else stored.id
-    return Reference((stored.guid, key), stored.type)
+    return PropertyReference((stored.guid, key), stored.type)
 
 
-def _usual_ids(reference: Reference) -> bytes:
+def _usual_ids(reference: PropertyReference) -> bytes:
     key = reference.key if isinstance(reference.key, int) else reference.key[1]
     if isinstance(key, str):
         return _IDS.pack(0, packet.BY_STRING, 0)

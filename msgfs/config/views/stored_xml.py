@@ -7,7 +7,7 @@ public. An edit leaves that as it is.
 from collections.abc import Iterator
 
 from msgfs.config import schema
-from msgfs.config.schema import Fault, Rule
+from msgfs.config.schema import ElementRule, Fault
 from msgfs.config.stored_xml import StoredXml
 from msgfs.config.views.document import ViewDefinition
 from msgfs.msg.message import Message
@@ -16,7 +16,7 @@ from msgfs.xml.xmltext import Element
 
 VIEW_XML = "0x683C0102"
 
-_COLUMN = Rule("column", (Rule("width", text=schema.INTEGER32, optional=True),))
+_COLUMN = ElementRule("column", (ElementRule("width", text=schema.INTEGER32, optional=True),))
 
 
 def _column_faults(view: Element) -> Iterator[Fault]:
@@ -29,7 +29,7 @@ class StoredView(StoredXml):
     """view.xml of a message in which Outlook has stored the view as XML text."""
 
     def __init__(self, message: Message) -> None:
-        super().__init__(message, VIEW_XML, Rule("view", further=_column_faults))
+        super().__init__(message, VIEW_XML, ElementRule("view", further=_column_faults))
 
 
 class NewView(ViewDefinition):

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from msgfs.msg.interface import BaseAttachment, BaseMessage
 
 PATTERN = "PidLidAppointmentRecur"
+#: Where a global object id has the date of an instance.
+INSTANCE_DATE = slice(16, 20)
 _IS_EXCEPTION = 0x02
 
 

@@ -15,7 +15,7 @@ from msgfs.msg.bag import Change, StoredBag
 from msgfs.msg.interface import BaseAttachment, BaseMessage
 from msgfs.msg.patterns import midnight
 from msgfs.msg.rules import spans
-from msgfs.msg.rules.exceptions import PATTERN
+from msgfs.msg.rules.exceptions import INSTANCE_DATE, PATTERN
 from msgfs.msg.rules.shifted_days import shifted
 from msgfs.msg.rules.spans import Span, to_moment, to_ticks
 from msgfs.msg.zones import Zone
@@ -26,8 +26,6 @@ from msgfs.structures.recurrence import (
 )
 
 _MINUTE = timedelta(minutes=1)
-#: Where a global object id has the date of an instance.
-_INSTANCE_DATE = slice(16, 20)
 _WEEKLY_TYPE = 2
 
 
@@ -41,7 +39,7 @@ class Series:
     def of(cls, message: BaseMessage) -> "Series | None":
         data = message.value(PATTERN)
         # Mail about one instance may carry the pattern of its series too.
-        if not data or any((message.value("PidLidGlobalObjectId") or b"")[_INSTANCE_DATE]):
+        if not data or any((message.value("PidLidGlobalObjectId") or b"")[INSTANCE_DATE]):
             return None
         return cls(message, APPOINTMENT_RECURRENCE.decode(data, message.codepage))
 

@@ -18,7 +18,7 @@ STARTS = (START, "PidLidCommonStart", START_DATE, CLIP_START, "PidLidReminderTim
 ENDS = (END, "PidLidCommonEnd", END_DATE, CLIP_END)
 MINUTE_TICKS, LAST_TICK = 60 * 10**7, (1 << 64) - 1
 #: The value of PidLidReminderDelta that asks for the default, which is 15 minutes.
-_DEFAULT_DELTA = 0x5AE980E1
+DEFAULT_DELTA = 0x5AE980E1
 _CLOCK_CHANGE_MINUTES = 60
 
 
@@ -62,7 +62,7 @@ def is_date(ticks: int | None) -> bool:
 
 def reminder_ticks(minutes: int | None) -> int:
     """Return how long before the start a reminder is due, given its PidLidReminderDelta."""
-    return (15 if minutes == _DEFAULT_DELTA else minutes or 0) * MINUTE_TICKS
+    return (15 if minutes == DEFAULT_DELTA else minutes or 0) * MINUTE_TICKS
 
 
 def has_duration(bag: StoredBag, span: Span) -> bool:

@@ -8,7 +8,7 @@ A structure is a `Record` class whose attributes are its fields, in the order of
         lines = Array(2, WIDE, "Line")
         trailing = TRAILING
 
-Each field is a `Kind`, which can read and write its bytes, and show and take its XML. So
+Each field is a `FieldType`, which can read and write its bytes, and show and take its XML. So
 `Structure(Note)` can do those four things for the whole, and `Note` is the type of the result.
 """
 
@@ -22,7 +22,7 @@ from msgfs.structures.language.containers import (
     Sized,
     Switch,
 )
-from msgfs.structures.language.kind import Context, Kind, Layout, Leaf
+from msgfs.structures.language.field_type import Context, FieldType, Layout, Leaf
 from msgfs.structures.language.records import PAUSE, CountOf, Nested, Record, SizeOf
 from msgfs.structures.language.scalars import (
     BLOCK,
@@ -43,7 +43,7 @@ from msgfs.structures.language.structure import Structure, Values, Variants
 
 __all__ = [
     "BLOCK", "GUID", "NARROW", "PAUSE", "TRAILING", "WIDE", "Array", "Attempt", "Choice", "Const",
-    "Context", "CountOf", "Enumeration", "Flags", "Hex", "InLayout", "Kind", "Layout", "Leaf",
+    "Context", "CountOf", "Enumeration", "FieldType", "Flags", "Hex", "InLayout", "Layout", "Leaf",
     "Marker", "Maybe", "Nested", "Number", "Padding", "Record", "Resumed", "Scalar", "SizeOf",
     "Sized", "Structure", "Switch", "Text", "Values", "Variants", "reserved",
 ]  # fmt: skip

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable
 
 from msgfs.lazy import lazy
-from msgfs.structures.language.kind import Context, Kind, OffsetError, children_of, take
+from msgfs.structures.language.field_type import Context, FieldType, OffsetError, children_of, take
 from msgfs.structures.language.records import Nested, Record
 from msgfs.structures.language.scalars import Const
 from msgfs.xml.xmltext import Element
 
 
-class Choice(Kind[Record]):
+class Choice(FieldType[Record]):
     """One of several records, in an element named after it. The first that fits is read.
 
     Records whose field `key`, at `offset`, is a `Const` are tried only if it matches. With `whole`,

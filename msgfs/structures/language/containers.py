@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from msgfs.errors import FormatError
-from msgfs.structures.language.kind import (
+from msgfs.structures.language.field_type import (
     Context,
+    FieldType,
     Hidden,
-    Kind,
     Layout,
     PastLimitError,
     children_of,
@@ -32,10 +32,10 @@ def _write_measure(measure: Measure | None, number: int) -> bytes:
     return pack(number, measure) if isinstance(measure, int) else b""
 
 
-class _Wrapper(Kind[T]):
+class _Wrapper(FieldType[T]):
     """A kind that puts other bytes round an inner kind, and has the same XML."""
 
-    _inner: Kind[Any]
+    _inner: FieldType[Any]
 
     def show(self, value: T, element: Element, context: Context) -> None:
         self._inner.show(value, element, context)
@@ -48,7 +48,7 @@ class _Wrapper(Kind[T]):
 class Sized(_Wrapper[T]):
     """A value that fills exactly a stated number of bytes, or of `unit`s of several bytes."""
 
-    def __init__(self, length: Measure, inner: Kind[T], unit: int = 1) -> None:
+    def __init__(self, length: Measure, inner: FieldType[T], unit: int = 1) -> None:
         self._length = length
         self._inner = inner
         self._unit = unit
@@ -72,10 +72,10 @@ class Sized(_Wrapper[T]):
         return _write_measure(self._length, len(data) // self._unit) + data
 
 
-class InLayout(Kind[T]):
+class InLayout(FieldType[T]):
     """A value that has its own layout, whatever that of the structure round it."""
 
-    def __init__(self, layout: Layout, inner: Kind[T]) -> None:
+    def __init__(self, layout: Layout, inner: FieldType[T]) -> None:
         self._layout = layout
         self._inner = inner
 
@@ -117,7 +117,7 @@ class _Optional(_Wrapper[T | None]):
 class Maybe(_Optional[T]):
     """A value after a byte that says whether it is there."""
 
-    def __init__(self, inner: Kind[T]) -> None:
+    def __init__(self, inner: FieldType[T]) -> None:
         self._inner = inner
 
     def read(self, context: Context) -> T | None:
@@ -133,7 +133,7 @@ class Maybe(_Optional[T]):
 class Attempt(_Optional[T]):
     """A value that is there if the bytes ahead start with one of `starts`, and fit it."""
 
-    def __init__(self, inner: Kind[T], *starts: bytes) -> None:
+    def __init__(self, inner: FieldType[T], *starts: bytes) -> None:
         self._inner = inner
         self._starts = starts or (b"",)
 
@@ -151,10 +151,10 @@ class Attempt(_Optional[T]):
         return b"" if value is None else self._inner.write(value, context)
 
 
-class Switch(Kind[T]):
+class Switch(FieldType[T]):
     """A kind that depends on earlier fields or on the layout."""
 
-    def __init__(self, choose: Callable[[Context], Kind[T]]) -> None:
+    def __init__(self, choose: Callable[[Context], FieldType[T]]) -> None:
         self._choose = choose
 
     def read(self, context: Context) -> T:
@@ -170,10 +170,10 @@ class Switch(Kind[T]):
         return self._choose(context).take(element, context)
 
 
-class Array(Kind[list[T]]):
+class Array(FieldType[list[T]]):
     """A list, with each item in a `tag` element. Without a `count`, it has all items that fit."""
 
-    def __init__(self, count: Measure | None, item: Kind[T], tag: str = "") -> None:
+    def __init__(self, count: Measure | None, item: FieldType[T], tag: str = "") -> None:
         self._count = count
         self._item = item
         self._tag = tag

@@ -4,11 +4,11 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from msgfs import limits
 from msgfs.errors import InvalidValueError
-from msgfs.structures.language.kind import (
+from msgfs.structures.language.field_type import (
     REQUIRED,
     Context,
+    FieldType,
     Hidden,
-    Kind,
     PastLimitError,
     children_of,
     located,
@@ -28,7 +28,7 @@ class Field(NamedTuple):
 
     name: str
     tag: str
-    kind: Kind[Any]
+    kind: FieldType[Any]
 
 
 class Record:
@@ -46,7 +46,7 @@ class Record:
             name: kind
             for base in reversed(cls.__mro__[:-2])
             for name, kind in vars(base).items()
-            if isinstance(kind, Kind)
+            if isinstance(kind, FieldType)
         }
         cls.xml_tag = xml_tag or cls.__name__
         cls.all_fields = tuple(
@@ -83,10 +83,10 @@ class Record:
         """A comment for the XML."""
         return ""
 
-    def has_field(self, kind: Kind[Any]) -> bool:
+    def has_field(self, kind: FieldType[Any]) -> bool:
         return kind.condition is None or bool(kind.condition(self))
 
-    def default_of(self, kind: Kind[Any]) -> Any:
+    def default_of(self, kind: FieldType[Any]) -> Any:
         return kind.fallback(self) if callable(kind.fallback) else kind.fallback
 
 
@@ -127,7 +127,7 @@ class CountOf(Hidden):
         return pack(len(context.fields[self._field]), self._width)
 
 
-class _Run:
+class _FieldRun:
     """The fields of a record that are stored together."""
 
     def __init__(self, fields: tuple[Field, ...]) -> None:
@@ -142,14 +142,14 @@ class _Run:
         ]
 
 
-class Nested(Kind[R], Generic[R]):
+class Nested(FieldType[R], Generic[R]):
     """A record as the value of a field."""
 
     def __init__(self, record: type[R]) -> None:
         self.record = record
         fields = record.all_fields
         pause = next((n for n, field in enumerate(fields) if field.kind is PAUSE), len(fields))
-        self._first, self._second = _Run(fields[:pause]), _Run(fields[pause:])
+        self._first, self._second = _FieldRun(fields[:pause]), _FieldRun(fields[pause:])
         self._inline = next((field for field in fields if field.kind.is_inline), None)
         self._names = {tag: name for name, tag, kind in record.shown_fields if not kind.is_inline}
 
@@ -202,7 +202,7 @@ class Nested(Kind[R], Generic[R]):
         self._complete(record, element, given)
         return record
 
-    def _read(self, record: R, run: _Run, context: Context) -> R:
+    def _read(self, record: R, run: _FieldRun, context: Context) -> R:
         outer, outer_sizes, depth = context.fields, context.sizes, context.depth + 1
         if depth > context.deepest:
             if depth > limits.NESTING:
@@ -222,7 +222,7 @@ class Nested(Kind[R], Generic[R]):
             context.fields, context.sizes, context.depth = outer, outer_sizes, depth - 1
         return record
 
-    def _read_measuring(self, record: R, run: _Run, context: Context) -> None:
+    def _read_measuring(self, record: R, run: _FieldRun, context: Context) -> None:
         values, context.sizes = context.fields, {}
         for name, condition, read in run.steps:
             start = context.at
@@ -234,7 +234,7 @@ class Nested(Kind[R], Generic[R]):
                     f"the {name} of {record.xml_tag} is not {kind.expected(context)}"
                 )
 
-    def _write(self, record: R, run: _Run, context: Context) -> bytes:
+    def _write(self, record: R, run: _FieldRun, context: Context) -> bytes:
         outer = context.fields, context.sizes
         context.fields, context.sizes = vars(record), {}
         parts = {}

@@ -10,7 +10,7 @@ from uuid import UUID
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import types
 from msgfs.mapi.text import format_scalar, parse_scalar
-from msgfs.structures.language.kind import Context, Hidden, Leaf, pack
+from msgfs.structures.language.field_type import Context, Hidden, Leaf, pack
 from msgfs.xml.xmltext import Element
 
 _LEGIBLE = rb"[ -~]{6,200}"

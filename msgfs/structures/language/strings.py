@@ -5,7 +5,7 @@ from functools import cache
 
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import codepages
-from msgfs.structures.language.kind import Context, Kind, text_of
+from msgfs.structures.language.field_type import Context, FieldType, text_of
 from msgfs.structures.language.scalars import parse_hex
 from msgfs.xml.xmltext import Element
 
@@ -26,7 +26,7 @@ class Garbled(str):
         return text
 
 
-class Text(Kind[str]):
+class Text(FieldType[str]):
     """A string that ends with a NUL, or else fills what is left."""
 
     def __init__(self, *, wide: bool, terminated: bool = True) -> None:

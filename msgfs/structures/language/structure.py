@@ -1,16 +1,17 @@
 """A whole property value: from its bytes to a record or a document, and back."""
 
 import re
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any, Generic, TypeVar, overload
 
 from msgfs import limits
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import codepages
+from msgfs.structures import Codec
 from msgfs.structures.language.choice import Choice
 from msgfs.structures.language.containers import Array
-from msgfs.structures.language.kind import MOST_ITEMS, Context, Layout, part_of, take
+from msgfs.structures.language.field_type import MOST_ITEMS, Context, Layout, part_of, take
 from msgfs.structures.language.records import Record
 from msgfs.xml import xmltext
 from msgfs.xml.xmltext import Element
@@ -25,7 +26,7 @@ _SURELY_SHALLOW = limits.NESTING // 4
 _PLAIN = Layout()
 
 
-class _Document(ABC):
+class _DescribedCodec(Codec):
     """The base of the codecs, given a way to read, show and take a value."""
 
     _layout = _PLAIN
@@ -44,9 +45,6 @@ class _Document(ABC):
     def to_xml(self, value: Any, codepage: int = codepages.DEFAULT) -> bytes:
         return self._render(*self._read(value, codepage))
 
-    def from_xml(self, content: bytes, codepage: int = codepages.DEFAULT) -> Any:
-        return self.from_element(xmltext.parse(content), codepage)
-
     def from_element(self, root: Element, codepage: int = codepages.DEFAULT) -> Any:
         value = self._take(root, Context(codepage, self._layout))
         try:
@@ -54,10 +52,6 @@ class _Document(ABC):
         except FormatError as error:
             raise root.refuse(f"the result could not be read again: {error}") from None
         return value
-
-    def vet(self, start: bytes, codepage: int) -> None:
-        if root := xmltext.vet(start):
-            self.from_element(root, codepage)
 
     def _render(self, decoded: Any, context: Context) -> bytes:
         try:
@@ -82,7 +76,7 @@ class _Document(ABC):
     def _take(self, root: Element, context: Context) -> Any: ...
 
 
-class Structure(_Document, Generic[R]):
+class Structure(_DescribedCodec, Generic[R]):
     """The codec of a binary value that holds one record, which names the root of its XML."""
 
     @overload
@@ -137,7 +131,7 @@ class Structure(_Document, Generic[R]):
             raise error if error.line else root.refuse(error.reason) from None
 
 
-class Values(_Document):
+class Values(_DescribedCodec):
     """The codec of a multi-valued property. `item` must fit any bytes, and leave none."""
 
     def __init__(self, tag: str, item: Choice) -> None:
@@ -166,7 +160,7 @@ class Values(_Document):
         return [self._item.write(record, context) for record in take(self._items, root, context)]
 
 
-class Variants:
+class Variants(Codec):
     """A structure that has several layouts. Bytes are read in the first that they fit.
 
     The document of any but the usual layout names it in a `layout` attribute of its root.
@@ -185,18 +179,11 @@ class Variants:
                 return with_attributes(document, {"layout": name} if name else {})
         return self._by_name[""].to_xml(value, codepage)  # This raises the usual layout's error.
 
-    def from_xml(self, content: bytes, codepage: int = codepages.DEFAULT) -> Any:
-        return self.from_element(xmltext.parse(content), codepage)
-
     def from_element(self, root: Element, codepage: int = codepages.DEFAULT) -> Any:
         name = root.attributes.pop("layout", "")
         if name not in self._by_name:
             raise root.refuse(f"the layout is one of {', '.join(filter(None, self._by_name))}")
         return self._by_name[name].from_element(root, codepage)
-
-    def vet(self, start: bytes, codepage: int) -> None:
-        if root := xmltext.vet(start):
-            self.from_element(root, codepage)
 
 
 def with_attributes(document: bytes, attributes: Mapping[str, str]) -> bytes:

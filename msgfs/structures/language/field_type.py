@@ -107,7 +107,7 @@ class Context:
         return OffsetError(reason, self.at - back)
 
 
-class Kind(ABC, Generic[T]):
+class FieldType(ABC, Generic[T]):
     """The base class of field types, each of which converts a `T` to and from bytes and XML.
 
     As an attribute of a `Record` it is a field of that type.
@@ -141,11 +141,11 @@ class Kind(ABC, Generic[T]):
         field.fallback = value
         return field
 
-    def when(self, condition: Callable[[Any], object], reason: str) -> "Kind[T | None]":
+    def when(self, condition: Callable[[Any], object], reason: str) -> "FieldType[T | None]":
         """Stored only if the earlier fields of the record meet a condition, and else None."""
         field = copy(self)
         field.condition, field.reason = condition, reason
-        return cast("Kind[T | None]", field)
+        return cast("FieldType[T | None]", field)
 
     def inline(self) -> Self:
         """Shown directly in the record's element. A record has at most one such field."""
@@ -158,7 +158,7 @@ class Kind(ABC, Generic[T]):
         def __get__(self, record: object, owner: type | None = None) -> T: ...
 
 
-class Leaf(Kind[T]):
+class Leaf(FieldType[T]):
     """A kind whose XML is text."""
 
     @abstractmethod
@@ -174,7 +174,7 @@ class Leaf(Kind[T]):
         return self.parse(text_of(element).strip())
 
 
-class Hidden(Kind[Any]):
+class Hidden(FieldType[Any]):
     """A field type that is stored in the bytes but left out of the XML."""
 
     hidden = True
@@ -186,7 +186,7 @@ class Hidden(Kind[Any]):
         pass
 
 
-def take(kind: Kind[T], element: Element, context: Context) -> T:
+def take(kind: FieldType[T], element: Element, context: Context) -> T:
     """`kind.take`, with the element's line in any error."""
     try:
         return kind.take(element, context)
