@@ -10,10 +10,10 @@ from extract_msg.structures.entry_id import EntryID
 from extract_msg.structures.recurrence_pattern import RecurrencePattern
 from extract_msg.structures.time_zone_definition import TimeZoneDefinition
 
-from msgfs import limits, structures
+from msgfs import limits
 from msgfs.errors import FormatError, InvalidValueError
 from msgfs.mapi import catalogue, types
-from msgfs.structures import codec_for, entry_ids, recurrence, restrictions
+from msgfs.structures import codec_for, entry_ids, known, recurrence, restrictions
 from msgfs.structures.language.field_type import MOST_ITEMS
 from tests.structures import examples
 from tests.structures.examples import EXAMPLES, compare, one_off, xml
@@ -245,7 +245,7 @@ def test_a_junk_mail_rule_of_the_largest_size_has_xml():
 
 
 def test_every_holder_is_in_the_catalogue_with_a_type_that_fits():
-    named = [name for names in structures._HOLDERS.values() for name in names]
+    named = [name for names in known._HOLDERS.values() for name in names]
     guessed = [name for name in catalogue.names() if name.lower().endswith(("entryid", "entryids"))]
     for name in named + guessed:
         assert codec_for(name, catalogue.find(name).type), name
