@@ -192,10 +192,10 @@ class _Writer:
 
 def _protected(wrapper: smime.Wrapper) -> _Part:
     data = wrapper.attachment.data
-    if header := wrapper.header:
-        body = (data[at : at + CHUNK] for at in range(header.body_start, len(data), CHUNK))
+    if entity := wrapper.header:
+        body = (data[at : at + CHUNK] for at in range(entity.body_start, len(data), CHUNK))
         keys = ("content-type", "content-transfer-encoding", "content-disposition")
-        return _Part([field for field in header.fields if field.key in keys], body)
+        return _Part([field for field in entity.header if field.key in keys], body)
     kind, name = cms.smime_type(data) or "", "smime.p7m"
     described = [
         fields.with_parameters(

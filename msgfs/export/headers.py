@@ -14,7 +14,7 @@ from msgfs.errors import FormatError
 from msgfs.export import addresses
 from msgfs.filenames import one_line
 from msgfs.mapi import types
-from msgfs.mime import address_lists, fields
+from msgfs.mime import address_lists, charsets, dates, fields
 from msgfs.mime.fields import Field
 from msgfs.msg import envelope, persons, protection, transport
 from msgfs.msg.envelope import Person, Resolver
@@ -40,7 +40,7 @@ _IDENTIFIER = re.compile(r"[!-;=?-~]{1,900}")
 
 
 def of(message: Message, resolve: Resolver | None) -> list[Field]:
-    arrived = fields.split(transport.stored_text(message))
+    arrived = list(fields.Header(transport.stored_text(message)))
     first = {field.key: field.value for field in reversed(arrived)}
     stale, added = set(), []
     for name, field in _replacements(message, resolve, first):
@@ -75,12 +75,13 @@ def _replacements(
         if not stays or name in overridden:
             yield name, _address_field(name, people)
     subject = one_line(envelope.subject(message))
-    stays = persons.decoded(arrived.get("subject", "")).split() == subject.split()
+    stays = charsets.decode_words(arrived.get("subject", "")).split() == subject.split()
     if not stays:
         yield "Subject", fields.unstructured("Subject", subject) if subject else None
     if (ticks := envelope.date(message)) and (moment := types.to_datetime(ticks)):
-        sent = transport.ticks_of(arrived.get("date", ""))
-        if not sent or abs(sent - ticks) >= transport.SAME_TIME_TICKS or "Date" in overridden:
+        sent = dates.parse_plainly(arrived.get("date", ""))
+        is_same = sent and abs(types.to_ticks(sent) - ticks) < transport.SAME_TIME_TICKS
+        if not is_same or "Date" in overridden:
             yield "Date", fields.structured("Date", format_datetime(moment))
 
 

@@ -98,7 +98,7 @@ def _is_utf8(stored: bytes, declared: str | None, page: int) -> bool:
         return False
     if declared == "utf-8":
         return codepages.is_utf8(stored)
-    return detection.utf8_text(stored, page) is not None
+    return detection.utf8_text(stored, codepages.codec(page) or "cp1252") is not None
 
 
 def _read(stored: bytes, codec: str) -> tuple[str, bool]:
@@ -109,7 +109,7 @@ def _read(stored: bytes, codec: str) -> tuple[str, bool]:
         text, fits = stored.decode(codec), True
     except UnicodeDecodeError:
         text = stored.decode(codec, "msgfs-windows")
-        fits = 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore"))
+        fits = detection.fits(text)
     if codec == "utf-7":  # The one codec that lets half a surrogate pair through.
         text = codepages.pair_surrogates(text)
     return text.rstrip("\0"), fits

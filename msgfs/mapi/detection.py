@@ -10,7 +10,7 @@ import re
 from msgfs.mapi import codepages
 
 #: Pages in which the bytes of ordinary letters follow each other as they do in UTF-8.
-_DENSE_PAGES = frozenset((874, 932, 936, 949, 950, 1361, 20932, 20936, 51932, 51936, 51949, 54936))
+_DENSE_CODECS = ("cp874", "cp932", "cp949", "cp950", "big5", "euc", "gb", "johab", "shift")
 #: What chance hardly gives in a page of one byte: a Latin letter, a sign, or two letters in a row.
 _UNLIKELY = re.compile("[\xa0-\u017f\u2000-\u27ff\U0001f000-\U0001faff]|[^\0-\x7f]{2}")
 _UNLIKELY_IF_DENSE = re.compile("[^\0-\u07ff]{2}")
@@ -35,16 +35,22 @@ def unicode_text(data: bytes, page: int, *, is_users_choice: bool = False) -> st
         return text
     if data.isascii() or (is_users_choice and not data.startswith(codecs.BOM_UTF8)):
         return None
-    return utf8_text(data, page)
+    return utf8_text(data, codepages.codec(page) or "cp1252")
 
 
-def utf8_text(data: bytes, page: int) -> str | None:
-    """The text if the bytes are UTF-8, and not just by chance."""
+def utf8_text(data: bytes, codec: str) -> str | None:
+    """Return the text if the bytes are UTF-8, and not by chance while they are in `codec`."""
     text = _strictly(data, "utf-8-sig")
     if text is None or data.startswith(codecs.BOM_UTF8) or _MANY.search(text):
         return text
-    pattern = _UNLIKELY_IF_DENSE if page in _DENSE_PAGES else _UNLIKELY
-    return text if pattern.search(text) or "\ufffd" in codepages.decode(data, page) else None
+    pattern = _UNLIKELY_IF_DENSE if codec.startswith(_DENSE_CODECS) else _UNLIKELY
+    is_unlikely = pattern.search(text) or codec == "utf-8"
+    return text if is_unlikely or "\ufffd" in data.decode(codec, "msgfs-windows") else None
+
+
+def fits(text: str) -> bool:
+    """Return False if decoding used the wrong character set: a few bad bytes are only damage."""
+    return 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore"))
 
 
 def _utf16(data: bytes) -> str | None:

@@ -1,4 +1,5 @@
-"""Internet mail as bytes: MIME entities, header fields, media types, CMS and TNEF.
+"""Internet mail as bytes: MIME entities, header fields, addresses, dates, CMS and TNEF.
 
-Start with `entities.py`, which reads MIME; `fields.py` writes its headers.
+Start with `content.py`, which sorts the parts of mail into a body and files. It finds the parts
+with `entities.py`, and has `reader.py` repair and decode them.
 """

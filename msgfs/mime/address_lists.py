@@ -54,6 +54,11 @@ def mailboxes(value: str) -> list[Mailbox]:
     return [each for each in people if each.address or not _NOBODY.fullmatch(each.name)]
 
 
+def mailbox(text: str) -> Mailbox:
+    """Return the person in a text that names only one, so that commas are part of the name."""
+    return _mailbox(list(_TOKEN.finditer(text)))
+
+
 def _items(value: str) -> Iterator[tuple[list[re.Match[str]], str]]:
     """The tokens between separators, each run with the separator that ends it."""
     tokens: list[re.Match[str]] = []

@@ -2,12 +2,12 @@
 
 import re
 from contextlib import suppress
-from datetime import datetime
-from email.utils import parsedate_to_datetime
+from datetime import UTC, datetime
 
-from msgfs.mapi import types
+from msgfs.mapi import times, types
 
 _LONGEST = 200
+_EXACT_ZONE = re.compile(r"\d:[\d:.]++ *(?:[+-]\d\d:?\d\d|(?:GMT|UTC?|Z|[ECMP][SD]T)\b)")
 _CLOCK = re.compile(
     r"""(?<![\d+-])(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?
         \ ?(?P<half>[AP]M\b)?""",
@@ -24,12 +24,27 @@ _ZONE_NAME = re.compile(rf"(?<=:\d\d) ?({'|'.join(_ZONES)})\b(?! ?[+-]| DST)")
 def parse(text: str) -> datetime | None:
     """A date that a message can store, without a zone if it names none that is known."""
     text = text.strip()[:_LONGEST].upper()
-    for read in (datetime.fromisoformat, lambda text: parsedate_to_datetime(_standard(text))):
-        with suppress(ValueError, OverflowError, IndexError):
-            moment = read(text)
-            if 0 < types.to_ticks(moment) <= types.LAST_DATED_TICK:
-                return moment
+    if not text:
+        return None
+    for read in (_as_typed, datetime.fromisoformat, lambda text: parse_plainly(_standard(text))):
+        with suppress(ValueError):
+            if (moment := read(text)) and 0 < types.to_ticks(moment) <= types.LAST_DATED_TICK:
+                is_utc = not moment.tzinfo and "-0000" in text
+                return moment.replace(microsecond=0, tzinfo=UTC if is_utc else moment.tzinfo)
     return None
+
+
+def parse_plainly(text: str) -> datetime | None:
+    """Return the date as a program reads it that knows only the spelling of RFC 5322."""
+    from email.utils import parsedate_to_datetime  # Slow to load, and most dates need none of it.
+
+    with suppress(ValueError, OverflowError, IndexError):
+        return parsedate_to_datetime(text[:_LONGEST])
+    return None
+
+
+def _as_typed(text: str) -> datetime | None:
+    return types.to_datetime(times.parse_time(text)) if _EXACT_ZONE.search(text) else None
 
 
 def _standard(text: str) -> str:

@@ -4,23 +4,18 @@
 left to read parameters only.
 """
 
-import binascii
 import re
 from collections.abc import Iterator
 from email.message import Message as Parameters
 
 from msgfs.errors import FormatError
-from msgfs.mapi import codepages
-from msgfs.mime import fields
+from msgfs.mime import charsets, fields, transfer
 
 #: The most that the header of a part may take.
 HEADER_SIZE = 1 << 18
 _FIELD_SIZE = 1 << 12
 _HEADER_START = re.compile(rb"[!-9;-~]{1,200}[ \t]{0,9}:")
 _HEADER_END = re.compile(rb"\n\r?\n")
-_ENCODED_WORD = r"=\?([^?\s*]++)[^?\s]*+\?([bBqQ])\?([^?]*)\?="
-_ENCODED_WORDS = re.compile(rf"{_ENCODED_WORD}(?:\s*{_ENCODED_WORD})*")
-_NOT_BASE64 = bytes(byte for byte in range(256) if not re.match(rb"[A-Za-z0-9+/=]", bytes([byte])))
 
 
 class Entity:
@@ -31,38 +26,42 @@ class Entity:
         self.start = start
         self.stop = len(data) if stop is None else stop
         self.body_start = self._end_of_header(start)
-        block = data[start : self.body_start].decode(errors="surrogateescape")
-        self.fields = fields.split(block)
+        self.header = fields.Header(data[start : self.body_start].decode(errors="surrogateescape"))
         self.media_type = self.field("content-type").partition(";")[0].strip().lower()
 
     def field(self, key: str) -> str:
-        """The value of the first header field with this lower-case name, or an empty string."""
-        return next((field.value for field in self.fields if field.key == key), "")
+        """The value of the first header field with this name, or an empty string."""
+        return self.header.field(key)
 
     def parameter(self, key: str, name: str) -> str:
         parameters = Parameters()
         raw = self.field(key)[:_FIELD_SIZE].encode(errors="surrogateescape")
-        parameters[key] = text(raw, "")
+        parameters[key] = charsets.decode(raw, "")[0]
         try:
             value = parameters.get_param(name, "", key)
         except (TypeError, ValueError):  # Sections of RFC 2231 with impossible numbers.
             return ""
         if isinstance(value, tuple):
-            return text(value[2].encode("latin-1", "replace"), value[0] or "")
+            return charsets.decode(value[2].encode("latin-1", "replace"), value[0] or "")[0]
         return value
 
     @property
     def name(self) -> str:
         name = self.parameter("content-disposition", "filename")
-        return decoded(name or self.parameter("content-type", "name"))
+        return charsets.decode_words(name or self.parameter("content-type", "name"))
+
+    @property
+    def transfer_encoding(self) -> str:
+        stated = re.split("[;(]", self.field("content-transfer-encoding").lower())[0]
+        return "uuencode" if "uue" in stated else stated.strip("\"' \t")
+
+    @property
+    def body(self) -> bytes:
+        return self.data[self.body_start : self.stop]
 
     def content(self) -> bytes:
         """The body, with its transfer encoding undone."""
-        body = self.data[self.body_start : self.stop]
-        encoding = self.field("content-transfer-encoding").lower()
-        if encoding == "base64":
-            return _from_base64(body)
-        return binascii.a2b_qp(body) if encoding == "quoted-printable" else body
+        return transfer.decode(self.body, self.transfer_encoding)[0]
 
     def parts(self) -> Iterator["Entity"]:
         """Yield the parts of a multipart, then raise `FormatError` if it is cut short."""
@@ -93,47 +92,8 @@ class Entity:
         return self.stop
 
 
-def codec_for_charset(charset: str) -> str | None:
-    """The Python codec for the `charset` of a MIME part, if there is one."""
-    label = charset.strip().lower()
-    is_only_in_mail = label in ("utf-7", "utf-16", "utf-16le", "utf-16be")
-    return label if is_only_in_mail else codepages.codec_for_label(label)
+codec_for_charset, decoded = charsets.codec_for, charsets.decode_words
 
 
 def text(data: bytes, charset: str) -> str:
-    """Decode text in the named character set, or if that is unknown, as UTF-8 or Windows-1252."""
-    codec = codec_for_charset(charset)
-    if codec and charset.strip().lower() != "us-ascii":
-        return data.decode(codec, "replace").encode(errors="replace").decode()
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return codepages.decode(data, codepages.DEFAULT)
-
-
-def decoded(value: str) -> str:
-    """Return a header value with its encoded words (RFC 2047) turned into text."""
-    return _ENCODED_WORDS.sub(_words, value)
-
-
-def _words(run: re.Match[str]) -> str:
-    # Some senders cut a character in two, so neighbours are joined before they are decoded.
-    joined: list[tuple[str, bytearray]] = []
-    for charset, encoding, word in re.findall(_ENCODED_WORD, run[0]):
-        data = word.encode(errors="replace")
-        if not joined or joined[-1][0] != charset:
-            joined.append((charset, bytearray()))
-        joined[-1][1].extend(
-            _from_base64(data) if encoding in "bB" else binascii.a2b_qp(data, True)
-        )
-    return "".join(text(bytes(data), charset) for charset, data in joined)
-
-
-def _from_base64(data: bytes) -> bytes:
-    """Decode base64 whose padding may be missing, or stand between separately encoded pieces."""
-    pieces = data.translate(None, _NOT_BASE64).split(b"=")
-    return b"".join(
-        binascii.a2b_base64((piece[:-1] if len(piece) % 4 == 1 else piece) + b"==")
-        for piece in pieces
-        if piece
-    )
+    return charsets.decode(data, charset)[0]

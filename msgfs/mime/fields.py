@@ -1,4 +1,4 @@
-"""Header fields of Internet mail (RFC 5322, 2047, 2231): splitting a block, and writing one.
+"""Header fields of Internet mail (RFC 5322, 2047, 2231): reading a header, and writing one.
 
 Whatever text goes in, one field comes out. `email.policy` is not used for writing: it decodes
 what looks like an encoded word in the text that it is given, line breaks included.
@@ -7,6 +7,7 @@ what looks like an encoded word in the text that it is given, line breaks includ
 import re
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -17,7 +18,9 @@ _WIDTH = 76
 _LONGEST_WORD = 900
 #: With these an encoded word takes 64 characters, and fits on a line after `Subject: `.
 _WORD_BYTES = 39
-_FIELD = re.compile(r"([0-9A-Za-z][!-9;-~]{0,200})[ \t]*:(.*)", re.DOTALL)
+_NAME = "[0-9A-Za-z][!-9;-~]{0,200}"
+_FIRST_FIELD = re.compile(rf"(?m)^{_NAME}[ \t]*:")
+_EMPTY_LINE = re.compile(r"\n\r{0,2}\n")
 _CONTROLS = re.compile("[\0-\x08\x0a-\x1f\x7f\x85\u2028\u2029]")
 _WORDS = re.compile(r"[ \t]*[^ \t]+")
 
@@ -43,18 +46,43 @@ class Field(NamedTuple):
         return f"{text}\r\n".encode(errors="surrogateescape")
 
 
+class Header:
+    """The fields in a text, each parsed only when it is asked for.
+
+    A banner may precede them, and an empty line ends them. A line that starts no field continues
+    the one before it.
+    """
+
+    def __init__(self, text: str) -> None:
+        self._text = ""
+        if first := _FIRST_FIELD.search(text):
+            end = _EMPTY_LINE.search(text, first.start())
+            self._text = "\n" + text[first.start() : end.start() if end else None]
+
+    def __iter__(self) -> Iterator[Field]:
+        return self._fields(_NAME)
+
+    def field(self, name: str) -> str:
+        """Return the value of the first field of this name, unfolded, or an empty string."""
+        return next(self.values(name), "")
+
+    def values(self, name: str) -> Iterator[str]:
+        return (field.value for field in self._fields(name))
+
+    def _fields(self, name: str) -> Iterator[Field]:
+        for match in _field_pattern(name).finditer(self._text):
+            first, *more = (_CONTROLS.sub(" ", line.rstrip("\r")) for line in match[2].split("\n"))
+            folded = (line if line[0] in " \t" else f" {line}" for line in more if line.strip())
+            yield Field(match[1], [first, *folded])
+
+
+@cache
+def _field_pattern(name: str) -> re.Pattern[str]:
+    return re.compile(rf"\n((?ai:{name}))[ \t]*:(.*(?:\n(?!{_NAME}[ \t]*:).*)*+)")
+
+
 def split(block: str) -> list[Field]:
-    """The fields up to the first empty line. What precedes the first field is a banner."""
-    found: list[Field] = []
-    for raw in re.split(r"\r{0,2}\n", block):
-        line = _CONTROLS.sub(" ", raw)
-        if match := _FIELD.fullmatch(line):
-            found.append(Field(match[1], [match[2]]))
-        elif found and not raw:
-            break
-        elif found and line.strip():
-            found[-1].lines.append(line if line[0] in " \t" else f" {line}")
-    return found
+    return list(Header(block))
 
 
 def structured(name: str, value: str) -> Field:

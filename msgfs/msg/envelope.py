@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from msgfs.mapi import codepages, types
 from msgfs.mapi.tags import property_type
+from msgfs.mime import charsets
 from msgfs.msg import addressing, persons, transport
 from msgfs.msg.addressing import Resolver as Resolver
 from msgfs.msg.bag import StoredBag
@@ -169,7 +170,7 @@ def _stored_recipient(recipient: StoredBag) -> Person:
 def _display_line(message: StoredBag, kind: str, header: transport.Header) -> list[Person]:
     """Return the people of a message without recipients: names in a line, or the header's."""
     names = (message.value(f"PidTagDisplay{kind.title()}") or "").split(";")
-    listed = [Person(persons.decoded(name.strip()), "", "") for name in names if name.strip()]
+    listed = [Person(charsets.decode_words(name.strip()), "", "") for name in names if name.strip()]
     if not listed:
         arrived = header.people(kind.title()) if header.field(kind.title()) else []
         return [] if arrived and kind.title() in transport.overrides(message) else arrived
@@ -327,7 +328,7 @@ def _subject_before_loss(message: StoredBag, stored: str) -> str | None:
     if not (is_8bit or is_absent or "?" in stored or "\ufffd" in stored):
         return None
     arrived = transport.Header(message).field("Subject")
-    original = persons.decoded(arrived)
+    original = charsets.decode_words(arrived)
     if original == stored or not original:
         return None
     if is_absent or stored.split() == arrived.split():

@@ -1,7 +1,6 @@
 """A message, whether it is the file or is embedded in one."""
 
 import os
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -14,6 +13,7 @@ from msgfs.mapi import codepages, types
 from msgfs.mapi.bag import checked
 from msgfs.mapi.tags import item_type
 from msgfs.mapi.types import Value
+from msgfs.mime import address_lists, charsets
 from msgfs.msg import bodies, defaults, envelope, recompute, standalone
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bag import Change, StoredBag
@@ -29,7 +29,8 @@ from msgfs.storage import replace
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
 
-_NAME_AND_ADDRESS = re.compile(r"([^<>]*)<([^<>@\s]+@[^<>\s]+)>\s*")
+#: Extensions that promise another format than the one that `save_as` writes.
+_EXPORTS = (".eml", ".mbox", ".json", ".ics", ".vcf", ".html", ".htm", ".pdf", ".rtf", ".txt")
 
 
 class Message(BaseMessage):
@@ -111,12 +112,18 @@ class Message(BaseMessage):
         return self._recipients.all
 
     def add_recipient(self, address: str = "", name: str = "", kind: str = "to") -> Recipient:
-        """Add a recipient by an SMTP address or as `Name <address>`. `kind` is to, cc or bcc."""
+        """Add one recipient, written as in a `To` field. `kind` is to, cc or bcc."""
         if kind not in KINDS:
             raise InvalidValueError(f"a recipient is to, cc or bcc, not {kind!r}")
-        address, name = _text(address), _text(name)
-        if both := _NAME_AND_ADDRESS.fullmatch(address):
-            address, name = both[2], name or both[1].strip().strip('"')
+        is_bare = set("<(,;").isdisjoint(_text(address))
+        people = [] if is_bare else [p for p in address_lists.mailboxes(address) if p.address]
+        if len(people) > 1:
+            raise InvalidValueError(f"{address[:60]!r} has several addresses; add each by itself")
+        written, address = people[0] if people else ("", address)
+        return self.add_person(kind, _text(name) or charsets.decode_words(written), address)
+
+    def add_person(self, kind: str, name: str, address: str) -> Recipient:
+        """Add a recipient with exactly this name and address."""
         with self._name_lists.adding(kind) as added:
             added.append(recipient := self._recipients.add())
             defaults.fill_recipient(recipient, KINDS[kind], name or address, address)
@@ -163,6 +170,10 @@ class Message(BaseMessage):
 
         A path that ends in .oft gets a template, and one that ends in .msg a message.
         """
+        if os.fspath(path).lower().endswith(_EXPORTS):
+            raise InvalidValueError(
+                f"{path}: save_as writes .msg and .oft files; `msgfs convert` makes other formats"
+            )
         self.file.check_rewritable()
         file = standalone.for_target(self.as_file(), path)
         replace.create(os.fspath(path), file.write, file.verify, overwrite=overwrite)

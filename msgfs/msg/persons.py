@@ -4,12 +4,12 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from msgfs.mime import address_lists, charsets
 from msgfs.msg.bag import StoredBag
 
 _INTERNET_ADDRESS = re.compile(r"(?!/|IMCEA[A-Z0-9]+-)(?:[^\s<>@\"]++|\"[^\"]++\")@[^\s<>@\"]++")
 #: What nearly every address looks like, which needs no taking apart.
 _PLAIN_ADDRESS = re.compile(r"(?!IMCEA)[\w.+-]++@[\w.-]++")
-_NAME_AND_ADDRESS = re.compile(r"([^<>]*+)<([^<>]++)>")
 _SCHEME = re.compile(r"\A(?:smtp|mailto):", re.IGNORECASE)
 #: Address types under which an Internet address is taken for one. That of a fax has an @ too.
 _MAIL_TYPES = ("", "SMTP", "EX", "UNKNOWN")
@@ -48,7 +48,7 @@ def clean_name(name: str, smtp: str) -> str:
 
     A name that is only that address, in quotes or in other letter case, becomes `smtp` itself.
     """
-    name = decoded(name)
+    name = charsets.decode_words(name)
     if smtp and "@" in name and name != smtp:
         before, address = split(_unquoted(name.strip()))
         if address.lower() == smtp.lower():
@@ -76,19 +76,12 @@ def internet_address(text: str) -> str:
 def split(text: str) -> tuple[str, str]:
     """Take `Name <address>` apart. Any other text is all address."""
     text = text.strip()
-    name = ""
-    if match := _NAME_AND_ADDRESS.fullmatch(text):
-        name, text = _unquoted(match[1].strip()), match[2].strip()
-    return name, _SCHEME.sub("", _unquoted(text))
+    is_named = text.endswith(">") and text.count("<") == 1
+    name, address = address_lists.mailbox(text) if is_named else ("", text)
+    return _unquoted(name), _SCHEME.sub("", _unquoted(address))
 
 
-def decoded(text: str) -> str:
-    """Return the text with its encoded words (RFC 2047) decoded."""
-    if "=?" not in text:
-        return text
-    from msgfs.mime import entities  # It loads the email package, which few messages need.
-
-    return entities.decoded(text)
+decoded = charsets.decode_words
 
 
 def name_words(name: str) -> frozenset[str]:

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import msgfs
 from msgfs.contents import inspection
-from msgfs.mime import address_lists
+from msgfs.mime import address_lists, recognise
 from tests.export.reading import export, mail
 from tests.export.signing import Signer, inner
 from tests.support.strictness import check_like_windows
@@ -115,6 +115,7 @@ def test_clean_mail_is_whole_for_another_reader(tmp_path):
         lambda data: b"\xef\xbb\xbf" + data,
         lambda data: data.decode().encode("utf-16"),
         lambda data: b"\r\nFrom zoe Thu Feb  1 09:30:00 2024\r\n" + data,
+        lambda data: b"Microsoft Mail Internet Headers Version 2.0\r\n" + data,
         lambda data: data.replace(b"Content-Type", b"CONTENT-TYPE").replace(b"utf-8", b"UTF-8"),
         lambda data: data.replace(b"=?utf-8?q?Gr=C3=B6=C3=9Fe?=", "Größe".encode()),
         lambda data: data.replace(b'charset="utf-8"', b'charset="iso-8859-1"'),
@@ -125,6 +126,7 @@ def test_clean_mail_is_whole_for_another_reader(tmp_path):
 def test_mail_as_it_comes_gives_the_same_as_clean_mail(spoil):
     data = clean()
     assert spoil(data) != data
+    assert recognise.is_mail(spoil(data)[: recognise.SAMPLE_SIZE])
     message, notes = read(spoil(data))
     assert (essence(message), notes) == (essence(read(data)[0]), [])
 
@@ -302,6 +304,14 @@ def test_past_the_limits_nothing_is_lost():
         read(PICTURE)
 
 
+@pytest.mark.parametrize(("kind", "name"), [("VCALENDAR", "iCalendar"), ("VCARD", "a vCard")])
+def test_a_calendar_or_a_card_is_no_empty_mail(kind, name):
+    data = f"\ufeffBEGIN:{kind}\r\nX-WR-NAME:n\r\nEND:{kind}\r\n".encode()
+    assert not recognise.is_mail(data)
+    with pytest.raises(msgfs.FormatError, match=f"it is {name}"):
+        read(data)
+
+
 @pytest.fixture(scope="module")
 def signer(tmp_path_factory):
     return Signer(tmp_path_factory.mktemp("keys"))
@@ -339,16 +349,10 @@ def test_an_export_comes_back_the_same(subject, name, lines, data):
     assert (essence(back), notes) == (essence(message), [])
 
 
-def test_the_test_messages_of_python_convert_or_get_a_reason(convert, tmp_path):
+def test_the_test_messages_of_python_convert(tmp_path):
     """Debian and others ship Python without them; then only made-up ones are tried."""
     package = importlib.util.find_spec("test")
     paths = list(Path(package.origin).parent.glob("test_email/data/msg_*.txt")) if package else []
-    (source := tmp_path / "in").mkdir()
-    samples = {path.stem: path.read_bytes() for path in paths} | {"ok": clean(), "msg_19": b"text"}
-    for name, data in samples.items():
-        (source / f"{name}.eml").write_bytes(data)
-    result = convert(source, tmp_path / "out", "--to", "msg")
-    assert result.last_line == f"{len(samples) - 1} converted, 0 skipped, 1 failed"
-    assert "msg_19.eml: not Internet mail" in result.errors
-    for path in (tmp_path / "out").iterdir():
-        assert inspection.all_problems(msgfs.open_message(path)) == []
+    for data in [clean(), *(path.read_bytes() for path in paths if path.stem != "msg_19")]:
+        read(data)[0].save_as(tmp_path / "x.msg", overwrite=True)
+        assert inspection.all_problems(msgfs.open_message(tmp_path / "x.msg")) == []

@@ -5,7 +5,6 @@ import re
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from copy import copy
 from urllib.parse import unquote
 
 from msgfs import limits
@@ -13,11 +12,11 @@ from msgfs.errors import FormatError, LimitError
 from msgfs.filetypes import magic_numbers
 from msgfs.html import pages
 from msgfs.importers.mail import envelope
-from msgfs.importers.mail.content import MAIL, SEALED, Body, Content, File, content_id
-from msgfs.importers.mail.reader import Reader
 from msgfs.mapi import codepages
 from msgfs.mime import cms, media_types
+from msgfs.mime.content import CMS, MAIL, SEALED, Body, MailContent, MailFile, content_id, signed
 from msgfs.mime.entities import Entity
+from msgfs.mime.reader import MailReader
 from msgfs.msg import mail_state
 from msgfs.msg.library import new_message
 from msgfs.msg.mail_state import State
@@ -30,7 +29,6 @@ from msgfs.storage.snapshot import Snapshot
 MAIL_SIZE = 1024 * limits.MIB
 #: Mail that is attached deeper than this stays a file.
 _MOST_DEPTH = 50
-_CMS = ("application/pkcs7-mime", "application/x-pkcs7-mime")
 _NATIVE_TEXT, _NATIVE_RTF, _NATIVE_HTML = 1, 2, 3
 _ATT_MHTML_REF = 0x04
 
@@ -64,7 +62,7 @@ def build(
     if len(data) > MAIL_SIZE:
         raise LimitError(f"mail is converted up to a size of {MAIL_SIZE // limits.MIB} MiB")
     notes: list[str] = []
-    reader = Reader(data[:], codepage, notes.append)
+    reader = MailReader(data[:], codepage, notes.append)
     mail = reader.top()
     message = new_message()
     _fill(
@@ -73,19 +71,19 @@ def build(
     return message, list(dict.fromkeys(notes))
 
 
-def _fill(message: Message, mail: Entity, reader: Reader, state: State) -> None:
+def _fill(message: Message, mail: Entity, reader: MailReader, state: State) -> None:
     envelope.store(message, mail, reader)
     if mail.field("x-unsent") == "1":
         state |= State.DRAFT
     for lost in mail_state.store(message, state):
         reader.note(f"the mail is marked as {str(lost.name).lower()}, which is not kept")
     if mail.media_type in SEALED:
-        header = [field for field in mail.fields if field.key.startswith("content-")]
+        header = [field for field in mail.header if field.key.startswith("content-")]
         _seal(message, "IPM.Note.SMIME.MultipartSigned", mail, reader.exact(mail, header), reader)
-    elif mail.media_type in _CMS and cms.smime_type(data := reader.content(mail)[0]):
+    elif mail.media_type in CMS and cms.smime_type(data := reader.content(mail)[0]):
         _seal(message, "IPM.Note.SMIME", mail, data, reader)
     else:
-        content = Content(mail, reader)
+        content = MailContent(mail, reader)
         _store_body(message, content.body)
         cited = re.findall(r"(?i)cid:([^\s\"'<>)]+)", content.body.html or "")
         cited_ids = {unquote(each).lower() for each in cited}
@@ -94,16 +92,14 @@ def _fill(message: Message, mail: Entity, reader: Reader, state: State) -> None:
                 _attach(message, file, number, cited_ids, content.body.html or "")
 
 
-def _seal(message: Message, message_class: str, mail: Entity, data: bytes, reader: Reader) -> None:
+def _seal(
+    message: Message, message_class: str, mail: Entity, data: bytes, reader: MailReader
+) -> None:
     """Store signed or encrypted content untouched, in the one attachment (MS-OXOSMIME 2.1)."""
     # The body is only a copy, for programs that do not open the attachment, so it needs no notes.
-    quiet = copy(reader)
-    quiet.note = lambda text: None
     with suppress(FormatError, LimitError):
-        if mail.media_type == "multipart/signed":
-            _store_body(message, Content(mail, quiet).body)
-        elif cms.smime_type(data) == cms.SIGNED:
-            _store_body(message, Content(Entity(cms.signed_content(data)[:]), quiet).body)
+        if mail.media_type == "multipart/signed" or cms.smime_type(data) == cms.SIGNED:
+            _store_body(message, signed(data, reader.codepage, joins_texts=True).body)
     attachment = message.attach("smime.p7m", data)
     attachment.set_value("PidTagAttachMimeTag", mail.media_type)
     message.set_value("PidTagMessageClass", message_class)
@@ -127,10 +123,10 @@ def _store_body(message: Message, body: Body) -> None:
         message.set_value("PidTagNativeBody", native)
 
 
-def _embed(message: Message, file: File, outer: Reader) -> bool:
+def _embed(message: Message, file: MailFile, outer: MailReader) -> bool:
     """Attach mail as an embedded message; return False if it has to stay a file."""
     prefix = "" if message.depth else "in attached mail, "
-    reader = Reader(file.data, outer.codepage, lambda text: outer.note(prefix + text))
+    reader = MailReader(file.data[:], outer.codepage, lambda text: outer.note(prefix + text))
     try:
         if message.depth >= _MOST_DEPTH:
             raise FormatError(f"it is nested more than {_MOST_DEPTH} deep")
@@ -145,7 +141,7 @@ def _embed(message: Message, file: File, outer: Reader) -> bool:
     return True
 
 
-def _attach(message: Message, file: File, number: int, cited_ids: set[str], page: str) -> None:
+def _attach(message: Message, file: MailFile, number: int, cited_ids: set[str], page: str) -> None:
     extension = media_types.extension(file.media_type) or magic_numbers.extension(file.data)
     name = file.name if file.name.strip() else f"attachment-{number}{extension}"
     attachment = message.attach(name, file.data)

@@ -7,11 +7,11 @@ from contextlib import suppress
 from urllib.parse import unquote
 
 from msgfs import limits
-from msgfs.importers.mail.reader import Reader
 from msgfs.mapi import types
 from msgfs.mime import address_lists, dates
 from msgfs.mime.address_lists import Mailbox
 from msgfs.mime.entities import Entity
+from msgfs.mime.reader import MailReader
 from msgfs.msg import roles
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.bodies import with_lf
@@ -35,15 +35,14 @@ _IMPORTANCE = {
 _IMPORTANCE_FIELDS = ("importance", "x-priority", "priority", "x-msmail-priority")
 _SENSITIVITY = {"personal": 1, "private": 2, "company-confidential": 3}
 _SINGLE_FIELDS = ("from", "sender", "subject", "date", "message-id")
-_EXCHANGE = "EX"
 #: How the .eml export writes an Exchange address for which it knows no SMTP address.
 _WRAPPED_ADDRESS = re.compile(r"IMCEAEX-(_[Oo]=.+)@invalid")
 
 
-def store(message: Message, mail: Entity, reader: Reader) -> None:
+def store(message: Message, mail: Entity, reader: MailReader) -> None:
     """Set the properties, and keep the whole header, which holds whatever they do not."""
     for key in _SINGLE_FIELDS:
-        if len({field.value for field in mail.fields if field.key == key}) > 1:
+        if len(set(mail.header.values(key))) > 1:
             reader.note(f"there are several {key.title()} fields; the first was taken")
     message.subject = reader.words(mail.field("subject"))
     _store_authors(message, mail, reader)
@@ -58,12 +57,11 @@ def store(message: Message, mail: Entity, reader: Reader) -> None:
         message.set_value("PidTagTransportMessageHeaders", f"{lines}\r\n\r\n")
 
 
-def _people(mail: Entity, key: str, reader: Reader) -> list[Mailbox]:
-    values = (field.value for field in mail.fields if field.key == key)
-    return [person for value in values for person in _parsed(value, reader)]
+def _people(mail: Entity, key: str, reader: MailReader) -> list[Mailbox]:
+    return [person for value in mail.header.values(key) for person in _parsed(value, reader)]
 
 
-def _parsed(value: str, reader: Reader) -> list[Mailbox]:
+def _parsed(value: str, reader: MailReader) -> list[Mailbox]:
     people = []
     for name, address in address_lists.mailboxes(value):
         if wrapped := _WRAPPED_ADDRESS.fullmatch(address):
@@ -72,7 +70,7 @@ def _parsed(value: str, reader: Reader) -> list[Mailbox]:
     return people
 
 
-def _store_authors(message: Message, mail: Entity, reader: Reader) -> None:
+def _store_authors(message: Message, mail: Entity, reader: MailReader) -> None:
     authors, senders = (_parsed(mail.field(key), reader) for key in ("from", "sender"))
     if len(authors) > 1:
         reader.note("a message has one author, so the others in From are in the header only")
@@ -83,7 +81,7 @@ def _store_authors(message: Message, mail: Entity, reader: Reader) -> None:
             _store_exchange_address(message, role, address)
 
 
-def _store_recipients(message: Message, mail: Entity, reader: Reader) -> None:
+def _store_recipients(message: Message, mail: Entity, reader: MailReader) -> None:
     people = [(kind, each) for kind in ("to", "cc", "bcc") for each in _people(mail, kind, reader)]
     if len(people) > limits.RECIPIENTS:
         reader.note(
@@ -91,7 +89,7 @@ def _store_recipients(message: Message, mail: Entity, reader: Reader) -> None:
             f"so the other {len(people) - limits.RECIPIENTS} are in the header only"
         )
     for kind, (name, address) in people[: limits.RECIPIENTS]:
-        recipient = message.add_recipient(_smtp(address), name or address, kind)
+        recipient = message.add_person(kind, name or address, _smtp(address))
         _store_exchange_address(recipient, roles.RECIPIENT, address)
 
 
@@ -101,9 +99,9 @@ def _smtp(address: str) -> str:
 
 def _store_exchange_address(bag: StoredBag, role: roles.Role, address: str) -> None:
     if address != _smtp(address):
-        bag.set_value(role.address_type, _EXCHANGE)
+        bag.set_value(role.address_type, roles.EXCHANGE)
         bag.set_value(role.address, address)
-        bag.set_value(role.search_key, roles.search_key(address, _EXCHANGE))
+        bag.set_value(role.search_key, roles.search_key(address, roles.EXCHANGE))
 
 
 def _store_reply_to(message: Message, people: list[Mailbox]) -> None:
@@ -119,12 +117,12 @@ def _store_reply_to(message: Message, people: list[Mailbox]) -> None:
     message.set_value("PidTagReplyRecipientNames", "; ".join(names))
 
 
-def _store_dates(message: Message, mail: Entity, reader: Reader) -> None:
+def _store_dates(message: Message, mail: Entity, reader: MailReader) -> None:
     written = mail.field("date")
     sent = dates.parse(written)
     if written and not sent:
         reader.note(f"the date {written[:60]} cannot be read, and is in the header only")
-    elif sent and not sent.tzinfo and "-0000" not in written:
+    elif sent and not sent.tzinfo:
         reader.note(f"the date {written[:60]} has no known time zone, and was taken as UTC")
     # The first Received field is the last one added: that of the server that delivered the mail.
     received = dates.parse(mail.field("received").rpartition(";")[2])
@@ -134,7 +132,7 @@ def _store_dates(message: Message, mail: Entity, reader: Reader) -> None:
         message.set_value("PidTagMessageDeliveryTime", types.to_ticks(delivered))
 
 
-def _store_thread(message: Message, mail: Entity, reader: Reader) -> None:
+def _store_thread(message: Message, mail: Entity, reader: MailReader) -> None:
     for key, name in _COPIED.items():
         if value := mail.field(key):
             message.set_value(name, " ".join(value.split()))
@@ -145,7 +143,7 @@ def _store_thread(message: Message, mail: Entity, reader: Reader) -> None:
             message.set_value("PidTagConversationIndex", index)
 
 
-def _store_marks(message: Message, mail: Entity, reader: Reader) -> None:
+def _store_marks(message: Message, mail: Entity, reader: MailReader) -> None:
     words = (re.split(r"[\s(]", mail.field(key).lower())[0] for key in _IMPORTANCE_FIELDS)
     importance = next((_IMPORTANCE[word] for word in words if word in _IMPORTANCE), 1)
     message.set_value("PidTagImportance", importance)

@@ -7,15 +7,19 @@ from typing import NamedTuple
 from msgfs import limits
 from msgfs.errors import FormatError, LimitError
 from msgfs.html import pages
-from msgfs.importers.mail.reader import Reader
+from msgfs.mime import cms
 from msgfs.mime.entities import Entity
 from msgfs.mime.media_types import UNKNOWN_TYPE
-from msgfs.msg.bodies import with_lf
+from msgfs.mime.reader import MailReader
+from msgfs.storage.blob import Blob
 
 MAIL = "message/rfc822"
 SEALED = ("multipart/signed", "multipart/encrypted")
+CMS = ("application/pkcs7-mime", "application/x-pkcs7-mime")
 _RELATED = "multipart/related"
 _RTF = ("application/rtf", "text/rtf")
+#: Signatures within signatures that are opened.
+_MOST_LAYERS = 4
 _MOST_PARTS = 4 * limits.ATTACHMENTS
 #: A short preamble that speaks of MIME is there only for programs that cannot read it.
 _STOCK_PREAMBLE = re.compile(rb"(?is)(?=.{0,400}\Z).*(?:MIME|multi-?part)")
@@ -29,25 +33,31 @@ class Body(NamedTuple):
     rtf: bytes | None = None
 
 
-class File(NamedTuple):
+class MailFile(NamedTuple):
     """A part that becomes an attachment."""
 
     #: It is empty where the mail gives none.
     name: str
     media_type: str
-    data: bytes
+    data: Blob
     #: The part whose header describes it, unless it was made of something else.
     part: Entity | None = None
 
 
-class Content:
+class MailContent:
     """The body and the files of one piece of mail. Attached mail is a file here."""
 
-    def __init__(self, mail: Entity, reader: Reader) -> None:
+    def __init__(self, mail: Entity, reader: MailReader, *, joins_texts: bool = True) -> None:
+        """Without `joins_texts`, the body is the first text and HTML, and others are files."""
+        self._joins_texts = joins_texts
+        self._body_types = {"text/plain", "text/html"}
         self._mail, self._reader = mail, reader
         self._part_count = 0
-        self.files: list[File] = []
+        self.files: list[MailFile] = []
+        #: The notes that tell of something that could not be read.
+        self.problems: list[str] = []
         self.body = self._visit(mail, "", 0)
+        self.files.sort(key=lambda file: file.part is None)
 
     def _visit(self, entity: Entity, parent_type: str, depth: int) -> Body:
         """Return what the entity adds to the body, and put the rest of it among the files."""
@@ -56,7 +66,8 @@ class Content:
             kind = MAIL if parent_type == "multipart/digest" else "text/plain"
         if kind.startswith("multipart/"):
             if depth >= limits.NESTING:
-                self._keep(entity, "nested.eml", f"parts are nested more than {depth} deep")
+                self.problems.append(f"MIME parts are nested more than {depth} deep")
+                self._keep(entity, "nested.eml", self.problems[-1])
                 return Body()
             if parts := self._parts(entity):
                 return self._multipart(entity, kind, parts, depth)
@@ -64,20 +75,28 @@ class Content:
             kind = "text/plain"
         data, is_understood = self._reader.content(entity)
         if not is_understood:
-            self._keep(entity, "undecoded.eml", "a part is not valid base64")
+            self.problems.append(f"a part is not valid {entity.transfer_encoding}")
+            self._keep(entity, "undecoded.eml", self.problems[-1])
         name = self._reader.words(entity.name)
         is_attached = entity.field("content-disposition").lower().startswith("attachment")
         if parent_type == _RELATED:
             is_attached |= bool(content_id(entity) or entity.field("content-location"))
         if not is_attached and (not name or entity is self._mail):
-            if kind in ("text/plain", "text/html"):
+            if kind in self._body_types:
+                if not self._joins_texts:
+                    self._body_types.remove(kind)
                 return self._text(entity, kind, data)
-            if kind in _RTF and parent_type == "multipart/alternative" and data[:5] == b"{\\rtf":
+            if (
+                self._joins_texts
+                and kind in _RTF
+                and parent_type == "multipart/alternative"
+                and data[:5] == b"{\\rtf"
+            ):
                 return Body(rtf=data)
-            if kind == "text/calendar":
+            if self._joins_texts and kind == "text/calendar":
                 name = "event.ics"
                 self._reader.note(f"a calendar part is attached as {name}; the message is mail")
-        self.files.append(File(name, kind, data, entity))
+        self.files.append(MailFile(name, kind, data, entity))
         return Body()
 
     def _parts(self, entity: Entity) -> list[Entity]:
@@ -94,6 +113,7 @@ class Content:
             if parts and parts[-1].stop < entity.stop:
                 raise  # More follows, which cannot be read.
             if parts:
+                self.problems.append(str(error))
                 self._reader.note(str(error))
         if parts:
             self._keep_text_around(entity, parts)
@@ -109,14 +129,18 @@ class Content:
         for name, text in (("preamble.txt", preamble), ("epilogue.txt", epilogue)):
             if text:
                 self._reader.note(f"text outside the MIME parts is attached as {name}")
-                self.files.append(File(name, "text/plain", b"\r\n".join(text.splitlines())))
+                self.files.append(MailFile(name, "text/plain", b"\r\n".join(text.splitlines())))
 
     def _multipart(self, entity: Entity, kind: str, parts: list[Entity], depth: int) -> Body:
         if kind in SEALED and entity is not self._mail:
             word = kind.removeprefix("multipart/")
             self._keep(entity, f"{word}.eml", f"only a part of the mail is {word}")
-            parts = parts[:1] if kind == "multipart/signed" else []
+            parts = parts if kind == "multipart/signed" else []
+        if kind == "multipart/signed":
+            del parts[1:2]  # The signature.
         parts = [self._reader.repaired(part) for part in parts]
+        if kind == "multipart/signed" and entity is self._mail:
+            self._mail = parts[0] = _opened(parts[0], self._reader)
         if kind == _RELATED:
             start = entity.parameter("content-type", "start").strip("<> ")
             parts.sort(key=lambda part: not start or content_id(part) != start)
@@ -128,7 +152,8 @@ class Content:
         bodies = [body for body in bodies if body != Body()]
         if len(bodies) < 2:
             return bodies[0] if bodies else Body()
-        return self._alternatives(bodies) if kind == "multipart/alternative" else self._join(bodies)
+        is_joined = self._joins_texts and kind != "multipart/alternative"
+        return self._join(bodies) if is_joined else self._alternatives(bodies)
 
     def _text(self, entity: Entity, kind: str, data: bytes) -> Body:
         is_html = kind == "text/html"
@@ -137,8 +162,8 @@ class Content:
         text, is_whole = self._reader.text(data, label, what, is_html=is_html)
         if not is_whole or "\0" in text:
             self._reader.note(f"{what} cannot all be shown, so its bytes are attached as {name}")
-            self.files.append(File(name, kind, data, entity))
-        text = with_lf(text.replace("\0", ""))
+            self.files.append(MailFile(name, kind, data, entity))
+        text = text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
         if is_html:
             return Body(html=text)
         if entity.parameter("content-type", "format").lower() == "flowed":
@@ -177,13 +202,34 @@ class Content:
         extension, kind = {"text": ("txt", "plain")}.get(form, (form, form))
         self._reader.note(f"a further body is attached as body.{extension}")
         data = value.encode() if isinstance(value, str) else value
-        self.files.append(File(f"body.{extension}", f"text/{kind}", data))
+        self.files.append(MailFile(f"body.{extension}", f"text/{kind}", data))
 
     def _keep(self, entity: Entity, name: str, reason: str) -> None:
         """Attach an entity as it is, with its header."""
         self._reader.note(f"{reason}; that part is attached as it came, as {name}")
-        data = self._reader.exact(entity, entity.fields)
-        self.files.append(File(name, UNKNOWN_TYPE, data))
+        data = self._reader.exact(entity, entity.header)
+        self.files.append(MailFile(name, UNKNOWN_TYPE, data))
+
+
+def signed(data: Blob, codepage: int | None = None, *, joins_texts: bool = False) -> MailContent:
+    """Return what a signature covers, given a MIME entity or bare CMS. Guesses are not noted.
+
+    Raises `FormatError` or `LimitError` if none of it can be read.
+    """
+    whole = cms.signed_content(data[:])[:] if cms.smime_type(data) else data[:]
+    reader = MailReader(whole, codepage, lambda note: None)
+    return MailContent(
+        _opened(reader.repaired(Entity(whole)), reader), reader, joins_texts=joins_texts
+    )
+
+
+def _opened(entity: Entity, reader: MailReader) -> Entity:
+    """Return what opaque signatures enclose, or else the entity itself."""
+    for _ in range(_MOST_LAYERS):
+        if entity.media_type not in CMS or cms.smime_type(data := entity.content()) != cms.SIGNED:
+            break
+        entity = reader.repaired(Entity(cms.signed_content(data)[:]))
+    return entity
 
 
 def content_id(part: Entity) -> str:
