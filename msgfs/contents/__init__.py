@@ -1,1 +1,1 @@
-"""What a person can reach in a message, and what of it is damaged."""
+"""What a person can reach in a message, and what of it is damaged. Start with `walk.py`."""

@@ -25,7 +25,7 @@ from msgfs.lazy import lazy
 from msgfs.mapi import codepages
 from msgfs.mapi.bag import READABLE
 from msgfs.mime import media_types, tnef
-from msgfs.msg import bodies
+from msgfs.msg import bodies, message_file
 from msgfs.msg.attachment import BY_REFERENCE, DATA, EMBEDDED, OLE_STORAGE, Attachment
 from msgfs.msg.message import Message
 from msgfs.rtf import compression
@@ -43,25 +43,27 @@ _MAC_TYPES = ("macbinary", "applefile", "appledouble")
 _MEDIA_TYPE = re.compile("{0}/{0}".format("[a-z0-9][a-z0-9!#$&^_.+-]{0,126}"))
 
 
+@dataclass
 class InnerFile:
-    """A file from inside an attachment. Its name is as stored, so it may hold slashes."""
+    """An attachment, or a file from inside one. Its name is as stored, so it may hold slashes."""
 
-    def __init__(
-        self, name: str, make: Callable[[], Blob], kind: str = "", message: Message | None = None
-    ) -> None:
-        self.name = name
-        #: The message, if the file is a .msg file that is made from one in TNEF.
-        self.message = message
-        self._make = make
-        self._kind = kind
+    name: str
+    make: Callable[[], Blob]
+    stated_type: str = ""
+    #: The message or the body that the file is made from, where none is stored as a file.
+    source: Message | bodies.Bodies | None = None
 
     @property
     def media_type(self) -> str:
-        return self._kind or _type_by_name(self.name)
+        return self.stated_type or media_types.media_type(suffix(self.name))
+
+    @property
+    def message(self) -> Message | None:
+        return self.source if isinstance(self.source, Message) else None
 
     @lazy
     def data(self) -> Blob:
-        return self._make()
+        return self.make()
 
 
 @dataclass
@@ -122,17 +124,38 @@ def extension(attachment: Attachment) -> str:
     return by_type or magic_numbers.extension(_readable_data(attachment))
 
 
+def suffix(name: str) -> str:
+    """The extension in a file's name, with its dot and in lower case."""
+    return os.path.splitext(name.strip())[1].lower()
+
+
 def media_type_of(attachment: Attachment, name: str) -> str:
-    """The MIME type that the attachment states, or else that of `name`."""
-    return _stated_type(attachment) or _type_by_name(name)
+    return _stated_type(attachment) or media_types.media_type(suffix(name))
 
 
-def link_file(attachment: Attachment, name: str) -> InnerFile | None:
-    """The shortcut `NAME.url`, if the attachment only says where a file is."""
-    return None if attachment.size else _link(attachment, name)
+def as_file(attachment: Attachment, number: int) -> InnerFile:
+    """An attachment as one file, as it is stored. `number` names one without a name.
+
+    Its `data` raises `FormatError` or `AccessError` if the content cannot be read.
+    """
+    name = attachment.name or f"attachment-{number}{extension(attachment)}"
+    if attachment.message:
+        return _message_file(name, attachment.message)
+    if storage := attachment.ole_storage:
+        return InnerFile(f"{name}.ole", partial(_compound_file, storage))
+    link = None if attachment.size else _link(attachment, name)
+    return link or InnerFile(name, partial(_data, attachment, name), _stated_type(attachment))
 
 
-def compound_file(storage: Storage) -> Blob:
+def _data(attachment: Attachment, name: str) -> Blob:
+    is_object = attachment.value("PidTagAttachMethod") in (EMBEDDED, OLE_STORAGE)
+    if not attachment.store.stream(DATA) and (is_object or attachment.store.has_entry(DATA)):
+        raise FormatError(f"the content of the attachment {one_line(name)} is missing")
+    attachment.check_readable(attachment.data_property)
+    return attachment.data
+
+
+def _compound_file(storage: Storage) -> Blob:
     """A storage as a file of its own, with its CLSID."""
     root = Storage("Root Entry", storage.details[:16].ljust(len(storage.details), b"\0"))
     root.children.update(storage.children)
@@ -224,7 +247,7 @@ def _with_nested(name: str, data: Blob, kind: str, codepage: int, level: _Level)
 
 
 def _from_ole(
-    content: ole_objects.Content | None, name: str, codepage: int, level: _Level
+    content: ole_objects.ObjectContent | None, name: str, codepage: int, level: _Level
 ) -> Extraction:
     if content is None:
         return Extraction()
@@ -234,7 +257,7 @@ def _from_ole(
         name = content.name or name + magic_numbers.extension(content.data)
         return _with_nested(name, content.data, "", codepage, level)
     data, name = content.data, _with_extension(name, content.extension)
-    file = InnerFile(name, lambda: compound_file(data) if isinstance(data, Storage) else data)
+    file = InnerFile(name, lambda: _compound_file(data) if isinstance(data, Storage) else data)
     return Extraction([file], keeps_wrapping=content.is_preview)
 
 
@@ -243,11 +266,9 @@ def _from_tnef(data: Blob, name: str, codepage: int, level: _Level) -> Extractio
     found, stem = Extraction(problems=damage), os.path.splitext(name)[0]
     for number, attachment in enumerate(message.attachments, 1):
         title = attachment.name or f"attachment-{number}{extension(attachment)}"
-        if attachment.message:
-            found.files.append(_message_file(title, attachment.message))
-        else:
-            inner = _from_attachment(attachment, title, level.inner())
-            _add(found, inner, _stored_file(attachment, title))
+        inner = _from_attachment(attachment, title, level.inner())
+        is_file = attachment.object_storage or attachment.store.stream(DATA)
+        _add(found, inner, as_file(attachment, number) if is_file else None)
     if rtf := message.value(bodies.RTF):
         found.problems += compression.faults(rtf)
     found.files += _body_files(f"{stem}-body", message.body_forms)
@@ -265,30 +286,22 @@ def _add(found: Extraction, inner: Extraction, wrapping: InnerFile | None) -> No
         found.files.append(wrapping)
 
 
-def _stored_file(attachment: Attachment, name: str) -> InnerFile | None:
-    if storage := attachment.ole_storage:
-        return InnerFile(f"{name}.ole", partial(compound_file, storage))
-    if attachment.store.stream(DATA):
-        return InnerFile(name, lambda: attachment.data, _stated_type(attachment))
-    return None
-
-
 def _message_file(name: str, message: Message) -> InnerFile:
     name = _with_extension(name, ".msg")
-    return InnerFile(name, lambda: spooled(message.as_file().generate()), message=message)
+    return InnerFile(name, lambda: spooled(message_file.generate(message)), source=message)
 
 
 def _body_files(stem: str, forms: bodies.Bodies) -> list[InnerFile]:
     """The body of a message in TNEF as text, and in its richer form if it has one."""
-    files = []
+    makers: dict[str, Callable[[], Blob]] = {}
     if forms.has_html or forms.has_rtf or forms.text.strip():
-        files.append(InnerFile(f"{stem}.txt", lambda: forms.text.encode(errors="replace")))
+        makers[".txt"] = lambda: forms.text.encode(errors="replace")
     if forms.has_html:
         # The byte-order mark tells a browser the character set, where no meta tag does.
-        files.append(InnerFile(f"{stem}.html", lambda: (forms.html or "").encode("utf-8-sig")))
+        makers[".html"] = lambda: (forms.html or "").encode("utf-8-sig")
     elif forms.has_rtf and not forms.encapsulated:
-        files.append(InnerFile(f"{stem}.rtf", lambda: forms.rtf or b""))
-    return files
+        makers[".rtf"] = lambda: forms.rtf or b""
+    return [InnerFile(stem + ending, make, source=forms) for ending, make in makers.items()]
 
 
 def _shortcut(name: str, target: str) -> InnerFile:
@@ -307,10 +320,6 @@ def _readable_data(attachment: Attachment) -> Blob:
 def _stated_type(attachment: Attachment) -> str:
     stated = (attachment.value("PidTagAttachMimeTag") or "").partition(";")[0].strip().lower()
     return stated if stated != media_types.UNKNOWN_TYPE and _MEDIA_TYPE.fullmatch(stated) else ""
-
-
-def _type_by_name(name: str) -> str:
-    return media_types.media_type(os.path.splitext(name.strip())[1])
 
 
 def _with_extension(name: str, ending: str) -> str:

@@ -8,7 +8,7 @@ from msgfs.cfb.layout import fold
 from msgfs.cfb.tree import Stream
 from msgfs.contents import extraction
 from msgfs.errors import FormatError
-from msgfs.mapi import codepages, types
+from msgfs.mapi import catalogue, codepages, types
 from msgfs.mapi.tags import item_type, property_id, property_type
 from msgfs.msg import bodies, naming, values
 from msgfs.msg.attachment import BY_REFERENCE, DATA, EMBEDDED, Attachment
@@ -45,6 +45,14 @@ def all_problems(message: Message) -> list[str]:
         if not any(str(error) in text for text in found):
             found.append(str(error))
     return found
+
+
+def check_bodies(message: Message) -> None:
+    """Raise `FormatError` if a body is listed, but its stream is gone."""
+    ids = {property_id(catalogue.tag_of(name)) for name in bodies.STORED}
+    for tag in message.store.valueless():
+        if property_id(tag) in ids:
+            raise FormatError(f"the body in {catalogue.tagged_name(tag) or hex(tag)} is missing")
 
 
 def remarks(message: Message) -> list[str]:

@@ -8,9 +8,9 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from msgfs.contents import extraction, inspection
+from msgfs.contents import inspection
+from msgfs.contents.walk import Contents, File
 from msgfs.errors import AccessError, FormatError
-from msgfs.export import payloads
 from msgfs.mapi import meanings, text, times, types
 from msgfs.mapi.bag import Property
 from msgfs.msg import envelope, naming
@@ -22,6 +22,11 @@ _TICKS_PER_SECOND = 10**7
 
 def overview(message: Message, resolve: Resolver | None = None) -> dict[str, Any]:
     """Return the keys of message.json that are cheap to make: all but the body and properties."""
+    return _overview(Contents(message), resolve)
+
+
+def _overview(contents: Contents, resolve: Resolver | None) -> dict[str, Any]:
+    message = contents.message
     author, sender = envelope.author(message, resolve)
     date = envelope.date(message)
     return {
@@ -34,28 +39,34 @@ def overview(message: Message, resolve: Resolver | None = None) -> dict[str, Any
         },
         "date": None if date is None else times.format_time(date - date % _TICKS_PER_SECOND),
         "class": message.message_class,
-        "attachments": [{"name": each.name, "size": each.size} for each in message.attachments],
+        "attachments": list(map(_name_and_size, contents.files)),
     }
 
 
 def generate(message: Message, resolve: Resolver | None = None) -> Iterator[bytes]:
-    document = json.dumps(_whole(message, resolve), ensure_ascii=False, allow_nan=False)
+    document = json.dumps(_whole(Contents(message), resolve), ensure_ascii=False, allow_nan=False)
     yield f"{document}\n".encode(errors="replace")
 
 
-def _whole(message: Message, resolve: Resolver | None) -> dict[str, Any]:
-    payloads.check_bodies(message)
-    document = overview(message, resolve)
-    for number, attachment in enumerate(message.attachments, 1):
-        entry = document["attachments"][number - 1]
-        inside = extraction.extract(attachment, f"attachment-{number}")
-        entry["extracted"] = [file.name for file in inside.files]
-        entry["message"] = _whole(attachment.message, resolve) if attachment.message else None
+def _whole(contents: Contents, resolve: Resolver | None) -> dict[str, Any]:
+    message, signed = contents.message, contents.signed
+    inspection.check_bodies(message)
+    document = _overview(contents, resolve)
+    for entry, file in zip(document["attachments"], contents.files, strict=True):
+        is_attached_file = file.attachment and not file.attachment.message
+        entry["extracted"] = [each.name for each in file.extraction.files]
+        entry["message"] = (
+            _whole(file.inner, resolve) if not is_attached_file and file.inner else None
+        )
     return document | {
-        "body": message.body_text,
-        "damage": inspection.problems(message),
+        "body": message.body_text or (signed.body.text if signed and signed.body else ""),
+        "damage": inspection.problems(message) + (signed.problems if signed else []),
         "properties": {name: _property(message, prop) for name, prop in message.listing().items()},
     }
+
+
+def _name_and_size(file: File) -> dict[str, Any]:
+    return {"name": file.attachment.name if file.attachment else file.name, "size": file.size}
 
 
 def _person(person: Person) -> dict[str, str]:

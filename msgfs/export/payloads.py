@@ -1,4 +1,4 @@
-"""Attachments as files for an export to carry, and the damage that it must not pass over."""
+"""Attachments as files for an export to carry."""
 
 import re
 from base64 import b64encode
@@ -6,17 +6,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from msgfs.contents import extraction
+from msgfs.contents.inspection import check_bodies as check_bodies
 from msgfs.errors import FormatError
-from msgfs.export import message_file
-from msgfs.filenames import one_line
-from msgfs.mapi import catalogue
-from msgfs.mapi.tags import property_id
-from msgfs.mime.media_types import UNKNOWN_TYPE, media_type
-from msgfs.msg import bodies
-from msgfs.msg.attachment import DATA, EMBEDDED, OLE_STORAGE, Attachment
-from msgfs.msg.message import Message
+from msgfs.msg.attachment import Attachment
 from msgfs.storage.blob import Blob
-from msgfs.storage.spool import spooled
 
 _LINES_AT_ONCE = 1 << 14
 
@@ -46,32 +39,13 @@ def files(attachment: Attachment, number: int) -> list[Payload]:
 
 def of(attachment: Attachment, number: int) -> Payload:
     """Return an attachment as one file, as it is stored. `number` names one without a name."""
-    name = attachment.name or f"attachment-{number}{extraction.extension(attachment)}"
-    if attachment.message:
-        data = spooled(message_file.generate(attachment.message))
-        return Payload(f"{name.removesuffix('.msg')}.msg", media_type(".msg"), data)
-    if storage := attachment.ole_storage:
-        return Payload(f"{name}.ole", UNKNOWN_TYPE, extraction.compound_file(storage))
-    if link := extraction.link_file(attachment, name):
-        return Payload(link.name, link.media_type, link.data)
-    is_object = attachment.value("PidTagAttachMethod") in (EMBEDDED, OLE_STORAGE)
-    if not attachment.store.stream(DATA) and (is_object or attachment.store.has_entry(DATA)):
-        raise FormatError(f"the content of the attachment {one_line(name)} is missing")
-    attachment.check_readable(attachment.data_property)
-    return Payload(name, extraction.media_type_of(attachment, name), attachment.data)
+    file = extraction.as_file(attachment, number)
+    return Payload(file.name, file.media_type, file.data)
 
 
 def _without_folders(name: str) -> str:
     """Return a name that stays in the directory, also with a program that saves it as it is."""
     return re.sub(r"[/\\]|\A\.+\Z", "_", name)
-
-
-def check_bodies(message: Message) -> None:
-    """Raise `FormatError` if a body is listed, but its stream is gone."""
-    ids = {property_id(catalogue.tag_of(name)) for name in bodies.STORED}
-    for tag in message.store.valueless():
-        if property_id(tag) in ids:
-            raise FormatError(f"the body in {catalogue.tagged_name(tag) or hex(tag)} is missing")
 
 
 def base64_lines(data: Blob, width: int, before: bytes = b"\r\n") -> Iterator[bytes]:

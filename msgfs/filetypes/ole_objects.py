@@ -53,10 +53,10 @@ class Document(NamedTuple):
     is_preview: bool = False
 
 
-Content = PackagedFile | LinkedFile | Document
+ObjectContent = PackagedFile | LinkedFile | Document
 
 
-def content(storage: Storage, codepage: int) -> Content | None:
+def content(storage: Storage, codepage: int) -> ObjectContent | None:
     """What the object holds, or None if its kind is not known. Damage raises `FormatError`."""
     if extension := magic_numbers.storage_extension(storage):
         for _, child in storage.walk():
@@ -72,7 +72,7 @@ def content(storage: Storage, codepage: int) -> Content | None:
     return _presentation(Cursor(stream.data)) if stream else None
 
 
-def ole1_content(data: Blob, codepage: int) -> Content | None:
+def ole1_content(data: Blob, codepage: int) -> ObjectContent | None:
     """What an object of OLE 1.0 holds: after its class, topic and item comes its native data."""
     cursor = Cursor(data)
     if data[4:8] != _OLE1_EMBEDDED:
@@ -83,7 +83,7 @@ def ole1_content(data: Blob, codepage: int) -> Content | None:
     return _native(cursor.blob(cursor.remaining), codepage)
 
 
-def _native(data: Blob, codepage: int) -> Content | None:
+def _native(data: Blob, codepage: int) -> ObjectContent | None:
     cursor = Cursor(data)
     size = cursor.number()
     if data[4:6] == _PACKAGE_START:  # Its own sizes count; writers differ on the first one.

@@ -4,15 +4,17 @@ Neither has a message class that can be relied on, so every message is looked at
 can be.
 """
 
+from contextlib import suppress
 from itertools import permutations
 from typing import NamedTuple
 
 from msgfs.errors import MsgfsError
-from msgfs.msg import bodies
+from msgfs.msg import bodies, kinds
 from msgfs.msg.attachment import DATA, Attachment
 from msgfs.msg.message import Message
 from msgfs.msg.store import stream_name
 
+SIGNED, ENCRYPTED = "signed (not verified)", "encrypted"
 PGP_TYPE = "application/pgp-encrypted"
 RIGHTS_TYPE, RIGHTS_CLASS = "application/x-microsoft-rpmsg-message", "rpmsg.message"
 _ARMOR = b"-----BEGIN PGP MESSAGE-----"
@@ -32,6 +34,19 @@ class PgpParts(NamedTuple):
 
     control: Attachment
     encrypted: Attachment
+
+
+def status(message: Message) -> str | None:
+    """Return the text of the `Security:` line of summary.txt, or None for plain mail."""
+    if is_smime := kinds.is_smime(message):
+        from msgfs.msg import smime  # It is slow to load, and plain mail needs none of it.
+
+        with suppress(MsgfsError):
+            if wrapper := smime.wrapper(message):
+                return SIGNED if wrapper.is_signed else ENCRYPTED
+    if is_encrypted(message):
+        return ENCRYPTED
+    return "marked as signed or encrypted, but no such content can be read" if is_smime else None
 
 
 def is_encrypted(message: Message) -> bool:

@@ -41,7 +41,7 @@ def wrapper(message: Message) -> Wrapper | None:
 
 
 @dataclass
-class Content:
+class SignedContent:
     """The bodies and attachments that a signature covers, as far as they can be read."""
 
     plain: Entity | None = None
@@ -50,17 +50,18 @@ class Content:
     problems: list[str] = field(default_factory=list)
 
     def text(self) -> str:
-        return with_lf(_text(self.plain) if self.plain else pages.to_text(self.html()))
+        return with_lf(_text(self.plain) if self.plain else pages.to_text(self.html or ""))
 
-    def html(self) -> str:
+    @property
+    def html(self) -> str | None:
         if not self.page:
-            return ""
+            return None
         if self.page.parameter("content-type", "charset"):
             return pages.declare_utf8(_text(self.page))
         return pages.declare_utf8(pages.decode(self.page.content(), None, 1252))
 
 
-def content(signed: Wrapper) -> Content:
+def content(signed: Wrapper) -> SignedContent:
     if signed.attachment.size > limits.VALUE_SIZE:
         raise FormatError(f"signed content is opened up to {limits.VALUE_SIZE // limits.MIB} MiB")
     data = signed.attachment.read()
@@ -81,7 +82,7 @@ class _Walk:
     """A walk through signed MIME content that sorts its parts into bodies and attachments."""
 
     def __init__(self) -> None:
-        self.found = Content()
+        self.found = SignedContent()
         self._count = self._layers = 0
         #: Whether only signatures have been met, so that the next part is all of the content.
         self._is_whole = True

@@ -1,30 +1,32 @@
 """A read-only `extracted/` directory: the real files inside attachments that only wrap them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 
 from msgfs import filenames
-from msgfs.contents import extraction
-from msgfs.msg.message import Message
-from msgfs.storage.blob import Blob
-from msgfs.view.nodes import Directory, Generated, Node, Table
+from msgfs.contents.extraction import InnerFile
+from msgfs.contents.walk import File
+from msgfs.view.nodes import Directory, Generated, Table
 
 
-def directory(message: Message) -> Directory | None:
-    """Return None if no attachment has a file inside."""
-    numbered = enumerate(message.attachments, 1)
-    return of_files(extraction.extract(each, f"attachment-{number}") for number, each in numbered)
+def directory(files: Iterable[File]) -> Directory | None:
+    """Return None if none of the files has another inside."""
+    inner = by_name(each for file in files for each in file.extraction.files)
+    return table(inner) if inner else None
 
 
-def of_files(extractions: Iterable[extraction.Extraction]) -> Directory | None:
-    makers: dict[str, Callable[[], Node]] = {}
+def by_name(files: Iterable[File | InnerFile]) -> dict[str, File | InnerFile]:
+    """Give each file a name that is safe and unique in a directory."""
+    named: dict[str, File | InnerFile] = {}
     repeats: dict[str, int] = {}
-    for found in extractions:
-        for file in found.files:
-            name = filenames.unique(filenames.escape(file.name), makers, repeats)
-            makers[name] = partial(Generated, partial(_content, file))
-    return Table(makers) if makers else None
+    for file in files:
+        named[filenames.unique(filenames.escape(file.name), named, repeats)] = file
+    return named
 
 
-def _content(file: extraction.InnerFile) -> Blob:
-    return file.data
+def table(files: dict[str, File | InnerFile], unlisted: Iterable[str] = ()) -> Table:
+    return Table({name: partial(_node, file) for name, file in files.items()}, unlisted=unlisted)
+
+
+def _node(file: File | InnerFile) -> Generated:
+    return Generated(lambda: file.data)

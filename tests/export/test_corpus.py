@@ -107,7 +107,7 @@ def test_notmuch_takes_every_mail(corpus, tmp_path):
 def test_every_mail_parses_and_holds_all_of_its_message(corpus, mails):
     def compare(source, parsed):
         assert (parsed["Subject"] or "").split() == source.subject.split()
-        if signed.status(source):
+        if protection.status(source):
             (attachment,) = source.attachments
             signed_content = attachment.read().partition(b"\r\n\r\n")[2]
             assert signed_content and reading.export(source, "message.eml").endswith(signed_content)

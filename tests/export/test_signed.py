@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from msgfs.mime import entities
+from msgfs.msg import protection
 from msgfs.view import signed
 from tests.export.reading import export, mail, message
 from tests.export.signing import ATTACHED, Signer, inner, stored
@@ -53,7 +54,7 @@ def test_a_changed_body_does_not_verify(signer):
 
 
 def test_signed_shows_bodies_and_attachments(source):
-    assert signed.status(source) == "signed (not verified)"
+    assert protection.status(source) == "signed (not verified)"
     assert tree(signed.directory(source)) == {
         "body.txt": "Grüße \nFrom here\n".encode(),
         "body.html": '<meta charset="utf-8"><p>Привет</p>\r\n'.encode(),
@@ -63,7 +64,7 @@ def test_signed_shows_bodies_and_attachments(source):
 
 def test_encrypted_mail_says_so_and_its_export_decrypts(signer):
     source = signer.encrypted(INNER)
-    assert (signed.status(source), signed.directory(source)) == ("encrypted", None)
+    assert (protection.status(source), signed.directory(source)) == ("encrypted", None)
     assert signer.decrypt(export(source, "message.eml")) == INNER
 
 
@@ -89,13 +90,13 @@ def test_a_signed_export_of_ours_does_not_end_the_message_that_holds_it():
 
 def test_ordinary_mail_has_neither(signer):
     source = stored("IPM.Note", signer.sign(INNER))
-    assert (signed.status(source), signed.directory(source)) == (None, None)
+    assert (protection.status(source), signed.directory(source)) == (None, None)
 
 
 def test_a_class_without_its_content_is_ordinary_mail_with_a_warning():
     source = stored("IPM.Note.SMIME", b"rubbish")
     assert signed.directory(source) is None
-    assert "no such content" in signed.status(source)
+    assert "no such content" in protection.status(source)
     assert mail(source).get_payload(1).get_content() == b"rubbish"
 
 

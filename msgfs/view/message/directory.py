@@ -7,6 +7,7 @@ from dataclasses import replace
 from msgfs import limits
 from msgfs.cfb.tree import Storage, Stream
 from msgfs.contents import inspection
+from msgfs.contents.walk import Contents
 from msgfs.errors import NotPermittedError
 from msgfs.lazy import forget, lazy
 from msgfs.msg import library
@@ -158,7 +159,7 @@ class MessageDirectory(Directory):
             case "attachments":
                 return self.attachments
             case "extracted":
-                return extracted.directory(message)
+                return extracted.directory(Contents(message).stored_files)
             case "named-properties":
                 return texts.NamedProperties(message, self.shared_names)
             case "config":

@@ -1,0 +1,253 @@
+"""The one walk over a message: its fields, bodies, files and inner messages, each with its place.
+
+It goes through signatures, wrappings (`extraction.py`) and attached .msg and .eml files. Each part
+is read when it is first asked for. What cannot be read is yielded as `Unread`, and never raised.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from msgfs.cfb.reader import is_compound_file
+from msgfs.contents import extraction, inspection
+from msgfs.contents.extraction import Extraction, InnerFile
+from msgfs.contents.parts import Body, Field, Place, Unread
+from msgfs.documents.obstacles import Obstacle
+from msgfs.errors import FormatError, MsgfsError
+from msgfs.filetypes import magic_numbers
+from msgfs.lazy import lazy
+from msgfs.msg import bodies, envelope, library, protection, summary
+from msgfs.msg.attachment import Attachment
+from msgfs.msg.message import Message
+from msgfs.rtf import compression
+from msgfs.storage.blob import Blob
+
+#: How deeply attached .msg and .eml files may nest.
+FILE_DEPTH = 16
+
+
+class _Scope(NamedTuple):
+    """Where the walk is, and what holds for all that lies below there."""
+
+    top: Message
+    place: Place = ()
+    #: How many attached files have been opened on the way.
+    file_depth: int = 0
+    #: Whether a compound file on the way is damaged. Its streams may then share sectors, and so
+    #: seem to hold any number of messages.
+    is_damaged: bool = False
+
+
+class Signed(NamedTuple):
+    """What a signature covers. `body` is None if nothing of it can be read."""
+
+    wrapper: Attachment
+    body: Body | None
+    files: list["File"]
+    problems: list[str]
+
+
+class Contents:
+    """What one message holds."""
+
+    def __init__(self, message: Message, *, scope: _Scope | None = None) -> None:
+        self.message = message
+        scope = scope or _Scope(message)
+        self._scope = scope._replace(is_damaged=True) if message.file.damage else scope
+        self.place = scope.place
+
+    def walk(self, resolve: envelope.Resolver | None = None) -> Iterator["Part"]:
+        """Yield every part of the message, and then those of its inner messages at any depth."""
+        pending = [self]
+        for contents in pending:
+            yield from contents.fields(resolve)
+            yield from contents.body()
+            for part in contents.attached():
+                yield part
+                if isinstance(part, Contents):
+                    pending.append(part)
+
+    def fields(self, resolve: envelope.Resolver | None = None) -> Iterator[Field]:
+        """Yield the lines of the message's summary that say something."""
+        lines = summary.fields(self.message, resolve)
+        return (Field(self.place, name, text) for name, text in lines if text)
+
+    def body(self) -> Iterator[Body | Unread]:
+        """Yield the message's own body, after any damage to it or to the file as a whole."""
+        message = self.message
+        damage = [] if message.parent_attachment else [*message.file.damage]
+        if not message.value(bodies.TEXT):
+            try:
+                inspection.check_bodies(message)
+            except FormatError as error:
+                damage.append(str(error))
+            if rtf := message.value(bodies.RTF):
+                damage += compression.faults(rtf)
+        yield from _damage(self.place, damage)
+        yield _body(self.place, message.body_forms)
+
+    def attached(self) -> Iterator["Part"]:
+        """Yield each file and then what is in it. Inner messages are yielded, but not entered."""
+        if self._security == protection.ENCRYPTED:
+            yield Unread(self.place, Obstacle.ENCRYPTED, "its content is encrypted")
+        if signed := self.signed:
+            yield from _damage(self.place, signed.problems)
+            yield from filter(None, [signed.body])
+        for file in self.files:
+            yield from file.with_inside()
+
+    @lazy
+    def files(self) -> list["File"]:
+        """The attachments as a person sees them: of signed mail, those under the signature."""
+        signed = self.signed
+        if not signed or not signed.body:
+            return self.stored_files
+        return signed.files + [f for f in self.stored_files if f.attachment is not signed.wrapper]
+
+    @lazy
+    def stored_files(self) -> list["File"]:
+        """A file for each attachment that the message stores."""
+        return [
+            File(extraction.as_file(attachment, number), self._scope, attachment, number)
+            for number, attachment in enumerate(self.message.attachments, 1)
+        ]
+
+    @lazy
+    def signed(self) -> Signed | None:
+        if self._security != protection.SIGNED:
+            return None
+        from msgfs.msg import smime
+
+        wrapper = smime.wrapper(self.message)
+        assert wrapper
+        try:
+            content = smime.content(wrapper)
+            body = Body((*self.place, "signed"), content.text(), content)
+        except MsgfsError as error:
+            problem = f"the signed content cannot be read: {error}"
+            return Signed(wrapper.attachment, None, [], [problem])
+        files = [
+            File(InnerFile(smime.name_of(part, number), part.content, part.media_type), self._scope)
+            for number, part in enumerate(content.attachments, 1)
+        ]
+        return Signed(wrapper.attachment, body, files, content.problems)
+
+    @lazy
+    def _security(self) -> str | None:
+        return protection.status(self.message)
+
+
+class File:
+    """A file in a message: an attachment, a part of signed content, or a file inside either."""
+
+    def __init__(
+        self, file: InnerFile, scope: _Scope, attachment: Attachment | None = None, number: int = 0
+    ) -> None:
+        #: The name is never empty, and may hold slashes.
+        self.name = file.name
+        self.place = (*scope.place, file.name)
+        self.attachment = attachment
+        self._file, self._number = file, number
+        self._scope = scope._replace(place=self.place)
+
+    @property
+    def media_type(self) -> str:
+        return self._file.media_type
+
+    @property
+    def data(self) -> Blob:
+        """The content. Raises `MsgfsError` if it cannot be read; `inside` then says so too."""
+        return self._file.data
+
+    @property
+    def size(self) -> int:
+        """The length of the content; of a message or an OLE object, that of the file it makes."""
+        if self.attachment and not self.attachment.object_storage:
+            return self.attachment.size
+        try:
+            return len(self.data)
+        except MsgfsError:
+            return 0
+
+    @lazy
+    def extraction(self) -> Extraction:
+        """The files that this one only wraps, with all further wrappings taken off."""
+        if self.attachment:
+            return extraction.extract(self.attachment, f"attachment-{self._number}")
+        return extraction.extract_file(self.data, self.name)
+
+    @property
+    def is_wrapping(self) -> bool:
+        """Whether the files inside this one can stand in for it."""
+        return bool(self.inside) and self.extraction.is_complete
+
+    @property
+    def inner(self) -> Contents | None:
+        """The message that this file is, if it is one and can be read."""
+        return next((part for part in self.inside if isinstance(part, Contents)), None)
+
+    @lazy
+    def inside(self) -> list["Part"]:
+        """The parts directly within the file. An ordinary file has none."""
+        if message := self._file.message:
+            return [Contents(message, scope=self._scope)]
+        try:
+            return self._unwrapped() or self._opened()
+        except MsgfsError as error:
+            return [Unread.of(self.place, error)]
+
+    def with_inside(self) -> Iterator["Part"]:
+        yield self
+        for part in self.inside:
+            yield from part.with_inside() if isinstance(part, File) else [part]
+
+    def _unwrapped(self) -> list["Part"]:
+        parts: list[Part] = [*_damage(self.place, self.extraction.problems)]
+        for file in self.extraction.files:
+            if not isinstance(file.source, bodies.Bodies):
+                parts.append(inner := File(file, self._scope))
+                inner.extraction = Extraction()  # It comes with its wrappings taken off.
+            elif file.name.endswith(".txt"):
+                parts.append(_body(self.place, file.source))
+        return parts
+
+    def _opened(self) -> list["Part"]:
+        """Open a file that is a message. Another kind of content gets its branch here."""
+        data, scope, options = self.data, self._scope, self._scope.top.file
+        kind = self._kind()
+        if kind not in (".msg", ".eml"):
+            return []
+        if scope.file_depth >= FILE_DEPTH:
+            return [Unread(self.place, Obstacle.TOO_DEEP, f"it lies {FILE_DEPTH} files deep")]
+        if scope.is_damaged:
+            return [Unread(self.place, Obstacle.DAMAGED, "it lies in a damaged file")]
+        if kind == ".msg":
+            message = library.from_bytes(data, options.codepage, options.unlock)
+        else:
+            from msgfs.importers import mail  # It is slow to load, and most messages need none.
+
+            message, _ = mail.build(data, options.codepage)
+        return [Contents(message, scope=scope._replace(file_depth=scope.file_depth + 1))]
+
+    def _kind(self) -> str:
+        """The extension that the file's content calls for. Its name only settles doubts."""
+        suffix, found = extraction.suffix(self.name), magic_numbers.extension(self.data)
+        if is_compound_file(self.data):
+            return found or (".msg" if suffix in (".msg", ".oft") else "")
+        is_named_mail = suffix in (".eml", ".mht", ".mhtml") or self.media_type == "message/rfc822"
+        if found == ".eml" and self.media_type.startswith("text/") and not is_named_mail:
+            return ""  # Someone saved the header of a mail as text.
+        return found or (".eml" if is_named_mail else "")
+
+
+Part = Field | Body | File | Contents | Unread
+
+
+def _body(place: Place, forms: bodies.Bodies) -> Body | Unread:
+    try:
+        return Body(place, forms.text, forms)
+    except MsgfsError as error:
+        return Unread.of(place, error)
+
+
+def _damage(place: Place, problems: list[str]) -> Iterator[Unread]:
+    return (Unread(place, Obstacle.DAMAGED, text) for text in dict.fromkeys(problems))

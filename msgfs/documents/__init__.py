@@ -1,0 +1,1 @@
+"""The text of attached files: PDF, Office documents, archives and plain text."""
