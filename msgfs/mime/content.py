@@ -57,7 +57,8 @@ class MailContent:
         #: The notes that tell of something that could not be read.
         self.problems: list[str] = []
         self.body = self._visit(mail, "", 0)
-        self.files.sort(key=lambda file: file.part is None)
+        if not joins_texts:
+            self.files.sort(key=lambda file: file.part is None)
 
     def _visit(self, entity: Entity, parent_type: str, depth: int) -> Body:
         """Return what the entity adds to the body, and put the rest of it among the files."""
