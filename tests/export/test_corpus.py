@@ -13,6 +13,7 @@ import pytest
 import vobject
 
 import msgfs
+from msgfs.msg import protection
 from msgfs.structures.recurrence import APPOINTMENT_RECURRENCE
 from msgfs.view import exports, signed
 from msgfs.view.item import Options
