@@ -42,7 +42,7 @@ class Presenter:
         return attributes
 
     def _restrict(self, attributes: EntryAttributes, place: Place, status: Status) -> None:
-        """The kernel checks only these bits, so take away what an ACL or a parent would deny."""
+        """Take away the bits that an ACL or a parent would deny; the kernel checks only bits."""
         if stat.S_ISLNK(attributes.st_mode):
             return
         if _has_acl(place.real):

@@ -16,23 +16,28 @@ from msgfs.fuse.inodes import Inodes, Leaf
 from msgfs.fuse.lookups import Lookups
 from msgfs.fuse.saving.open_file import OpenFile
 from msgfs.fuse.saving.overlay import KEPT_NOTICE
-from msgfs.fuse.saving.rules import Rules
-from msgfs.fuse.saving.state import Context
+from msgfs.fuse.saving.rules import SavingRules
+from msgfs.fuse.saving.state import SavingContext
 from msgfs.fuse.scheduling import Scheduler
 from msgfs.sources.places import Place
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
-#: How often the rules are asked whether something is due: during a sweep, and otherwise.
-_SWEEP_POLL_SECONDS, _POLL_SECONDS = 0.002, 0.25
+#: How often the rules are asked whether something is due: during `rm -r`, and otherwise.
+_REMOVAL_POLL_SECONDS, _POLL_SECONDS = 0.002, 0.25
 
 
 class Edits:
     """Runs edits and delayed actions in a thread, and invalidates the kernel's caches."""
 
     def __init__(
-        self, context: Context, rules: Rules, inodes: Inodes, scheduler: Scheduler, lookups: Lookups
+        self,
+        context: SavingContext,
+        rules: SavingRules,
+        inodes: Inodes,
+        scheduler: Scheduler,
+        lookups: Lookups,
     ) -> None:
         self._context = context
         self._rules = rules
@@ -92,20 +97,20 @@ class Edits:
         states = self._rules.states
         async with trio.open_nursery() as nursery:
             while True:
-                is_sweeping = False
+                is_removing = False
                 for real in filter(self._scheduler.is_idle, self._rules.surplus(self._watched)):
                     states[real].steps.clear()
                 for real in filter(self._scheduler.is_idle, list(self._watched)):
                     state = states.get(real)
-                    sweep = state.sweep if state is not None else None
-                    is_sweeping |= sweep is not None
-                    held = self._lookups.held_by(sweep.process, real) if sweep else set()
+                    removal = state.recursive_removal if state is not None else None
+                    is_removing |= removal is not None
+                    held = self._lookups.held_by(removal.process, real) if removal else set()
                     if state is not None and self._rules.is_due(real, held):
                         nursery.start_soon(self._pass_time, real, held)
                         self._watched.remove(real)
-                    elif state is None or not (sweep or state.deadlines()):
+                    elif state is None or not (removal or state.deadlines()):
                         self._watched.remove(real)
-                pause = _SWEEP_POLL_SECONDS if is_sweeping else _POLL_SECONDS
+                pause = _REMOVAL_POLL_SECONDS if is_removing else _POLL_SECONDS
                 self._wake = trio.Event()
                 with trio.move_on_after(pause if self._watched else math.inf):
                     await self._wake.wait()
@@ -132,7 +137,7 @@ class Edits:
     def watch(self, real: str) -> None:
         """Look after an item in which something may become due."""
         state = self._rules.states.get(real)
-        if state is not None and (real not in self._watched or state.sweep):
+        if state is not None and (real not in self._watched or state.recursive_removal):
             self._watched.add(real)
             self._wake.set()
 

@@ -25,8 +25,8 @@ from msgfs.fuse.refusals import Log
 from msgfs.fuse.saving import copying, writing
 from msgfs.fuse.saving.overlay import CONTROL, Overlay
 from msgfs.fuse.saving.removing import MIRRORED
-from msgfs.fuse.saving.rules import Rules
-from msgfs.fuse.saving.state import Context
+from msgfs.fuse.saving.rules import SavingRules
+from msgfs.fuse.saving.state import SavingContext
 from msgfs.fuse.scheduling import Scheduler
 from msgfs.sources.places import Place, Status
 from msgfs.sources.settings import Settings
@@ -67,8 +67,8 @@ class Operations(pyfuse3.Operations):
         super().__init__()
         self._source, self._is_read_only = tree.source, settings.read_only
         self._log, self._is_quick = Log(), tree.is_quick
-        context = Context(tree, KeptArea(), self._log, time.monotonic)
-        self._rules = Rules(context)
+        context = SavingContext(tree, KeptArea(), self._log, time.monotonic)
+        self._rules = SavingRules(context)
         self._overlay = overlay = Overlay(context, self._rules.states)
         self._inodes = inodes = Inodes(tree)
         self._scheduler = scheduler = Scheduler(tree)
@@ -115,7 +115,7 @@ class Operations(pyfuse3.Operations):
         fh: int | None,
         ctx: RequestContext,
     ) -> EntryAttributes:
-        """Modes, owners and times follow from the source. Editors set them, so that is no error."""
+        """Change a file's size. Modes, owners and times are ignored, since editors set them."""
         if fields.update_size:
             leaf, size = self._inodes.leaf(inode), attr.st_size
             if fh is not None and (file := self._handles.by_number[fh].file):
@@ -128,7 +128,7 @@ class Operations(pyfuse3.Operations):
 
     @request
     async def access(self, inode: int, mode: int, ctx: RequestContext) -> bool:
-        """This is asked only where the mount is private. Root is held to the bits too."""
+        """Check the permission bits, for root too. Only a private mount is asked this."""
         allowed = (await self._lookups.getattr(inode)).st_mode
         return all(allowed & bit * 0o111 for bit in (os.R_OK, os.W_OK, os.X_OK) if mode & bit)
 
@@ -157,7 +157,7 @@ class Operations(pyfuse3.Operations):
         del self._lookups.listings[fh]
 
     async def fsyncdir(self, fh: int, datasync: bool) -> None:
-        """Every edit is on disk before it is acknowledged."""
+        """Do nothing, since every edit is on disk before it is acknowledged."""
 
     @request
     async def open(self, inode: int, flags: int, ctx: RequestContext) -> FileInfo:

@@ -8,11 +8,7 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from msgfs.errors import (
-    ConflictError,
-    MsgfsError,
-    NotPermittedError,
-)
+from msgfs.errors import ConflictError, MsgfsError, NotPermittedError
 from msgfs.sources import folder, letter_case
 from msgfs.sources.backups import Backups
 from msgfs.sources.history import History, Version
@@ -81,8 +77,8 @@ class Editor:
     ) -> Version | None:
         with lock.locked(letter_case.on_disk(real)):
             files, snapshot = self._starting_point(real, base)
-            memory = dict(base.memory if base else self._items.name_caches.of(real))
-            item = self._items.parse(snapshot, memory)
+            name_cache = dict(base.name_cache if base else self._items.name_caches.of(real))
+            item = self._items.parse(snapshot, name_cache)
             self._items.cache.account(item.weight)
             item.check_rewritable()
             change(item)
@@ -97,11 +93,11 @@ class Editor:
             except ConflictError as error:
                 raise _RaceError(*error.args) from None
             self._history.record_save(replaced, item.snapshots)
-            self._saved(real, memory)
+            self._saved(real, name_cache)
             return replaced
 
     def _edit_earlier_set(self, base: Version, change: Change) -> Version | None:
-        """A set of files can only be parsed where it lies, so it is put back first."""
+        """Edit an earlier version of a set of files, which has to be put back to be parsed."""
         with lock.locked(base.real):
             newest = self._version(base.real, base.current_files())
             self._put_back(base, merge=True)
@@ -136,12 +132,12 @@ class Editor:
             current.path = new[0].path
             written = [replace.replace(current, new[0].write)]
         (self._history.record_return if merge else self._history.record_save)(replaced, written)
-        self._saved(real, dict(version.memory))
+        self._saved(real, dict(version.name_cache))
         return replaced
 
     def _version(self, real: str, files: Sequence[Snapshot]) -> Version:
         return self._history.version_of(real, list(files), dict(self._items.name_caches.of(real)))
 
-    def _saved(self, real: str, memory: NameCache) -> None:
-        self._items.name_caches.set_edited(real, memory)
+    def _saved(self, real: str, name_cache: NameCache) -> None:
+        self._items.name_caches.set_edited(real, name_cache)
         self._items.cache.drop(real)

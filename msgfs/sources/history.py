@@ -17,7 +17,7 @@ from msgfs.view.item import NameCache
 
 
 @dataclass(eq=False)
-class Series:
+class SaveSeries:
     """The saves that this mount has made of one source, with nobody else's in between."""
 
     #: The files that the last of them wrote.
@@ -34,8 +34,8 @@ class Version:
 
     real: str
     snapshots: Sequence[Snapshot]
-    memory: NameCache
-    series: Series
+    name_cache: NameCache
+    series: SaveSeries
     #: How many saves of the series came before it.
     number: int
 
@@ -66,7 +66,7 @@ class History:
         # The latest version of each source is held open too.
         self._descriptor_budget = open_file_limit() // 8
         self._lock = threading.Lock()
-        self._series: WeakValueDictionary[str, Series] = WeakValueDictionary()
+        self._series: WeakValueDictionary[str, SaveSeries] = WeakValueDictionary()
         #: The sources that have a save which was not undone.
         self._saved: set[str] = set()
         self._versions: dict[str, list[Version]] = {}
@@ -75,12 +75,14 @@ class History:
         self._others: dict[Version, None] = {}
         self._size = self._descriptors = 0
 
-    def version_of(self, real: str, snapshots: Sequence[Snapshot], memory: NameCache) -> Version:
+    def version_of(
+        self, real: str, snapshots: Sequence[Snapshot], name_cache: NameCache
+    ) -> Version:
         """Describe the files that are about to be replaced."""
         series = self._series.get(real)
         if series is None or not _same_files(series.latest, snapshots):
-            series = Series(snapshots, is_first=real not in self._saved)
-        return Version(real, snapshots, memory, series, series.length)
+            series = SaveSeries(snapshots, is_first=real not in self._saved)
+        return Version(real, snapshots, name_cache, series, series.length)
 
     def record_save(self, replaced: Version, written: Sequence[Snapshot]) -> None:
         """Keep a version in place of any that came after it."""

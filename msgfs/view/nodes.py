@@ -42,7 +42,7 @@ class File:
 
     @abstractmethod
     def content(self) -> Blob:
-        """The same bytes on every mount of the same source."""
+        """The file's bytes, which are the same on every mount of the same source."""
 
     def size(self) -> int:
         return len(self.content())

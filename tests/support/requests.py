@@ -7,8 +7,8 @@ from msgfs.fuse.kept_area import KeptArea
 from msgfs.fuse.refusals import Log
 from msgfs.fuse.saving.open_file import OpenFile
 from msgfs.fuse.saving.overlay import Overlay
-from msgfs.fuse.saving.rules import Rules
-from msgfs.fuse.saving.state import Context
+from msgfs.fuse.saving.rules import SavingRules
+from msgfs.fuse.saving.state import SavingContext
 from msgfs.sources.places import Place
 from msgfs.sources.tree import Tree
 from msgfs.view.item import Options
@@ -23,8 +23,8 @@ class Requests:
     def __init__(self, source, undo=1 << 24):
         self.now, self.log, self.kept_area = 100.0, Log(), KeptArea()
         tree = Tree(str(source), Options(), undo=undo)
-        context = Context(tree, self.kept_area, self.log, lambda: self.now)
-        self.real, self.rules = tree.source, Rules(context)
+        context = SavingContext(tree, self.kept_area, self.log, lambda: self.now)
+        self.real, self.rules = tree.source, SavingRules(context)
         self.overlay = Overlay(context, self.rules.states)
 
     def place(self, path):
@@ -37,7 +37,7 @@ class Requests:
             return False
 
     def names(self, path):
-        names = self.overlay.names(self.place(path), True)
+        names, _ = self.overlay.listing(self.place(path), True)
         return [name for name in names if self.exists(f"{path}/{name}")]
 
     def read(self, path):

@@ -23,12 +23,12 @@ where bytes go. It never decides whether they survive. A name in an item is in o
 The rules, and the files that hold them:
 
 1. Success means stored, in the source or in the kept area: `writing` and `temporary_names`.
-2. A removal that succeeded has happened: `removing`, `sweeps`, `renaming`.
+2. A removal that succeeded has happened: `removing`, `recursive_removal`, `renaming`.
 3. A refused command leaves the source as it was: `removing`, `writing`, `copying`, on `steps`.
 4. Saving what was read changes nothing: `msgfs.view.nodes.Directory.save`.
 5. Replacing is not removing and adding: `writing` and `renaming`, on `steps`.
 6. Every save can be undone: `msgfs.sources.history`.
 
-`rules.Rules` is the way in, and `overlay` shows the result. All of it is synchronous and knows no
-pyfuse3. Calls about one item must not overlap.
+`rules.SavingRules` is the way in, and `overlay` shows the result. All of it is synchronous and
+knows no pyfuse3. Calls about one item must not overlap.
 """

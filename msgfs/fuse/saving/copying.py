@@ -14,7 +14,7 @@ from msgfs.errors import ConflictError, ExistsError, NotPermittedError
 from msgfs.fuse import processes
 from msgfs.fuse.saving import removing
 from msgfs.fuse.saving.state import ItemState
-from msgfs.fuse.saving.steps import Kind, Step
+from msgfs.fuse.saving.steps import Step, StepKind
 from msgfs.fuse.saving.temporary_names import is_of_an_editor
 from msgfs.sources.places import Place
 from msgfs.sources.tree import directory_at
@@ -39,7 +39,7 @@ def mkdir(state: ItemState, place: Place, process: int) -> None:
 
     check_not_refused(state, place, process)
     state.writable_directory(place.parent)
-    state.steps.save(Step(Kind.OTHER, place, process, make))
+    state.steps.save(Step(StepKind.OTHER, place, process, make))
     for message in list(state.new_messages):
         if message.holds(place) and not _is_maker(state, message, process):
             del state.new_messages[message]
@@ -48,7 +48,7 @@ def mkdir(state: ItemState, place: Place, process: int) -> None:
 
 
 def check_not_refused(state: ItemState, place: Place, process: int) -> None:
-    """`tar` and others make a missing directory again for the next file."""
+    """Refuse to make a message again whose copy was just refused, as `tar` tries to."""
     if (mark := state.not_copied.get(place)) and mark.process == process:
         raise NotPermittedError(_CANNOT_COPY)
 

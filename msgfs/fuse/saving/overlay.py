@@ -13,7 +13,7 @@ from msgfs.fuse import refusals
 from msgfs.fuse.control import CONTROL_NAME
 from msgfs.fuse.saving import recursive_removal, temporary_names
 from msgfs.fuse.saving.open_file import OpenFile
-from msgfs.fuse.saving.state import Context, ItemState
+from msgfs.fuse.saving.state import ItemState, SavingContext
 from msgfs.sources.places import Place, Status
 from msgfs.sources.tree import Entry
 from msgfs.storage.blob import Blob
@@ -26,9 +26,9 @@ _TYPES = {File: stat.S_IFREG, Link: stat.S_IFLNK, None: 0}
 
 
 class Overlay:
-    """Answers the requests that only read."""
+    """The source's tree with kept and unsaved files laid over it, for requests that only read."""
 
-    def __init__(self, context: Context, states: dict[str, ItemState]) -> None:
+    def __init__(self, context: SavingContext, states: dict[str, ItemState]) -> None:
         self._tree = context.tree
         self._log = context.log
         self._states = states
@@ -47,24 +47,18 @@ class Overlay:
             raise NotFoundError(f"{place.name} is gone")
         return status or self._tree.status(place)
 
-    def names(self, place: Place, is_writable: bool) -> Sequence[str]:
-        if not place.real:
-            return [LOG.name]
-        if place.inner is None or not is_writable:
-            return self._tree.names(place, tidy=is_writable)
-        names = recursive_removal.listing(self._tree.directory(place))
-        if (state := self._states.get(place.real)) is not None:
-            unstored = [p.name for p in (*state.kept, *state.open_files) if p.parent == place]
-            names = list(dict.fromkeys([*names, *unstored]))
-        return names
-
     def listing(self, place: Place, is_writable: bool) -> tuple[Sequence[str], int]:
         """The names in a directory, and the file type that all of them have, or else 0."""
-        if not (place.real and place.inner) or place.real in self._states:
-            return self.names(place, is_writable), 0
+        if not place.real:
+            return [LOG.name], 0
+        if place.inner is None:
+            return self._tree.names(place, tidy=is_writable), 0
         directory = self._tree.directory(place)
         names = recursive_removal.listing(directory) if is_writable else directory.names()
-        return names, _TYPES[directory.holds_only]
+        if (state := self._states.get(place.real)) is None:
+            return names, _TYPES[directory.holds_only]
+        unstored = [p.name for p in (*state.kept, *state.open_files) if p.parent == place]
+        return list(dict.fromkeys([*names, *unstored])), 0
 
     def entries(self, place: Place, names: Sequence[str], exact: bool) -> list[Entry | None]:
         if not place.real:
@@ -126,7 +120,7 @@ class Overlay:
         )
 
     def _control_status(self, place: Place) -> Status:
-        """The log names files and quotes values, so it is for whoever mounted."""
+        """The status of `.msgfs` or its log, which quotes values and so is private."""
         own = os.stat("/proc/self/")
         if place == CONTROL:
             return Status(stat.S_IFDIR | 0o700, 0, own)

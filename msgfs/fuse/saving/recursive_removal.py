@@ -27,7 +27,7 @@ def listing(directory: Directory) -> Sequence[str]:
     return names
 
 
-class Sweep:
+class RecursiveRemoval:
     """The removals that one process has made in one part, which have not been carried out."""
 
     def __init__(self, part: Place, directory: Directory, process: int) -> None:

@@ -10,9 +10,9 @@ from contextlib import suppress
 
 from msgfs.errors import InvalidValueError, MsgfsError, NotPermittedError
 from msgfs.fuse import processes
-from msgfs.fuse.saving.recursive_removal import Sweep
+from msgfs.fuse.saving.recursive_removal import RecursiveRemoval
 from msgfs.fuse.saving.state import ItemState
-from msgfs.fuse.saving.steps import Kind, Step
+from msgfs.fuse.saving.steps import Step, StepKind
 from msgfs.sources.places import Place
 from msgfs.sources.tree import directory_at
 from msgfs.view.item import Item
@@ -51,30 +51,30 @@ def remove_now(state: ItemState, place: Place, process: int) -> None:
     state.steps.save(_step({place: False}, process))
 
 
-def finish_sweep(state: ItemState) -> None:
+def finish_put_off(state: ItemState) -> None:
     """Carry out the removals that were put off, since no `rmdir` has followed."""
-    sweep, state.sweep = state.sweep, None
-    if sweep:
-        removed = sweep.removed
+    removal, state.recursive_removal = state.recursive_removal, None
+    if removal:
+        removed = removal.removed
         outermost = {place: removed[place] for place in removed if place.parent not in removed}
         try:
-            _carry_out(state, outermost, sweep.process)
+            _carry_out(state, outermost, removal.process)
         except (MsgfsError, OSError) as error:
-            state.note(sweep.part, "the files that were removed here are back", error)
+            state.note(removal.part, "the files that were removed here are back", error)
 
 
-def is_sweep_over(sweep: Sweep, held: Collection[Place], now: float) -> bool:
-    patience = _REFUSE_AGAIN_SECONDS if any(map(sweep.part.holds, held)) else _RMDIR_SECONDS
+def has_ended(removal: RecursiveRemoval, held: Collection[Place], now: float) -> bool:
+    patience = _REFUSE_AGAIN_SECONDS if any(map(removal.part.holds, held)) else _RMDIR_SECONDS
     # In another PID namespace, the process has the id 0.
-    is_gone = sweep.process != 0 and not processes.is_running(sweep.process)
-    return is_gone or now > sweep.last_time + patience
+    is_gone = removal.process != 0 and not processes.is_running(removal.process)
+    return is_gone or now > removal.last_time + patience
 
 
 def _remove_unstored(state: ItemState, place: Place, process: int) -> None:
     for origin, away in list(state.renamed_away.items()):
         if away.backup == place:  # No new file has come, so this was the value itself.
             del state.renamed_away[origin]
-            finish_sweep(state)
+            finish_put_off(state)
             _carry_out(state, {origin: False}, process)
     state.drop(place)
 
@@ -95,21 +95,23 @@ def _put_off(
     state: ItemState, place: Place, process: int, held: Collection[Place], *, is_directory: bool
 ) -> bool:
     """Return True if a removal can wait for the `rmdir` of its part."""
-    sweep = state.sweep
-    if sweep and sweep.process == process and sweep.part == place:
-        state.sweep = None
+    removal = state.recursive_removal
+    if removal and removal.process == process and removal.part == place:
+        state.recursive_removal = None
         return False
-    if not (sweep and sweep.process == process and sweep.take(place, is_directory=is_directory)):
-        finish_sweep(state)
+    if not (
+        removal and removal.process == process and removal.take(place, is_directory=is_directory)
+    ):
+        finish_put_off(state)
         _check_not_refused(state, place, process, is_directory=is_directory)
         directory = state.tree.directory(place.parent)
         if is_directory or not (directory.removable and place.parent in held):
             return False
         state.writable_directory(place.parent)
-        sweep = Sweep(place.parent, directory, process)
-        if not sweep.take(place, is_directory=False):
+        removal = RecursiveRemoval(place.parent, directory, process)
+        if not removal.take(place, is_directory=False):
             return False
-    state.sweep, sweep.last_time = sweep, state.clock()
+    state.recursive_removal, removal.last_time = removal, state.clock()
     return True
 
 
@@ -144,8 +146,8 @@ def _step(removed: dict[Place, bool], process: int) -> Step:
 
     place, *others = removed
     if others:
-        return Step(Kind.RMDIR, place.parent, process, change)
-    return Step(Kind.RMDIR if removed[place] else Kind.UNLINK, place, process, change)
+        return Step(StepKind.RMDIR, place.parent, process, change)
+    return Step(StepKind.RMDIR if removed[place] else StepKind.UNLINK, place, process, change)
 
 
 def _was_temporary(state: ItemState, removal: Step) -> bool:
@@ -167,8 +169,8 @@ def _refuse(
         scope = Place(place.real, ()) if is_wipe else place.parent
     state.refused[process] = scope, state.clock() + _REFUSE_AGAIN_SECONDS
     if is_wipe:
-        if state.sweep and state.sweep.process == process:
-            state.sweep = None
+        if state.recursive_removal and state.recursive_removal.process == process:
+            state.recursive_removal = None
         _take_back(state, scope, state.steps.removals_of(process))
     return error
 

@@ -12,7 +12,7 @@ from msgfs.errors import ConflictError, ExistsError, MsgfsError, NotPermittedErr
 from msgfs.fuse import processes
 from msgfs.fuse.saving import removing, writing
 from msgfs.fuse.saving.state import ItemState, RenamedAway
-from msgfs.fuse.saving.steps import Kind, Step
+from msgfs.fuse.saving.steps import Step, StepKind
 from msgfs.sources.places import Place
 from msgfs.sources.tree import directory_at
 from msgfs.storage.blob import Blob, same_bytes
@@ -111,7 +111,7 @@ def _rename_stored(state: ItemState, old: Place, new: Place, process: int) -> No
             is_done = True
     if not is_done:
         is_own = bool(added) and added[0].process == process
-        kind = Kind.RENAME if is_file and not is_own else Kind.OTHER
+        kind = StepKind.RENAME if is_file and not is_own else StepKind.OTHER
         state.steps.save(Step(kind, old, process, lambda item: _move(item, old, new.name), new))
     state.drop(new)
     state.renamed_away.pop(new, None)

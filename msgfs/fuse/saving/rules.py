@@ -6,17 +6,17 @@ from collections.abc import Collection
 from msgfs.errors import AccessError, NotFoundError, NotPermittedError
 from msgfs.fuse.saving import copying, removing, renaming, writing
 from msgfs.fuse.saving.open_file import OpenFile
-from msgfs.fuse.saving.state import Context, ItemState
+from msgfs.fuse.saving.state import ItemState, SavingContext
 from msgfs.sources.places import Place
 
 #: The steps of an item hold old versions of it, so only those of so many items are remembered.
 _ITEMS_WITH_STEPS = 16
 
 
-class Rules:
+class SavingRules:
     """Applies requests to the items of one mount. A `process` is the id of the one that asks."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: SavingContext) -> None:
         self._context = context
         #: By source file, for the items that are being edited or have kept files.
         self.states: dict[str, ItemState] = {}
@@ -106,9 +106,9 @@ class Rules:
         ]
 
     def is_due(self, real: str, held: Collection[Place]) -> bool:
-        """Whether `pass_time` has work. `held` is what the process of a sweep has open."""
+        """Whether `pass_time` has work. `held` is what a removing process has open."""
         state, now = self.states[real], self._context.clock()
-        if state.sweep and removing.is_sweep_over(state.sweep, held, now):
+        if state.recursive_removal and removing.has_ended(state.recursive_removal, held, now):
             return True
         return not state or any(deadline <= now for deadline in state.deadlines())
 
@@ -117,8 +117,8 @@ class Rules:
         if (state := self.states.get(real)) is None:
             return
         now = self._context.clock()
-        if state.sweep and removing.is_sweep_over(state.sweep, held, now):
-            removing.finish_sweep(state)
+        if state.recursive_removal and removing.has_ended(state.recursive_removal, held, now):
+            removing.finish_put_off(state)
         for place in [place for place, away in state.renamed_away.items() if away.until <= now]:
             renaming.finish_or_wait(state, place)
         state.expire()
@@ -128,14 +128,14 @@ class Rules:
     def finish(self, real: str) -> None:
         """Carry out all that was put off in an item."""
         if (state := self.states.get(real)) is not None:
-            removing.finish_sweep(state)
+            removing.finish_put_off(state)
             for place in list(state.renamed_away):
                 renaming.finish(state, place)
 
     def _prepared(self, place: Place) -> ItemState:
         """The state of an item, for a request that shows that no `rmdir` is to come."""
         state = self._state(place)
-        removing.finish_sweep(state)
+        removing.finish_put_off(state)
         return state
 
     def _state(self, place: Place) -> ItemState:

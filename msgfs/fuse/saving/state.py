@@ -8,15 +8,15 @@ from msgfs.fuse.kept_area import KeptArea
 from msgfs.fuse.refusals import Log, reason
 from msgfs.fuse.saving import temporary_names
 from msgfs.fuse.saving.open_file import OpenFile
-from msgfs.fuse.saving.recursive_removal import Sweep
-from msgfs.fuse.saving.steps import PAUSE_SECONDS, Steps
+from msgfs.fuse.saving.recursive_removal import RecursiveRemoval
+from msgfs.fuse.saving.steps import PAUSE_SECONDS, RecentSteps
 from msgfs.sources.places import Place
 from msgfs.sources.tree import Tree
 from msgfs.view.nodes import Directory, File
 
 
-class Context(NamedTuple):
-    """What the rules need of the mount."""
+class SavingContext(NamedTuple):
+    """The parts of a mount that the rules of saving work with."""
 
     tree: Tree
     kept_area: KeptArea
@@ -35,7 +35,7 @@ class RenamedAway(NamedTuple):
     renewals: int = 0
 
 
-class Mark(NamedTuple):
+class ProcessMark(NamedTuple):
     """The process that did something to a file, and when that record expires."""
 
     process: int
@@ -45,33 +45,33 @@ class Mark(NamedTuple):
 class ItemState:
     """The names of one item that are not simply stored, and what was last done to the item."""
 
-    def __init__(self, context: Context, real: str) -> None:
+    def __init__(self, context: SavingContext, real: str) -> None:
         self.tree, self.kept_area, self._log, self.clock = context
-        self.steps = Steps(self.tree.editor, real, self.clock)
+        self.steps = RecentSteps(self.tree.editor, real, self.clock)
         #: The open files that show in place of what the source has: new ones and kept ones.
         self.open_files: dict[Place, OpenFile] = {}
         #: The path of each kept file on disk.
         self.kept: dict[Place, str] = {}
         self.renamed_away: dict[Place, RenamedAway] = {}
         #: Files that every item has, such as body.txt. They are hidden so that they can be made.
-        self.removed: dict[Place, Mark] = {}
-        self.sweep: Sweep | None = None
+        self.removed: dict[Place, ProcessMark] = {}
+        self.recursive_removal: RecursiveRemoval | None = None
         #: Values that a process has failed to replace, and must not remove as it tidies up.
-        self.not_replaced: dict[Place, Mark] = {}
+        self.not_replaced: dict[Place, ProcessMark] = {}
         #: Messages that were just made, and hold nothing but copies of files.
-        self.new_messages: dict[Place, Mark] = {}
+        self.new_messages: dict[Place, ProcessMark] = {}
         #: Messages that were removed again, since a process was copying another onto them.
-        self.not_copied: dict[Place, Mark] = {}
+        self.not_copied: dict[Place, ProcessMark] = {}
         #: By process, the directory in which its removals are refused, and until when.
         self.refused: dict[int, tuple[Place, float]] = {}
 
     def __bool__(self) -> bool:
-        return bool(self.open_files or self.kept or self.sweep or self.deadlines())
+        return bool(self.open_files or self.kept or self.recursive_removal or self.deadlines())
 
     @property
     def has_put_off(self) -> bool:
         """Whether a removal or a rename has succeeded that is not yet in the source."""
-        return bool(self.sweep or self.renamed_away)
+        return bool(self.recursive_removal or self.renamed_away)
 
     def deadlines(self) -> list[float]:
         """The times at which something here ends by itself."""
@@ -89,13 +89,13 @@ class ItemState:
         self.refused = {process: end for process, end in self.refused.items() if end[1] > now}
         self.steps.recent()
 
-    def mark(self, process: int) -> Mark:
-        return Mark(process, self.clock() + PAUSE_SECONDS)
+    def mark(self, process: int) -> ProcessMark:
+        return ProcessMark(process, self.clock() + PAUSE_SECONDS)
 
     def hides(self, place: Place) -> bool:
         """Whether the mount does not show what the source has at a place."""
-        is_swept = self.sweep is not None and place in self.sweep.removed
-        return is_swept or place in self.renamed_away or place in self.removed
+        is_put_off = self.recursive_removal is not None and place in self.recursive_removal.removed
+        return is_put_off or place in self.renamed_away or place in self.removed
 
     def shows(self, place: Place) -> bool:
         if place in self.open_files or place in self.kept:
@@ -155,7 +155,7 @@ class ItemState:
             for place in list(filter(directory.holds, by_place)):
                 del by_place[place]
 
-    def _marks(self) -> tuple[dict[Place, Mark], ...]:
+    def _marks(self) -> tuple[dict[Place, ProcessMark], ...]:
         return self.removed, self.not_replaced, self.new_messages, self.not_copied
 
     def note(self, place: Place, text: str, cause: Exception | None = None) -> None:

@@ -21,8 +21,8 @@ PAUSE_SECONDS = 10.0
 _HELD_VERSIONS = 8
 
 
-class Kind(Enum):
-    """What a step did to its place."""
+class StepKind(Enum):
+    """The kinds of edit that the rules of saving tell apart."""
 
     ADD = auto()
     WRITE = auto()
@@ -33,14 +33,14 @@ class Kind(Enum):
     OTHER = auto()
 
 
-REMOVALS = (Kind.UNLINK, Kind.RMDIR)
+REMOVALS = (StepKind.UNLINK, StepKind.RMDIR)
 
 
 @dataclass(eq=False)
 class Step:
     """One edit of an item, in a form that can be applied again."""
 
-    kind: Kind
+    kind: StepKind
     place: Place
     process: int
     change: Change
@@ -48,7 +48,7 @@ class Step:
     target: Place | None = None
 
 
-class Steps:
+class RecentSteps:
     """The steps of one item since the last pause, each with a version from before it."""
 
     def __init__(self, editor: Editor, real: str, clock: Callable[[], float]) -> None:
@@ -78,8 +78,8 @@ class Steps:
         for step in reversed(self.recent()):
             if place in (step.place, step.target):
                 found.append(step)
-                if step.kind is not Kind.WRITE:
-                    return found if step.kind is Kind.ADD else []
+                if step.kind is not StepKind.WRITE:
+                    return found if step.kind is StepKind.ADD else []
         return []
 
     def removals_of(self, process: int) -> list[Step]:

@@ -1,16 +1,14 @@
-"""Which new names are those of temporary files and backups.
+"""Telling which new names are those of temporary files and backups.
 
 A wrong yes puts a file into the kept area rather than into the source. Where a name can be stored,
 only sure signs count: a temporary file without one is stored, and goes again when it is renamed
 over the real one. Where it cannot be stored, a wrong no refuses an editor, so there all counts
-that is not plainly a document or an attempt at a property's name.
+that is marked as temporary, is derived from a file beside it, or is made as by mkstemp(3).
 """
 
 import os
 import re
 from collections.abc import Callable
-
-from msgfs.mapi import catalogue
 
 #: Tells whether the directory has a file of some name.
 Exists = Callable[[str], bool]
@@ -22,18 +20,12 @@ _OF_EDITORS = re.compile(
 #: With these vim tries whether it can make a file.
 _PROBES = ("4913", "5036", "5159")
 _BACKUP = re.compile(r"(.+?)(?:\.~\d+)?~|#(.+)#")
+_MARK = "(te?mp|new|old|bak|backup|orig|original|part|rej|save|lock|swap)"
 _MARKED = re.compile(
-    r"\..+|.+~|#.+#|te?mp([^a-z].*)?|tmp\w{6,}(\.\w+)?|(sed|XX)\w{6}"
-    r"|.+[._-](te?mp|new|old|bak|backup|orig|original|part|rej|save|lock|swap)([^a-z].*)?",
-    re.IGNORECASE,
+    rf"\..+|.+~|#.+#|(te?mp\d*|tmp\w{{6,}})(\.\w+)?|.+\.{_MARK}([._-]?\d+)*", re.IGNORECASE
 )
 #: Such an ending says what a file holds, as in `contract.pdf`, `photo.jpg.gz` and `a.7z`.
 _EXTENSION = re.compile(r".*\.([a-z]{1,4}[0-9]?|[A-Z]{1,4}[0-9]?|7z)")
-_RANDOM = re.compile(r"\d+|(?=.*\d)(?=.*[a-zA-Z])[\w-]{6,}|(?=(.*[a-z][A-Z]){2})[A-Za-z]{6,10}")
-_ENDS_IN_A_WORD = re.compile(r".*([A-Za-z][a-z]{5}|[A-Z]{6})|.{0,5}")
-_LIKE_A_VALUE = re.compile(r"(pid|0x|ps_|psetid_|body\b).*", re.IGNORECASE)
-#: mkstemp(3) fills in this many characters.
-_RANDOM_LENGTH = 6
 
 
 def is_of_an_editor(name: str) -> bool:
@@ -42,7 +34,7 @@ def is_of_an_editor(name: str) -> bool:
 
 
 def is_surely_temporary(name: str, flags: int, exists: Exists) -> bool:
-    """Judge a name that could be stored."""
+    """Whether a name that the source could store is all the same that of a temporary file."""
     if name in _PROBES:
         return bool(flags & os.O_EXCL and flags & os.O_NOFOLLOW)
     if backup := _BACKUP.fullmatch(name):
@@ -51,17 +43,12 @@ def is_surely_temporary(name: str, flags: int, exists: Exists) -> bool:
 
 
 def may_be_temporary(name: str, flags: int, mode: int, exists: Exists) -> bool:
-    """Judge a name that cannot be stored."""
-    if _MARKED.fullmatch(name):
+    """Whether a name that the source cannot store may be that of a temporary file or a backup."""
+    # mkstemp(3) opens for reading too. mv, cp and install, which bring a user's file, do not.
+    as_mkstemp = os.O_RDWR | os.O_EXCL
+    if _MARKED.fullmatch(name) or (flags & as_mkstemp == as_mkstemp and not mode & 0o077):
         return True
-    if _EXTENSION.fullmatch(name):
-        return False
-    is_private = bool(flags & os.O_EXCL) and not mode & 0o077  # As mkstemp(3) makes a file.
-    stems = [name[: separator.start()] for separator in re.finditer(r"(?<=.)[._-]", name)]
-    if is_private and name[:-_RANDOM_LENGTH]:
-        stems.append(name[:-_RANDOM_LENGTH])
-    if any(map(exists, stems)):
+    if exists(re.sub(rf"[._-]{_MARK}\d*(?=\.\w+$)", "", name)):  # Such as body.new.html.
         return True
-    if _LIKE_A_VALUE.fullmatch(name) or catalogue.find(f"PidTag{name}"):
-        return is_private and re.fullmatch(r".+[._-]\w{6,}", name) is not None
-    return bool(_RANDOM.fullmatch(name)) or (is_private and not _ENDS_IN_A_WORD.fullmatch(name))
+    stems = (name[: separator.start()] for separator in re.finditer(r"(?<=.)[._-]", name))
+    return not _EXTENSION.fullmatch(name) and any(map(exists, stems))

@@ -13,7 +13,7 @@ from msgfs.errors import ConflictError, ExistsError, MsgfsError, NotPermittedErr
 from msgfs.fuse import processes
 from msgfs.fuse.saving.open_file import OpenFile
 from msgfs.fuse.saving.state import ItemState
-from msgfs.fuse.saving.steps import Kind, Step
+from msgfs.fuse.saving.steps import Step, StepKind
 from msgfs.sources.editor import Change
 from msgfs.sources.places import Place
 from msgfs.sources.tree import directory_at
@@ -47,7 +47,7 @@ def create(state: ItemState, place: Place, flags: int, mode: int, process: int) 
             raise ExistsError("this exists already")
         return open_file(state, place, flags, process)
     # The old value goes back into the source, so that a crash during the write does not lose it.
-    _take_back(state, place, process, Kind.UNLINK)
+    _take_back(state, place, process, StepKind.UNLINK)
     if state.is_stored(place):
         file = OpenFile(place, process, state.writable_file(place).readable_content())
         file.resize(0)
@@ -132,7 +132,7 @@ def store(state: ItemState, place: Place, content: Blob, process: int, added: li
     except ConflictError:
         raise
     except (MsgfsError, OSError):
-        _take_back(state, place, process, Kind.UNLINK, Kind.RENAME)
+        _take_back(state, place, process, StepKind.UNLINK, StepKind.RENAME)
         raise
     finally:
         state.renamed_away.pop(place, None)
@@ -160,20 +160,20 @@ def _save_in_source(state: ItemState, file: OpenFile) -> None:
 
 
 def _write_step(place: Place, content: Blob, process: int, *, is_new: bool) -> Step:
-    return Step(Kind.ADD if is_new else Kind.WRITE, place, process, writer(place, content))
+    return Step(StepKind.ADD if is_new else StepKind.WRITE, place, process, writer(place, content))
 
 
 def _replace(state: ItemState, write: Step, added: list[Step]) -> bool:
     """Write into the value that was just removed or renamed, if any. Returns whether it did."""
     last = state.steps.last_at(write.place)
-    if not (last and last.place == write.place and last.kind in (Kind.UNLINK, Kind.RENAME)):
+    if not (last and last.place == write.place and last.kind in (StepKind.UNLINK, StepKind.RENAME)):
         return False
     instead: dict[Step, Step | None] = dict.fromkeys([last, *added])
     if last.target:
         copy = _copier(last.place, last.target)
-        instead[last] = Step(Kind.OTHER, last.target, last.process, copy)
+        instead[last] = Step(StepKind.OTHER, last.target, last.process, copy)
     try:
-        then = Step(Kind.WRITE, write.place, write.process, write.change)
+        then = Step(StepKind.WRITE, write.place, write.process, write.change)
         state.steps.rewrite(instead, write.process, then)
     except MsgfsError:  # The content may still do for a new value, which can have another type.
         return False
@@ -188,7 +188,7 @@ def _copier(old: Place, new: Place) -> Change:
     return copy
 
 
-def _take_back(state: ItemState, place: Place, process: int, *kinds: Kind) -> bool:
+def _take_back(state: ItemState, place: Place, process: int, *kinds: StepKind) -> bool:
     """Undo the step with which a process has just cleared a name. Returns whether there was one."""
     last = state.steps.last_at(place)
     if last and last.kind in kinds and (last.place, last.process) == (place, process):
@@ -218,7 +218,7 @@ def _give_up(state: ItemState, file: OpenFile) -> None:
         _stop_showing(state, file)
     if file.is_created and file.is_for_source:
         file.is_created = False
-        if _take_back(state, file.place, file.process, Kind.RENAME) or file.base is not None:
+        if _take_back(state, file.place, file.process, StepKind.RENAME) or file.base is not None:
             state.not_replaced[file.place] = state.mark(file.process)
 
 

@@ -34,7 +34,7 @@ def render(schema: Schema, tag: int, value: Any) -> bytes:
 
 
 def parse(schema: Schema, tag: int, content: bytes) -> Any:
-    """Empty lines at the end of a list, and blanks round an address, cannot be meant."""
+    """Read a value's text form, without a list's last empty lines or blanks round an address."""
     if tag == tags.TRUNCATED:
         names: Any = text.parse(_LINES, content)
         return [_tag(schema, n.strip(), line) for line, n in enumerate(names, 1) if n.strip()]

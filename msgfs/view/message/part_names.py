@@ -22,8 +22,8 @@ class PartNames:
     Whoever adds, removes or renames a part changes the dictionary that they got from here.
     """
 
-    def __init__(self, memory: NameCache) -> None:
-        self._memory = memory
+    def __init__(self, name_cache: NameCache) -> None:
+        self._name_cache = name_cache
         #: For a message and `recipients` or `attachments`: the directory's path, and its parts.
         self._directories: dict[tuple[Message, str], tuple[str, dict[str, Any]]] = {}
 
@@ -52,7 +52,7 @@ class PartNames:
         name_others: Callable[[Sequence[P], dict[int, str]], None],
     ) -> dict[str, P]:
         if (message, kind) not in self._directories:
-            labels, previous = [*map(_label, parts)], self._memory.get(path + kind, {})
+            labels, previous = [*map(_label, parts)], self._name_cache.get(path + kind, {})
             given = stable_names.recall(labels, lambda index: _fingerprint(parts[index]), previous)
             name_others(parts, given)
             names = [given[index] for index in range(len(parts))]
@@ -62,7 +62,9 @@ class PartNames:
         return self._directories[message, kind][1]
 
     def _remember(self, path: str, parts: Sequence[P], labels: list[str], names: list[str]) -> None:
-        self._memory[path] = stable_names.remember(labels, names, lambda i: _fingerprint(parts[i]))
+        self._name_cache[path] = stable_names.remember(
+            labels, names, lambda i: _fingerprint(parts[i])
+        )
 
 
 def listed_name(attachments: Mapping[str, Attachment], name: str) -> str:
@@ -92,7 +94,7 @@ def _fingerprint(part: Part) -> int:
 
 
 def _name_recipients(recipients: Sequence[Recipient], given: dict[int, str]) -> None:
-    """Each that has no name yet gets its position, or the next free number."""
+    """Name each recipient that has no name yet by its position, or the next free number."""
     taken, number = set(given.values()), 0
     for index in range(len(recipients)):
         if index not in given:
@@ -104,7 +106,7 @@ def _name_recipients(recipients: Sequence[Recipient], given: dict[int, str]) -> 
 
 
 def _name_attachments(attachments: Sequence[Attachment], given: dict[int, str]) -> None:
-    """Each that has no name yet gets its own, or else its position and an extension."""
+    """Give each attachment that has no name yet its own, or its position and an extension."""
     taken = set(given.values())
     repeats: dict[str, int] = {}
     labels = {index: _label(each) for index, each in enumerate(attachments) if index not in given}
