@@ -14,7 +14,7 @@ from typing import NamedTuple
 from msgfs.commands.find.candidate import Candidate, Condition
 from msgfs.commands.find.patterns import comparable
 from msgfs.errors import InvalidValueError
-from msgfs.mime import fields
+from msgfs.msg import transport
 from msgfs.msg.message import Message
 
 _GUID_IN_INDEX = slice(6, 22)
@@ -51,11 +51,10 @@ def _is_in_thread(wanted: _Marks, candidate: Candidate) -> bool:
 
 
 def _marks(message: Message) -> _Marks:
-    block = message.value("PidTagTransportMessageHeaders") or ""
-    headers = {field.key: field.value for field in reversed(fields.split(block))}
+    header = transport.Header(message)
 
     def ids(name: str, key: str) -> set[str]:
-        texts = (message.value(name) or "").strip(), headers.get(key, "").strip()
+        texts = (message.value(name) or "").strip(), header.field(key)
         return {each for t in texts for each in re.findall(r"<([^<>\s]+)>", t) or _bare_ids(t)}
 
     own = ids("PidTagInternetMessageId", "message-id")
@@ -65,7 +64,7 @@ def _marks(message: Message) -> _Marks:
     is_reply = _PREFIXES.match(message.subject) is not None
     topic = _PREFIXES.sub("", message.value("PidTagConversationTopic") or message.subject)
     return _Marks(
-        _guid(message, headers.get("thread-index", "")),
+        _guid(message, header.field("thread-index")),
         frozenset(own | earlier),
         bool(earlier or (own and not is_reply)),
         " ".join(comparable(topic).split()),

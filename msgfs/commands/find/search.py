@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from msgfs.commands.find.candidate import Candidate, Condition, FileState
 from msgfs.commands.loading import open_preloaded
 from msgfs.commands.walk import Kind, SourceFile
+from msgfs.contents.walk import Contents
 from msgfs.errors import MsgfsError
 from msgfs.msg import library
 from msgfs.sources import settings
@@ -55,7 +56,7 @@ def _search(search: Search, file: SourceFile) -> SearchResult:
     state = FileState(len(snapshot.data), options, [*message.file.damage])
     is_match = any(
         all(condition(candidate) for condition in search.conditions)
-        for candidate in Candidate(message, state).with_inner()
+        for candidate in Candidate(Contents(message), state).with_inner()
     )
     overview = None
     if is_match and search.with_overview:
