@@ -1,9 +1,7 @@
 """The fields that sum up a message: who it is from and to, when it was sent, and what it is."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
-from msgfs.errors import MsgfsError
 from msgfs.mapi import meanings, times, types
 from msgfs.msg import envelope, kinds, persons, protection
 from msgfs.msg.envelope import Resolver
@@ -56,22 +54,9 @@ def fields(message: Message, resolve: Resolver | None = None) -> list[tuple[str,
         ("Subject", envelope.subject(message)),
         ("Class", message.message_class),
     ]
-    more = [("Security", security(message)), ("Sender", str(sender or ""))]
+    more = [("Security", protection.status(message)), ("Sender", str(sender or ""))]
     more += _details(message, resolve)
     return always + [(label, value) for label, value in more if value and value.strip()]
-
-
-def security(message: Message) -> str | None:
-    """Say whether a message is signed or encrypted. Return None for plain mail."""
-    if is_smime := kinds.is_smime(message):
-        from msgfs.msg import smime  # Few messages need it, and it is slow to import.
-
-        with suppress(MsgfsError):
-            if wrapper := smime.wrapper(message):
-                return "signed (not verified)" if wrapper.is_signed else "encrypted"
-    if protection.is_encrypted(message):
-        return "encrypted"
-    return "marked as signed or encrypted, but no such content can be read" if is_smime else None
 
 
 def _details(message: Message, resolve: Resolver | None) -> _Fields:

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from msgfs.export import message_file
 from msgfs.export.formats import FORMATS, Format
+from msgfs.msg import message_file
 from msgfs.msg.message import Message
 from msgfs.storage.spool import spooled
 from msgfs.view.item import Options
