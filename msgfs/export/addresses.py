@@ -2,40 +2,16 @@
 
 import re
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from msgfs.mime import fields
-from msgfs.msg.envelope import Person, Resolver
-
-if TYPE_CHECKING:
-    from msgfs.structures.language import Record
+from msgfs.msg.addressing import named as named
+from msgfs.msg.addressing import of_entry_id as of_entry_id
+from msgfs.msg.persons import Person
 
 _ATOM = r"[\w!#$%&'*+/=?^`{|}~-]+"
 _DOT_ATOM = re.compile(rf"{_ATOM}(?:\.{_ATOM})*")
 _DOMAIN = re.compile(r"[\w-]+(?:\.[\w-]+)*|\[[0-9A-Za-z:.]+\]")
 _LONGEST = 254
-
-
-def of_entry_id(entry: "Record", resolve: Resolver | None) -> Person | None:
-    """Return the person in an EntryID, or None if it only points into a mailbox."""
-    from msgfs.structures import entry_ids  # Slow to load, and most mail needs none of it.
-
-    while isinstance(entry, entry_ids.WrappedEntryId):
-        entry = entry.entry_id
-    if isinstance(entry, entry_ids.OneOffEntryId):
-        name, address = entry.display_name, entry.email_address
-    elif isinstance(entry, entry_ids.AddressBookEntryId):
-        name, address = "", entry.distinguished_name
-    else:
-        return None
-    return named(name, address, resolve)
-
-
-def named(name: str, address: str, resolve: Resolver | None) -> Person:
-    """Return a person from a name and an address of any type."""
-    if address.startswith("/"):
-        return Person(name, (resolve(address) if resolve else None) or "", address)
-    return Person(name, address if "@" in address else "", address)
 
 
 def internet(person: Person) -> str | None:

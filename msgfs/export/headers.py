@@ -7,10 +7,8 @@ body go. One that the properties contradict, as after an edit, is renamed and wr
 import re
 from base64 import b64encode
 from collections.abc import Iterator
-from contextlib import suppress
 from email.utils import format_datetime
 
-from msgfs.errors import FormatError
 from msgfs.export import addresses
 from msgfs.filenames import one_line
 from msgfs.mapi import types
@@ -89,7 +87,7 @@ def _others(message: Message, resolve: Resolver | None) -> Iterator[Field]:
     for name, source in _IDENTIFIERS.items():
         if found := _IDENTIFIER.findall(message.value(source) or ""):
             yield fields.structured(name, " ".join(f"<{each}>" for each in found if each != ","))
-    if field := _address_field("Reply-To", _reply_to(message, resolve)):
+    if field := _address_field("Reply-To", envelope.reply_to(message, resolve)):
         yield field
     if index := message.value("PidTagConversationIndex"):
         yield fields.structured("Thread-Index", fields.in_words(b64encode(index).decode()))
@@ -102,17 +100,6 @@ def _others(message: Message, resolve: Resolver | None) -> Iterator[Field]:
         yield fields.structured("Content-Class", protection.RIGHTS_CLASS)
     if (message.value("PidTagMessageFlags") or 0) & _UNSENT:
         yield fields.structured("X-Unsent", "1")
-
-
-def _reply_to(message: Message, resolve: Resolver | None) -> list[Person]:
-    if data := message.value("PidTagReplyRecipientEntries"):
-        from msgfs.structures.entry_lists import FLAT_ENTRY_LIST
-
-        with suppress(FormatError):
-            entries = FLAT_ENTRY_LIST.decode(data, message.codepage).entries
-            people = (addresses.of_entry_id(entry.entry_id, resolve) for entry in entries)
-            return [person for person in people if person and any(person)]
-    return []
 
 
 def _address_field(name: str, people: list[Person]) -> Field | None:

@@ -81,10 +81,6 @@ def _field_pattern(name: str) -> re.Pattern[str]:
     return re.compile(rf"\n((?ai:{name}))[ \t]*:(.*(?:\n(?!{_NAME}[ \t]*:).*)*+)")
 
 
-def split(block: str) -> list[Field]:
-    return list(Header(block))
-
-
 def structured(name: str, value: str) -> Field:
     """Make a field of a value that is in the field's own syntax already."""
     lines = _folded(f"{name}: {one_line(value).strip()}")[len(name) + 1 :]

@@ -7,10 +7,14 @@ Exchange address.
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from msgfs.msg import persons, transport
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.persons import Person
+
+if TYPE_CHECKING:
+    from msgfs.structures.language import Record
 
 #: Gives the SMTP address for an Exchange address, if it knows one.
 Resolver = Callable[[str], str | None]
@@ -20,6 +24,28 @@ _ROLES = ("Sender", "SentRepresenting", "ReceivedBy", "ReceivedRepresenting")
 _ADDRESS_BOOK_ID = bytes.fromhex("00000000dca740c8c042101ab4b908002b2fe182")
 _ADDRESS_OFFSET = 28
 _REMARK = re.compile(r"\([^()]*+\)|\[[^][]*+\]")
+
+
+def of_entry_id(entry: "Record", resolve: Resolver | None) -> Person | None:
+    """Return the person in an EntryID, or None if it only points into a mailbox."""
+    from msgfs.structures import entry_ids  # Slow to load, and most mail needs none of it.
+
+    while isinstance(entry, entry_ids.WrappedEntryId):
+        entry = entry.entry_id
+    if isinstance(entry, entry_ids.OneOffEntryId):
+        name, address = entry.display_name, entry.email_address
+    elif isinstance(entry, entry_ids.AddressBookEntryId):
+        name, address = "", entry.distinguished_name
+    else:
+        return None
+    return named(name, address, resolve)
+
+
+def named(name: str, address: str, resolve: Resolver | None) -> Person:
+    """Return a person from a name and an address of any type."""
+    if address.startswith("/"):
+        return Person(name, (resolve(address) if resolve else None) or "", address)
+    return Person(name, address if "@" in address else "", address)
 
 
 def from_book(person: Person, resolve: Resolver | None) -> Person:

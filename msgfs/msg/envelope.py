@@ -5,8 +5,10 @@ senders, who mostly are one: the author (PidTagSentRepresenting…, `From`) and 
 (PidTagSender…, `Sender`). The name of one never goes with the address of the other.
 """
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from msgfs.errors import FormatError
 from msgfs.mapi import codepages, types
 from msgfs.mapi.tags import property_type
 from msgfs.mime import charsets
@@ -92,6 +94,18 @@ def completed_people(message: "Message") -> dict["Recipient", Person]:
         known = Person(persons.clean_name(each.name, smtp), smtp, each.address)
         found[recipient] = persons.with_address_from_name(known)
     return found
+
+
+def reply_to(message: StoredBag, resolve: Resolver | None = None) -> list[Person]:
+    """Return whom answers go to, if the message or its header names anyone."""
+    if data := message.value("PidTagReplyRecipientEntries"):
+        from msgfs.structures.entry_lists import FLAT_ENTRY_LIST
+
+        with suppress(FormatError):
+            entries = FLAT_ENTRY_LIST.decode(data, message.codepage).entries
+            found = (addressing.of_entry_id(entry.entry_id, resolve) for entry in entries)
+            return [each for each in found if each and any(each)]
+    return transport.Header(message).people("Reply-To")
 
 
 def date(message: StoredBag) -> int | None:
