@@ -19,3 +19,5 @@ LIST_ITEMS = 100_000
 XML_SIZE = 16 * MIB
 #: Elements within elements in XML, and restrictions within restrictions.
 NESTING = 100
+#: Folders and containers within each other, inside one file.
+CONTAINER_DEPTH = 200

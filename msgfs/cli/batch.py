@@ -8,9 +8,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from msgfs.cli.arguments import argument
 from msgfs.cli.output import complain
+from msgfs.commands.report import Report
+from msgfs.errors import MsgfsError
+from msgfs.sources.references import Reference
 
 if TYPE_CHECKING:
     from msgfs.commands.runner.batches import Started
+    from msgfs.commands.sources import Source
     from msgfs.commands.walk import SourceFile
 
 Job = TypeVar("Job")
@@ -36,6 +40,7 @@ def run(
     from msgfs.commands import runner
 
     scheduler = getattr(arguments, "scheduler", None)
+    shared_paths = [Reference.parse(path).path for path in shared_paths]
     batches = runner.run(work, jobs, scheduler, shared_paths, waits_for_disk=waits_for_disk)
     with closing(batches), _progress_bar(len(jobs) if isinstance(jobs, Sized) else None) as bar:
         for results in batches:
@@ -65,6 +70,38 @@ def source_files(sources: list[str], *, books: bool = False) -> Iterator["Source
             complain(f"{first_link}{others}: note: a symlink is followed only as a SOURCE")
         elif not has_files:
             complain(f"{source}: note: there is no .msg or .oft file in it")
+
+
+def messages(
+    arguments: Namespace, report: Report, *, deep: bool, for_check: bool = False
+) -> Iterator["Source"]:
+    """Give the messages in the command's `sources`, and note the sources that have none."""
+    from msgfs.commands import sources
+
+    for path in arguments.sources:
+        is_empty = True
+        for source in sources.messages([path], report, deep=deep, for_check=for_check):
+            is_empty = False
+            yield source
+        if is_empty:
+            complain(f"{path}: note: there is no .msg or .oft file in it")
+
+
+def named_source(path: str) -> "Source":
+    """The one source of a command that writes a target. Raises if nothing can be done with it."""
+    from msgfs.commands import sources
+
+    source = sources.source_at(path)
+    if isinstance(source.error, MsgfsError):
+        raise type(source.error)(f"{path}: {source.error}")
+    if source.error:
+        raise source.error
+    return source
+
+
+def print_report(report: Report) -> None:
+    for line in report.lines():
+        complain(line)
 
 
 def _progress_bar(total: int | None) -> AbstractContextManager[Any]:

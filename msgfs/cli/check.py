@@ -6,6 +6,7 @@ from functools import partial
 from msgfs.cli import batch, options
 from msgfs.cli.arguments import Command, argument
 from msgfs.cli.output import say
+from msgfs.commands.report import Report
 from msgfs.sources import settings
 
 
@@ -14,12 +15,12 @@ def run(arguments: Namespace) -> int:
 
     chosen = settings.parse(arguments.options, for_mount=False)
     settings.view_options(chosen)  # A bad address book is reported once, not for every file.
-    files = batch.source_files(arguments.sources, books=True)
-    total, sound, described = 0, 0, []
+    report, described = Report(names_all=arguments.json), []
+    files = batch.messages(arguments, report, deep=chosen.deep, for_check=True)
     work = partial(check.check, chosen=chosen, verbose=arguments.verbose or arguments.json)
     for verdict in batch.run(arguments, work, files, arguments.sources):
-        total += 1
-        sound += verdict.is_sound
+        report.done += verdict.is_sound
+        report.failed += not verdict.is_sound
         if arguments.json:
             described.append({**verdict._asdict(), "sound": verdict.is_sound})
             continue
@@ -31,10 +32,12 @@ def run(arguments: Namespace) -> int:
     if arguments.json:
         import json
 
-        print(json.dumps({"sound": sound == total, "files": described}, indent=2))
+        summary = {"sound": not report.failed, "files": described, "left_out": report.as_json()}
+        print(json.dumps(summary, indent=2))
     else:
-        say(f"{sound} of {total} sound")
-    return sound != total
+        batch.print_report(report)
+        say(f"{report.done} of {report.done + report.failed} sound")
+    return bool(report.failed)
 
 
 COMMAND = Command(

@@ -11,11 +11,12 @@ OPTIONS = {
     "oab=FILE": "turn Exchange addresses into SMTP addresses with this address book",
     "exports": "list .export/, which otherwise only answers to its name",
     "brief": "list only what a person reads: summary, text and attachments",
+    "deep": "inside a folder, also open mailboxes, archives, and mail under any name",
     "allow_other": "let other users in, as far as they could get in the source",
     "uid=USER": "show every file as owned by this user, a name or a number",
     "gid=GROUP": "show every file as owned by this group, a name or a number",
 }
-FOR_READING = ("codepage=N", "unlock", "oab=FILE")
+FOR_READING = ("codepage=N", "unlock", "oab=FILE", "deep")
 FOR_TREES = (*FOR_READING, "exports", "brief")
 
 DASH_O = argument(

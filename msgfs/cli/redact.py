@@ -26,17 +26,19 @@ def run(arguments: Namespace) -> int:
     if destinations > 1 or not (destinations or arguments.dry_run):
         raise InvalidValueError("give either a TARGET or --in-place")
     texts = [*arguments.texts, *(line for path in arguments.lists for line in _lines(path))]
+    chosen = settings.parse(arguments.options, for_mount=False)
     request = job.Request(
         terms.checked(texts, arguments.new),
         arguments.drop_attachments,
         arguments.strict,
         arguments.dry_run,
-        settings.parse(arguments.options, for_mount=False).codepage,
+        chosen.codepage,
     )
-    jobs = plan.jobs(source, target, request.terms, overwrite=arguments.force)
+    top = batch.named_source(source)
+    jobs = plan.jobs(top, target, request.terms, overwrite=arguments.force, deep=chosen.deep)
     shared = [source]
     if target is not None and not arguments.dry_run:
-        is_folder = os.path.isdir(source) or target.endswith("/")
+        is_folder = top.member.is_container or target.endswith("/")
         shared.append(target if is_folder else os.path.dirname(target) or ".")
         if is_folder:
             os.makedirs(target, exist_ok=True)
@@ -162,6 +164,6 @@ COMMAND = Command(
         "redact archive/ --dry-run --text Example",
     ),
     run,
-    ("codepage=N",),
+    ("codepage=N", "deep"),
     failure_status=2,
 )

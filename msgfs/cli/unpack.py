@@ -6,6 +6,7 @@ from functools import partial
 from msgfs.cli import batch, options
 from msgfs.cli.arguments import SOURCE, Command, argument
 from msgfs.cli.output import complain
+from msgfs.commands.report import Report
 from msgfs.sources import settings
 
 
@@ -14,15 +15,19 @@ def run(arguments: Namespace) -> int:
     from msgfs.commands.unpack import plan
 
     chosen = settings.parse(arguments.options, for_mount=False)
-    whole = plan.Plan(arguments.source, arguments.target, chosen, overwrite=arguments.force)
+    top = batch.named_source(arguments.source).member
+    whole = plan.UnpackPlan(top, arguments.target, chosen, overwrite=arguments.force)
     work = partial(plan.run, chosen=chosen, abilities=whole.abilities)
-    total = whole.outcome
-    for outcome in batch.run(
+    total, report = whole.result, Report()
+    for result in batch.run(
         arguments, work, list(whole.jobs()), [arguments.source, arguments.target]
     ):
-        total.faults += outcome.faults
-        total.adapted += outcome.adapted
+        total.faults += result.faults
+        total.adapted += result.adapted
+        for path in result.special_files:
+            report.leave_out(path, "a pipe, a socket or a device")
     whole.finish()
+    batch.print_report(report)
     for fault in total.faults:
         complain(fault)
     if total.adapted:

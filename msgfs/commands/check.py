@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from msgfs.commands.walk import SourceFile
-from msgfs.errors import FormatError, MsgfsError
-from msgfs.sources import settings
-from msgfs.sources.items import open_item
-from msgfs.storage.snapshot import Snapshot
+from msgfs.commands.report import reason_of
+from msgfs.commands.sources import Source
+from msgfs.errors import FormatError
+from msgfs.sources import formats, settings
+from msgfs.sources.items import item_of
 
 
 class Verdict(NamedTuple):
@@ -24,15 +24,21 @@ class Verdict(NamedTuple):
         return not self.problems and self.failure is None
 
 
-def check(file: SourceFile, chosen: settings.Settings, verbose: bool) -> Verdict:
+def check(source: Source, chosen: settings.Settings, verbose: bool) -> Verdict:
     """With `verbose`, the remarks also name what Outlook itself does."""
+    member = source.member
     try:
-        item = open_item(Snapshot(file.path), settings.view_options(chosen), {})
-        usual = item.usual_remarks() if verbose else ()
-        return Verdict(file.shown, item.problems(), [*item.remarks(), *usual])
-    except OSError as error:
-        return Verdict(file.shown, [], failure=error.strerror or str(error))
-    except FormatError as error:
-        return Verdict(file.shown, [str(error).removeprefix(f"{file.path}: ")])
-    except MsgfsError as error:
-        return Verdict(file.shown, [], failure=str(error).removeprefix(f"{file.path}: "))
+        if source.error:
+            raise source.error
+        if member.is_container:
+            return Verdict(source.shown, member.container().inspect())
+        item = item_of(member, settings.view_options(chosen), {})
+        remarks = [*item.remarks(), *(item.usual_remarks() if verbose else ())]
+        is_named_msg = member.entry.name[-4:].lower() in formats.MESSAGE_SUFFIXES
+        if is_named_msg and member.format and member.format != formats.MSG:
+            remarks.append(f"it is named like a .msg file, but is {member.format.title}")
+        return Verdict(source.shown, item.problems(), remarks)
+    except Exception as error:
+        reason = reason_of(error, member.reference.path)
+        is_damage = isinstance(error, FormatError)
+        return Verdict(source.shown, [reason] * is_damage, failure=None if is_damage else reason)

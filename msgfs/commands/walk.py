@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
-from msgfs.sources.folder import BOOK_SUFFIXES, MESSAGE_SUFFIXES, look
+from msgfs.sources.formats import BOOK_SUFFIXES, MESSAGE_SUFFIXES
+from msgfs.sources.members import member_at
+from msgfs.sources.references import Reference
 from msgfs.storage import replace
 
 
@@ -102,7 +104,7 @@ def is_item(path: str, *, books: bool = False) -> bool:
 
 def _is_book(path: str) -> bool:
     try:
-        found = look(path)
+        found = member_at(Reference(path), ())
     except OSError:
         return True  # Opening it tells the user what is wrong.
-    return found is not None and found[0].inner == ()
+    return found.is_item

@@ -10,6 +10,7 @@ from contextlib import suppress
 
 from msgfs.errors import AccessError, InvalidValueError, NotPermittedError
 from msgfs.fuse import kept_area, mountpoints
+from msgfs.storage import mount_table
 
 CONTROL_NAME = ".msgfs"
 #: Setting one of these to a path within the mount undoes saves of the source that holds it.
@@ -25,10 +26,9 @@ PATHS = b"user.msgfs.paths"
 def undo(path: str, *, to_start: bool) -> None:
     """Have the daemon put back the source that holds a path. The path itself may be gone."""
     real = os.path.realpath(path)
-    above = [point for point in mountpoints.mounted() if mountpoints.holds(point, real)]
-    if not above:
+    mountpoint = mount_table.mountpoint_above(real)
+    if mountpoint is None:
         raise InvalidValueError(f"{path} is not in a msgfs mount; undo lasts only while mounted")
-    mountpoint = max(above, key=len)
     control, inner = os.path.join(mountpoint, CONTROL_NAME), real[len(mountpoint) :] or "/"
     try:
         os.setxattr(control, UNDO_ALL if to_start else UNDO, os.fsencode(inner))
@@ -52,7 +52,7 @@ def unmount(mountpoint: str) -> list[str]:
     real = mountpoints.resolve(mountpoint)
     control = os.path.join(real, CONTROL_NAME)
     # The mount table has the source too, for a daemon that is gone, but only in ASCII.
-    source, top = mountpoints.mounted()[real], kept_area.top_folder()
+    source, top = mount_table.mounted()[real], kept_area.top_folder()
     with suppress(OSError):
         source, top = os.fsdecode(os.getxattr(control, PATHS)).split("\0")
         os.setxattr(control, FINISH, b"1")

@@ -8,17 +8,15 @@ import signal
 import sys
 import tempfile
 from collections.abc import Callable
-from importlib import import_module
 
 import pyfuse3
 import trio
 
 from msgfs.errors import AccessError
-from msgfs.fuse import pacing, time_limit
+from msgfs.fuse import pacing
 from msgfs.fuse.edits import Edits
 from msgfs.fuse.operations import Operations
-from msgfs.fuse.refusals import logger
-from msgfs.sources import folder
+from msgfs.fuse.refusals import Log, logger
 from msgfs.sources.settings import Settings
 from msgfs.sources.tree import Tree
 
@@ -29,10 +27,6 @@ _TASKS = 4096
 def run(tree: Tree, mountpoint: str, settings: Settings, *, foreground: bool) -> None:
     """Mount, and serve until the mount ends. A process that starts a daemon exits in here."""
     operations = Operations(tree, settings)
-    if not (settings.read_only or tree.source.lower().endswith(folder.BOOK_SUFFIXES)):
-        # Without these, the first save of a message would take five times as long.
-        for name in ("cfb.verify", "msg.rules.plan"):
-            import_module(f"msgfs.{name}")
     _mount(operations, mountpoint, _kernel_options(tree.source, settings))
     try:
         if foreground:
@@ -40,7 +34,7 @@ def run(tree: Tree, mountpoint: str, settings: Settings, *, foreground: bool) ->
         else:
             _detach(mountpoint)
         _tune_interpreter()
-        trio.run(_serve, operations.edits)
+        trio.run(_serve, operations.edits, operations.log)
     finally:
         pyfuse3.close()
         operations.edits.finish_at_exit()
@@ -122,14 +116,15 @@ def _tune_interpreter() -> None:
     gc.set_threshold(100_000, 20, 20)
 
 
-async def _serve(edits: Edits) -> None:
-    pacing.install()
+async def _serve(edits: Edits, log: Log) -> None:
+    if pacing.fits():
+        pacing.install()
+    else:
+        log.note("", f"pacing is off for pyfuse3 {pyfuse3.__version__}, so requests take longer")
     async with trio.open_nursery() as nursery:
         nursery.start_soon(edits.watch_the_time)
         await nursery.start(_end_on_signal)
-        # Each tick writes to a socket of trio's, so the timer must stop before trio closes that.
-        with time_limit.ticking():
-            await pyfuse3.main(min_tasks=4, max_tasks=_TASKS)
+        await pyfuse3.main(min_tasks=4, max_tasks=_TASKS)
         nursery.cancel_scope.cancel()
 
 

@@ -2,12 +2,12 @@
 
 import errno
 import os
-import re
 import stat
 
 from msgfs.errors import AccessError, InvalidValueError
 from msgfs.fuse import kept_area
 from msgfs.sources.settings import Settings
+from msgfs.storage.mount_table import holds, mounted
 
 _DEVICE = "/dev/fuse"
 
@@ -79,24 +79,9 @@ def unmount(real: str, mountpoint: str) -> None:
         raise AccessError(f"cannot unmount {mountpoint}: {' '.join(result.stderr.split())}")
 
 
-def mounted() -> dict[str, str]:
-    """The source of each msgfs mount, by its mount point."""
-    with open("/proc/self/mounts", "rb") as table:
-        rows = [line.split(b" ") for line in table]
-    return {_unescape(row[1]): _unescape(row[0]) for row in rows if row[2] == b"fuse.msgfs"}
-
-
-def _unescape(field: bytes) -> str:
-    return os.fsdecode(re.sub(rb"\\([0-7]{3})", lambda octal: bytes([int(octal[1], 8)]), field))
-
-
 def _check_backup(backup: str, source: str, mountpoint: str) -> None:
     if holds(mountpoint, backup) or holds(source, backup):
         raise InvalidValueError("backup=DIR has to lie outside the source and the mount point")
     os.makedirs(backup, 0o700, exist_ok=True)
     if not os.access(backup, os.W_OK):
         raise AccessError(f"the backup folder {backup} cannot be written; give another")
-
-
-def holds(folder: str, path: str) -> bool:
-    return os.path.commonpath([folder, path]) == folder

@@ -66,8 +66,9 @@ class Operations(pyfuse3.Operations):
     def __init__(self, tree: Tree, settings: Settings) -> None:
         super().__init__()
         self._source, self._is_read_only = tree.source, settings.read_only
-        self._log, self._is_quick = Log(), tree.is_quick
-        context = SavingContext(tree, KeptArea(), self._log, time.monotonic)
+        self.log, self._is_quick = Log(), tree.is_quick
+        self._check_outside_containers = tree.check_outside_containers
+        context = SavingContext(tree, KeptArea(), self.log, time.monotonic)
         self._rules = SavingRules(context)
         self._overlay = overlay = Overlay(context, self._rules.states)
         self._inodes = inodes = Inodes(tree)
@@ -86,7 +87,7 @@ class Operations(pyfuse3.Operations):
         except NotFoundError:
             path = "?"
         path = os.path.join(path, os.fsdecode(name)) if name else path
-        return FUSEError(self._log.refuse(path, error))
+        return FUSEError(self.log.refuse(path, error))
 
     @request
     async def lookup(self, parent_inode: int, name: bytes, ctx: RequestContext) -> EntryAttributes:
@@ -118,6 +119,7 @@ class Operations(pyfuse3.Operations):
         """Change a file's size. Modes, owners and times are ignored, since editors set them."""
         if fields.update_size:
             leaf, size = self._inodes.leaf(inode), attr.st_size
+            self._check_outside_containers(leaf.place)
             if fh is not None and (file := self._handles.by_number[fh].file):
                 await self._scheduler.run_in_thread(file.place, file.resize, size)
             else:
@@ -166,6 +168,7 @@ class Operations(pyfuse3.Operations):
         self._lookups.note_use(leaf.parent)
         if not is_for_writing(flags):
             return await self._handles.open_reader(leaf, ctx.pid)
+        self._check_outside_containers(leaf.place)
         self._handles.keep_from_readers(leaf, ctx.pid)
         # Handles that go through the page cache of one inode have to agree on its content.
         mapped = [file for file in leaf.writers if file.is_mapped and can_be_mapped(flags)]
@@ -234,6 +237,7 @@ class Operations(pyfuse3.Operations):
         self, parent_inode: int, name: bytes, mode: int, ctx: RequestContext
     ) -> EntryAttributes:
         parent, text = self._inodes.directory(parent_inode), os.fsdecode(name)
+        self._check_outside_containers(parent)
         self._lookups.check_unmoved(parent)
         await self.edits.run(parent, self._rules.mkdir, parent, text, process_of(ctx.pid))
         self.edits.watch(os.path.join(parent.real, text))
@@ -261,6 +265,7 @@ class Operations(pyfuse3.Operations):
     @request
     async def rmdir(self, parent_inode: int, name: bytes, ctx: RequestContext) -> None:
         parent = self._inodes.directory(parent_inode)
+        self._check_outside_containers(parent)
         if parent.inner is None:  # The rules have to hear of an attempt to remove a whole item.
             (entry,) = self._overlay.entries(parent, [os.fsdecode(name)], False)
             place = entry[0] if entry else parent
@@ -332,6 +337,7 @@ class Operations(pyfuse3.Operations):
 
     def _child(self, parent_inode: int, name: bytes) -> Place:
         parent = self._inodes.directory(parent_inode)
+        self._check_outside_containers(parent)
         if parent.inner is None or not parent.real:
             raise NotPermittedError(MIRRORED)
         self._lookups.check_unmoved(parent)

@@ -93,9 +93,7 @@ def fits() -> bool:
 
 
 def install() -> None:
-    """Call this within `trio.run`, before `pyfuse3.main`. Another pyfuse3 is left as it is."""
-    if not fits():
-        return
+    """Call this within `trio.run`, before `pyfuse3.main`, and only if it `fits`."""
     lock = _ReadLock()
     trio.lowlevel.add_instrument(lock)
     lowlevel = SimpleNamespace(**vars(trio.lowlevel) | {"wait_readable": lock.wait_readable})

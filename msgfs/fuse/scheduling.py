@@ -6,7 +6,6 @@ from typing import TypeVar, TypeVarTuple
 
 import trio
 
-from msgfs.fuse import time_limit
 from msgfs.sources.places import Place, Status
 from msgfs.sources.tree import Tree
 
@@ -33,15 +32,9 @@ class Scheduler:
         work: Callable[[*Arguments], T],
         *args: *Arguments,
     ) -> T:
-        """Run `work` on the event loop if the source is idle and quick, else in a thread.
-
-        `work` must change nothing, since it may be cut short and run again.
-        """
+        """Run `work` on the event loop if the source is idle and quick, else in a thread."""
         if place.real not in self._locks and self._tree.is_quick(place, known):
-            try:
-                return time_limit.run(work, *args)
-            except time_limit.TooSlowError:
-                self._tree.mark_slow(place.real)
+            return work(*args)
         return await self.run_in_thread(place, work, *args)
 
     async def run_short(

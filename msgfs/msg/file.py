@@ -33,6 +33,9 @@ class MessageFile:
         self.modified = False
         self.snapshot: Snapshot | None = None
         self.compound: CompoundFile | None = None
+        #: For a message made from another format: what was lost, and what was guessed.
+        self.import_damage: list[str] = []
+        self.import_notes: list[str] = []
         #: The property ids that were in use before the table of names first grew.
         self.used_ids: set[int] | None = None
         #: The code page that each embedded message has from those around it, until the next edit.
@@ -45,7 +48,7 @@ class MessageFile:
 
     @property
     def damage(self) -> list[str]:
-        return self.compound.damage if self.compound else []
+        return self.compound.damage if self.compound else self.import_damage
 
     def check_rewritable(self) -> None:
         if self.damage:

@@ -1,4 +1,4 @@
-"""The folder of source files: recognising them, caching what was parsed, and saving one edit.
+"""Where messages come from: references, containers, the cache, and one edit as one transaction.
 
-Read `tree.py` first.
+Read `members.py` first, which every command uses, and then `tree.py`, which serves the mount.
 """

@@ -11,8 +11,6 @@ from msgfs.view.item import Item
 _BUDGET = 48 * limits.MIB
 #: Kept however large they are, so that work on a few big files does not parse them by turns.
 _ALWAYS_KEPT = 4
-#: How many sources are remembered as slow.
-_SLOW_SOURCES = 1024
 
 
 def open_file_limit() -> int:
@@ -25,12 +23,11 @@ def open_file_limit() -> int:
 
 
 class ItemCache:
-    """Parsed items by the path of their source. Any thread may use it."""
+    """Parsed items by their reference, as it prints. Any thread may use it."""
 
     def __init__(self) -> None:
         self._items: OrderedDict[str, tuple[Item, int]] = OrderedDict()
         self._lock = threading.Lock()
-        self._slow: dict[str, None] = {}
         self._weight = self._dropped = 0
         # A large file stays open, so it weighs its share of the descriptors too.
         self._open_file_weight = 8 * _BUDGET // open_file_limit()
@@ -57,16 +54,6 @@ class ItemCache:
         with self._lock:
             if real in self._items:
                 self._drop(real)
-
-    def mark_slow(self, real: str) -> None:
-        """Drop an item, and remember that its source takes longer than its size suggests."""
-        self.drop(real)
-        self._slow[real] = None
-        if len(self._slow) > _SLOW_SOURCES:
-            del self._slow[next(iter(self._slow))]
-
-    def is_slow(self, real: str) -> bool:
-        return real in self._slow
 
     def account(self, weight: int) -> None:
         """Count an item as garbage. Items refer to themselves, so only the collector frees them."""

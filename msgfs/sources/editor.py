@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from msgfs.errors import ConflictError, MsgfsError, NotPermittedError
-from msgfs.sources import folder, letter_case
+from msgfs.sources import formats, letter_case
 from msgfs.sources.backups import Backups
 from msgfs.sources.history import History, Version
 from msgfs.sources.loader import Loader
@@ -59,7 +59,7 @@ class Editor:
             self._put_back(version, merge=True)
 
     def make_draft(self, parent: Place, name: str) -> None:
-        if name[-4:].lower() not in folder.MESSAGE_SUFFIXES:
+        if name[-4:].lower() not in formats.MESSAGE_SUFFIXES:
             raise NotPermittedError("only a new message can be made here, as by `mkdir new.msg`")
         from msgfs.msg.library import new_message
 

@@ -1,63 +1,95 @@
-"""Opening a file as the item that its content says it is."""
+"""Opening a file or a member as an item, with the tree that a mount and `unpack` show of it."""
 
 import os
 from collections.abc import Sequence
 
 from msgfs.cfb.reader import is_compound_file
-from msgfs.errors import AccessError, FormatError
+from msgfs.errors import AccessError, FormatError, LimitError
+from msgfs.sources import formats
+from msgfs.sources.containers.base import ERRORS, EntryKind
+from msgfs.sources.members import Member
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.item import Item, NameCache, Options
-from msgfs.view.nodes import Fixed, Table, lines
+from msgfs.view.nodes import Directory, Fixed, Table, lines
 
 
-def open_item(snapshot: Snapshot, options: Options, memory: NameCache) -> Item:
-    """Parse a file. Raises `FormatError`, with its name and the cause, if nothing can be shown."""
+def open_item(snapshot: Snapshot, options: Options, names: NameCache) -> Item:
+    """Parse a .msg file or a book, which can then be edited. Raises `FormatError`."""
     if is_compound_file(snapshot.data):
-        from msgfs.view.message.directory import MessageItem
+        from msgfs.msg import library
+        from msgfs.view.message.item import MessageItem
 
-        return MessageItem(snapshot, options, memory)
+        message = library.from_snapshot(snapshot, options.codepage, options.unlock)
+        return MessageItem(message, snapshot, options, names)
     from msgfs.oab.recognise import looks_like_book
 
     if not looks_like_book(snapshot.data):
-        raise FormatError(
-            f"{snapshot.path}: not an Outlook .msg file or an address book; "
-            "give one of those, or a folder"
-        )
+        raise FormatError(f"{snapshot.path}: {formats.refusal(snapshot.path, snapshot.data)}")
     from msgfs.view.book import open_book
 
-    return open_book(snapshot, options, memory)
+    return open_book(snapshot, options, names)
 
 
-class BrokenItem(Item):
-    """What a folder shows for a file that starts like an item but cannot be opened."""
+def item_of(member: Member, options: Options, names: NameCache) -> Item:
+    """Parse a message or a book wherever it lies. Raises `FormatError` if nothing can be shown."""
+    snapshot = member.snapshot()
+    if member.is_editable:
+        return open_item(snapshot, options, names)
+    if member.parent and not member.is_message:
+        return _FixedItem(snapshot, member.parent.container().properties(options))
+    from msgfs.view.message.item import MessageItem
+
+    return MessageItem(member.message(options), snapshot, options, names)
+
+
+def shown_item(member: Member, options: Options, names: NameCache) -> Item:
+    """Like `item_of`, with an item that tells the cause in place of an error."""
+    try:
+        return item_of(member, options, names)
+    except (FormatError, LimitError) as error:
+        return BrokenItem(member, options, error)
+
+
+class _FixedItem(Item):
+    """A tree that cannot be edited, such as the properties of a mailbox's folder."""
 
     modified = False
+    weight = 1 << 18
+    _why_fixed = "this cannot be edited"
 
-    def __init__(self, snapshot: Snapshot, options: Options, error: FormatError) -> None:
-        self.snapshots = [snapshot]
-        # The text is the same wherever the source is mounted from.
-        self._cause = str(error).replace(os.path.dirname(snapshot.path) + "/", "")
-        name = "message.msg" if is_compound_file(snapshot.data) else os.path.basename(snapshot.path)
-        errors = lines([self._cause, f"nothing of it can be shown; .export/{name} has its bytes"])
-        exports = Table({name: lambda: Fixed(snapshot.data)})
-        self.root = Table(
-            {"errors.txt": lambda: Fixed(errors), ".export": lambda: exports},
-            [] if options.exports else [".export"],
-        )
-
-    @property
-    def weight(self) -> int:
-        return 1 << 18
+    def __init__(self, snapshot: Snapshot, root: Directory) -> None:
+        self.snapshots, self.root = [snapshot], root
 
     def check_rewritable(self) -> None:
-        raise AccessError(self._cause)
+        raise AccessError(self._why_fixed)
 
     def save(self) -> None:
         self.check_rewritable()
 
     def problems(self) -> Sequence[str]:
-        return [self._cause]
+        return ()
+
+
+class BrokenItem(_FixedItem):
+    """What a folder shows for something that starts like an item but cannot be opened."""
+
+    def __init__(self, member: Member, options: Options, error: Exception) -> None:
+        # The text is the same wherever the source is mounted from.
+        self._why_fixed = str(error).replace(os.path.dirname(member.reference.path) + "/", "")
+        self._is_book = member.format == formats.BOOK
+        advice, exports = "nothing of it can be shown", None
+        if member.entry.kind is EntryKind.FILE:
+            name = "message.msg" if member.format == formats.MSG else member.entry.name
+            advice += f"; .export/{name} has its bytes"
+            exports = Table({name: lambda: Fixed(member.blob())})
+        errors = Fixed(lines([self._why_fixed, advice]))
+        unlisted = [] if options.exports else [".export"]
+        root = Table({ERRORS: lambda: errors, ".export": lambda: exports}, unlisted)
+        super().__init__(member.snapshot(), root)
+
+    def problems(self) -> Sequence[str]:
+        return [self._why_fixed]
 
     def is_current(self) -> bool:
         """A book may lack only a sibling, which can turn up at any time."""
-        return is_compound_file(self.snapshots[0].data) and super().is_current()
+        return not self._is_book and super().is_current()

@@ -11,9 +11,9 @@ _EDITED_SOURCES = 16384
 
 
 class NameCaches:
-    """The file names given within each recently used source file.
+    """The file names given within each recently used item.
 
-    Reading pushes out no edited one.
+    Names given in an edited item are kept, however many other items are read.
     """
 
     def __init__(self) -> None:
@@ -27,17 +27,15 @@ class NameCaches:
                 return self._edited[real]
             return _put(self._read, real, self._read.get(real, {}), _READ_SOURCES)
 
-    def set_edited(self, real: str, memory: NameCache) -> None:
+    def set_edited(self, real: str, names: NameCache) -> None:
         with self._lock:
             self._read.pop(real, None)
-            _put(self._edited, real, memory, _EDITED_SOURCES)
+            _put(self._edited, real, names, _EDITED_SOURCES)
 
 
-def _put(
-    memories: OrderedDict[str, NameCache], real: str, memory: NameCache, limit: int
-) -> NameCache:
-    memories[real] = memory
-    memories.move_to_end(real)
-    if len(memories) > limit:
-        memories.popitem(last=False)
-    return memory
+def _put(caches: OrderedDict[str, NameCache], real: str, names: NameCache, limit: int) -> NameCache:
+    caches[real] = names
+    caches.move_to_end(real)
+    if len(caches) > limit:
+        caches.popitem(last=False)
+    return names

@@ -1,4 +1,4 @@
-"""Where a thing is in the tree, and what `stat` says of it."""
+"""Places in the tree of a source, and what `stat` says of each."""
 
 import os
 import stat
@@ -8,7 +8,7 @@ from typing import NamedTuple
 class Place(NamedTuple):
     """The position of a file or directory in the tree of a source."""
 
-    #: A path in the source: of a folder or a file that is mirrored, or of an item's file.
+    #: The reference, as it prints, of a folder or a file that is mirrored, or of an item.
     real: str
     #: The path within that item; None for what is mirrored.
     inner: tuple[str, ...] | None = None

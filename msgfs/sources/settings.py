@@ -34,6 +34,7 @@ class Settings:
     unlock: bool = False
     exports: bool = False
     brief: bool = False
+    deep: bool = False
     #: The bytes of old versions that a mount keeps for `msgfs undo`.
     undo: int = 256 * limits.MIB
     backup: str | None = None
@@ -57,7 +58,7 @@ def parse(options: list[str], *, for_mount: bool = True) -> Settings:
             raise InvalidValueError(f"the option {name} means something only to `msgfs mount`")
         if option in ("ro", "rw"):
             settings.read_only = option == "ro"
-        elif option in ("unlock", "exports", "brief"):
+        elif option in ("unlock", "exports", "brief", "deep"):
             setattr(settings, option, True)
         elif name in ("backup", "oab") and value:
             setattr(settings, name, os.path.abspath(os.path.expanduser(value)))
@@ -72,7 +73,8 @@ def parse(options: list[str], *, for_mount: bool = True) -> Settings:
         elif not _IGNORED.fullmatch(option):
             raise InvalidValueError(
                 f"the option {option} is not known; there are ro, codepage=NUMBER, unlock, "
-                "backup=DIR, undo=SIZE, oab=FILE, exports, brief, and the usual ones of mount(8)"
+                "backup=DIR, undo=SIZE, oab=FILE, exports, brief, deep, "
+                "and the usual ones of mount(8)"
             )
     return settings
 
@@ -92,6 +94,7 @@ def view_options(chosen: Settings) -> Options:
         unlock=chosen.unlock,
         exports=chosen.exports,
         brief=chosen.brief,
+        deep=chosen.deep,
         resolve=_resolver(chosen.oab) if chosen.oab else None,
     )
 

@@ -3,30 +3,33 @@
 Calls about one item must not overlap; calls about different ones may, from any thread.
 """
 
+import errno
 import os
 import stat
 from collections.abc import Iterable, Sequence
-from weakref import WeakKeyDictionary
+from contextlib import suppress
 
 from msgfs import limits
-from msgfs.errors import AccessError, FormatError, NotFoundError, NotPermittedError
-from msgfs.sources import folder, letter_case
+from msgfs.errors import AccessError, FormatError, MsgfsError, NotFoundError, NotPermittedError
+from msgfs.sources import formats, letter_case
 from msgfs.sources.backups import Backups
-from msgfs.sources.child_process import RenderedInChild
+from msgfs.sources.containers.base import EntryKind
+from msgfs.sources.containers.disk import DiskFolder
 from msgfs.sources.editor import Editor
-from msgfs.sources.items import open_item
+from msgfs.sources.items import item_of
 from msgfs.sources.loader import Loader
+from msgfs.sources.members import Member, member_at
 from msgfs.sources.places import Place, Status, directory_mode, file_mode
-from msgfs.storage import lock, replace
+from msgfs.sources.references import Reference
+from msgfs.storage import lock
 from msgfs.storage.blob import Blob
-from msgfs.storage.snapshot import Snapshot
+from msgfs.storage.snapshot import signature
 from msgfs.view.item import Item, Options
 from msgfs.view.nodes import Directory, File, Link, Node, descend
 
-Entry = tuple[Place, Status]
+ShownEntry = tuple[Place, Status]
 
-#: A smaller message is mostly parsed in milliseconds.
-_QUICK_SIZE = limits.MIB
+_READ_ONLY = "msgfs only reads mailboxes, archives and mail; edit a copy of .export/message.msg"
 
 
 class Tree:
@@ -36,20 +39,21 @@ class Tree:
         self, source: str, options: Options, backup: str | None = None, undo: int = 0
     ) -> None:
         self.source = source = os.path.realpath(source)
-        self._is_folder = stat.S_ISDIR(os.stat(source).st_mode)
-        self.root = Place(source, None if self._is_folder else ())
-        self._items = Loader(options)
+        top = member_at(Reference.parse(source))
+        self._is_plain_folder = top.is_disk_folder and not options.deep
+        self._opened = formats.DEEP if options.deep else ()
+        self.root = Place(source, None if top.is_container else ())
+        self._items = Loader(options, self._member)
         self._cache = self._items.cache
-        self._stand_ins: WeakKeyDictionary[Item, dict[Place, File]] = WeakKeyDictionary()
         self._spellings = letter_case.Spellings()
-        top = source if self._is_folder else os.path.dirname(source)
-        self.editor = Editor(self._items, Backups(backup, top) if backup else None, undo)
-        if self._is_folder:
+        folder = source if top.is_disk_folder else os.path.dirname(source)
+        self.editor = Editor(self._items, Backups(backup, folder) if backup else None, undo)
+        if top.is_disk_folder:
             os.scandir(source).close()
+        elif top.is_container:
+            top.container()
         else:
-            self._cache.put(
-                source, open_item(Snapshot(source), options, self._items.name_caches.of(source))
-            )
+            self._cache.put(source, item_of(top, options, self._items.name_caches.of(source)))
 
     def path_of(self, place: Place) -> str:
         """The path of a place from the root, without a leading slash."""
@@ -72,29 +76,17 @@ class Tree:
         return place
 
     def is_quick(self, place: Place, known: Status | None = None) -> bool:
-        """Guess whether a call about a place takes only milliseconds.
+        """Tell from what is cached, or from a small message, whether a call takes milliseconds.
 
         Finding the size of a file is most of the work, so it helps if a status is `known`.
         """
         if place.inner is None:
-            return True
-        if item := self._cache.get(place.real):
-            if item.has_large_values:
-                return False
-            if item.is_quick(place.inner) and not self._cache.is_slow(place.real):
-                return True
-            is_sized = known and known.size is not None and known.version == _version(item)
-            return bool(is_sized) and item.is_current()
-        try:
-            is_message = place.real[-4:].lower() in folder.MESSAGE_SUFFIXES
-            is_small = is_message and os.stat(place.real).st_size < _QUICK_SIZE
-            return is_small and not self._cache.is_slow(place.real)
-        except OSError:
-            return True
-
-    def mark_slow(self, real: str) -> None:
-        """Correct `is_quick` after a call was cut short, which may have left the item half read."""
-        self._cache.mark_slow(real)
+            return self._is_plain_folder
+        item = self._cache.get(place.real) or self._small_message(place.real)
+        if item is None or not item.is_current():
+            return False
+        is_sized = known and known.size is not None and known.version == _version(item)
+        return item.is_quick(place.inner) or bool(is_sized)
 
     def node(self, place: Place) -> Node:
         return _node(self._items.current(place.real), place)
@@ -104,42 +96,49 @@ class Tree:
 
     def status(self, place: Place) -> Status:
         if place.inner:
-            item, node = self._find(place)
-            return _status(node, _item_status(item), exact=True)
-        if place == self.root and not self._is_folder:
-            found = os.stat(place.real)
+            item = self._items.current(place.real)
+            return _status(_node(item, place), _item_status(item), exact=True)
+        if place == self.root and place.inner is not None:  # It stays one, whatever it holds now.
+            found = os.stat(Reference.parse(place.real).path)
             return Status(directory_mode(found.st_mode), 0, found)
-        entry = folder.look(place.real)
+        entry = _shown(self._member(place.real))
         if entry is None or entry[0] != place:
             raise NotFoundError(f"{place.real} is gone")
         return entry[1]
 
     def names(self, place: Place, *, tidy: bool = False) -> Sequence[str]:
-        if place.inner is None:
-            self._spellings.forget_listing()
-            return folder.names(place.real, tidy=tidy)
-        return self.directory(place).names()
+        if place.inner is not None:
+            return self.directory(place).names()
+        self._spellings.forget_listing()
+        folder = self._member(place.real)
+        if tidy and isinstance(container := folder.container(), DiskFolder):
+            container.clear_leftovers()
+        return [member.entry.name for member in folder.children()]
 
-    def entries(self, place: Place, names: Iterable[str], *, exact: bool) -> list[Entry | None]:
+    def entries(
+        self, place: Place, names: Iterable[str], *, exact: bool
+    ) -> list[ShownEntry | None]:
         """Children of a directory, or None for each that is not there."""
         if place.inner is None:
-            return [self._folder_entry(place.real, name) for name in names]
+            folder = self._member(place.real)
+            return [self._child(folder, name) for name in names]
         item = self._items.current(place.real)
         get, of_item = directory_at(item.root, place).get, _item_status(item)
-        found: list[Entry | None] = []
+        found: list[ShownEntry | None] = []
         for name in names:
             child, node = Place(place.real, (*place.inner, name)), get(name)
-            if node and item.has_large_values:
-                node = self._for_reading(item, child, node)
             found.append((child, _status(node, of_item, exact=exact)) if node else None)
         return found
 
     def read(self, place: Place) -> tuple[Blob, Status]:
         """A file's content, which stays the same whatever happens to the source."""
         if place.inner is None:
-            snapshot = Snapshot(place.real)
-            return snapshot.data, folder.mirrored(snapshot.stat)
-        item, node = self._find(place)
+            member = self._member(place.real)
+            snapshot = member.snapshot()
+            content = member.blob() if member.parent else snapshot.data
+            return content, _mirrored(snapshot.stat, len(content))
+        item = self._items.current(place.real)
+        node = _node(item, place)
         if not isinstance(node, File):
             raise NotFoundError(f"{place.name} is no longer a file")
         content = node.content()
@@ -156,26 +155,59 @@ class Tree:
         return node.target
 
     def check_editable(self, place: Place) -> None:
+        self.check_outside_containers(place)
         if place.inner is None:
             raise AccessError("only messages and address books are edited through the mount")
         lock.check_writable(place.real)
         self._items.current(place.real).check_rewritable()
 
-    def _folder_entry(self, parent: str, name: str) -> Entry | None:
-        if replace.is_own(name):
-            return None
-        return folder.look(f"{parent.rstrip('/')}/{self._spellings.listed(parent, name)}")
+    def check_outside_containers(self, place: Place) -> None:
+        """Raise EROFS for a place in a file that msgfs only reads."""
+        if place.real and not self._is_plain_folder and not self._member(place.real).is_editable:
+            raise OSError(errno.EROFS, _READ_ONLY)
 
-    def _find(self, place: Place) -> tuple[Item, Node]:
-        item = self._items.current(place.real)
-        node = _node(item, place)
-        return item, self._for_reading(item, place, node) if item.has_large_values else node
+    def _member(self, real: str) -> Member:
+        try:
+            if real == self.source:
+                return member_at(Reference.parse(real))
+            reference = Reference(real) if self._is_plain_folder else Reference.parse(real)
+            return member_at(reference, self._opened, follows_symlink=False)
+        except (FileNotFoundError, NotADirectoryError):
+            raise NotFoundError(f"{real} is gone") from None
 
-    def _for_reading(self, item: Item, place: Place, node: Node) -> Node:
-        if not (isinstance(node, File) and item.shows_large_value(node)):
-            return node
-        stand_ins = self._stand_ins.setdefault(item, {})
-        return stand_ins.setdefault(place, RenderedInChild(node, item.snapshots))
+    def _child(self, folder: Member, name: str) -> ShownEntry | None:
+        if folder.is_disk_folder:
+            name = self._spellings.listed(folder.reference.path, name)
+        member = folder.child(name)
+        return _shown(member.recognised(self._opened)) if member else None
+
+    def _small_message(self, real: str) -> Item | None:
+        """Open a .msg file if its size shows that this takes only milliseconds."""
+        with suppress(OSError, MsgfsError):
+            is_message = real[-4:].lower() in formats.MESSAGE_SUFFIXES
+            if is_message and os.stat(real).st_size < limits.MIB:
+                return self._items.current(real)
+        return None
+
+
+def _shown(member: Member) -> ShownEntry | None:
+    """The place and status of a member; None for a device, socket or pipe."""
+    entry, real = member.entry, str(member.reference)
+    source = entry.status or member.snapshot().stat
+    if member.is_disk_folder:
+        return Place(real), Status(source.st_mode, 0, source)
+    if member.is_item or member.is_container:
+        place = Place(real, () if member.is_item else None)
+        return place, Status(directory_mode(source.st_mode), 0, source)
+    if entry.kind is EntryKind.SPECIAL:
+        return None
+    size = len(member.blob()) if entry.kind is EntryKind.ERRORS else entry.size
+    return Place(real), _mirrored(source, size)
+
+
+def _mirrored(source: os.stat_result, size: int) -> Status:
+    mode = source.st_mode if stat.S_ISLNK(source.st_mode) else source.st_mode & ~0o222
+    return Status(mode, size, source, signature(source))
 
 
 def _node(item: Item, place: Place) -> Node:

@@ -1,5 +1,6 @@
 """Byte strings that need not be in memory."""
 
+import io
 import os
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -74,6 +75,28 @@ class Written:
     def __getitem__(self, span: slice, /) -> bytes:
         start, stop, _ = span.indices(self._size)
         return descriptors.read_at(self._fd, start, max(stop - start, 0))
+
+
+class BlobFile(io.RawIOBase):
+    """A blob as a seekable file, for libraries that read one."""
+
+    def __init__(self, blob: Blob) -> None:
+        self._blob, self._position = blob, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._position = max(offset + (0, self._position, len(self._blob))[whence], 0)
+        return self._position
+
+    def read(self, size: int = -1) -> bytes:
+        data = self._blob[self._position : None if size < 0 else self._position + size]
+        self._position += len(data)
+        return data
 
 
 def chunks(blob: Blob) -> Iterator[bytes]:

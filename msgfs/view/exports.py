@@ -22,6 +22,6 @@ def directory(message: Message, options: Options) -> Directory:
 
 def _as_file(message: Message) -> Node:
     file = message.file
-    if file.snapshot and not file.modified and not message.parent_attachment:
-        return Fixed(file.snapshot.data)
+    if file.compound and not file.modified and not message.parent_attachment:
+        return Fixed(file.compound.sectors.data)
     return Generated(lambda: spooled(message_file.generate(message)))

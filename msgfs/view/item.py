@@ -7,7 +7,7 @@ from typing import Any
 
 from msgfs import limits
 from msgfs.storage.snapshot import Snapshot
-from msgfs.view.nodes import Directory, File
+from msgfs.view.nodes import Directory
 
 #: The listed file in which an item's tree says what `pack` needs beyond the other files.
 MANIFEST = ".manifest.json"
@@ -27,6 +27,8 @@ class Options:
     resolve: Callable[[str], str | None] | None = field(default=None, compare=False)
     #: Whether a directory lists only what a person reads. The rest still answers to its name.
     brief: bool = False
+    #: Whether mailboxes, archives and mail under any name are opened inside a folder on disk.
+    deep: bool = False
 
 
 #: What a source's items remember from version to version so that names do not shift while
@@ -41,8 +43,6 @@ class Item(ABC):
     root: Directory
     #: The files that were read for it, the one that it is named after first.
     snapshots: Sequence[Snapshot]
-    #: Whether it holds values of many megabytes, other than the data of attachments.
-    has_large_values = False
 
     @property
     @abstractmethod
@@ -80,10 +80,6 @@ class Item(ABC):
     def is_quick(self, path: tuple[str, ...]) -> bool:
         """Whether anything about this path, or a child of it, is done in milliseconds."""
         return self.weight < 6 * limits.MIB
-
-    def shows_large_value(self, file: File) -> bool:
-        """Whether the content of a file may be made from one of the large values."""
-        return self.has_large_values and file.costly
 
     def is_current(self) -> bool:
         return all(map(Snapshot.is_current, self.snapshots))

@@ -58,7 +58,7 @@ def rows(bench):
             f"{max(waits):.2f} s at worst",
             "",
             f"median {median(waits) * 1e3:.0f} ms",
-            "0.2 s",
+            "1 s",
         )
 
     for work, values, name in worst_inputs():

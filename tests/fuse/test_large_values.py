@@ -1,14 +1,10 @@
-"""Files that are made from large values come from a child process, with the same bytes."""
-
-import os
-import threading
+"""Files that are made from large values are made in a thread, and the rest on the event loop."""
 
 import pytest
 
-from msgfs.errors import FormatError
-from msgfs.sources import child_process
-from msgfs.sources.child_process import RenderedInChild
-from msgfs.view.nodes import Generated
+from msgfs.sources.places import Place
+from msgfs.sources.tree import Tree
+from msgfs.view.item import Options
 from tests.support import messages as m
 
 
@@ -25,31 +21,15 @@ def test_a_mount_shows_them_whole_and_saves_them(mount, tmp_path):
     assert (point / "body.txt").stat().st_size == len(text.encode()) + 4
 
 
-def rendered(make):
-    return RenderedInChild(Generated(make), ()).content()[:]
-
-
-def test_the_work_is_done_by_another_process():
-    assert int(rendered(lambda: b"%d" % os.getpid())) != os.getpid()
-
-
-def test_an_error_comes_through():
-    def fail():
-        raise FormatError("damaged")
-
-    with pytest.raises(FormatError, match="damaged"):
-        rendered(fail)
-
-
-def test_what_the_child_cannot_read_is_rendered_by_the_parent(tmp_path):
-    (tmp_path / "held").write_bytes(b"held")
-    with open(tmp_path / "held", "rb") as held:
-        assert rendered(lambda: os.pread(held.fileno(), 4, 0)) == b"held"
-
-
-def test_a_child_that_waits_for_a_lock_gives_up(monkeypatch):
-    monkeypatch.setattr(child_process, "_STUCK_SECONDS", 0.05)
-    parent = os.getpid()
-    assert (
-        rendered(lambda: b"ours" if os.getpid() == parent else threading.Event().wait()) == b"ours"
-    )
+@pytest.mark.parametrize(
+    ("values", "path", "is_quick"),
+    [
+        ({m.BODY: "short"}, ("body.txt",), True),
+        ({m.BODY: "short"}, (".export", "message.eml"), False),
+        ({m.BODY: "x" * 200_000}, ("body.txt",), False),
+        ({m.RTF: bytes(50_000)}, ("body.txt",), False),
+    ],
+)
+def test_the_choice_is_made_before_the_work_starts(tmp_path, values, path, is_quick):
+    source = m.write(tmp_path / "x.msg", m.message(values))
+    assert Tree(str(tmp_path), Options()).is_quick(Place(str(source), path)) == is_quick

@@ -10,15 +10,15 @@ from msgfs.commands.redact.replacing.message import redact
 from msgfs.commands.redact.report import Finding, Kind, Report
 from msgfs.commands.redact.searching.search import Search
 from msgfs.commands.redact.terms import Terms
-from msgfs.errors import MsgfsError
+from msgfs.commands.report import reason_of
 from msgfs.msg import library, standalone
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.message import Message
 from msgfs.msg.rules.smime import is_smime
 from msgfs.storage import replace
 from msgfs.storage.blob import Blob
-from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import spooled
+from msgfs.view.item import Options
 
 
 class Request(NamedTuple):
@@ -45,18 +45,16 @@ def run(job: Job, request: Request) -> Report:
     """A fault in one file is in its report, and does not end the run."""
     if job.report:
         return job.report
+    member, shown = job.source.member, job.source.shown
     try:
-        source = Snapshot(job.path)
         if job.is_message:
-            return _redact_file(job, source, request)
+            return _redact_file(job, request)
         search = Search(request.terms, request.codepage)
         search.in_name(job.public_name)
-        search.in_file(source.data)
-        return Report(job.shown, job.shown, findings=search.findings)
-    except OSError as error:
-        return Report(job.shown, failure=error.strerror or str(error))
-    except MsgfsError as error:
-        return Report(job.shown, failure=str(error).removeprefix(f"{job.path}: "))
+        search.in_file(member.blob())
+        return Report(shown, shown, findings=search.findings)
+    except Exception as error:
+        return Report(shown, failure=reason_of(error, member.reference.path))
 
 
 def redacted(data: Blob, request: Request) -> Result:
@@ -73,8 +71,13 @@ def redacted(data: Blob, request: Request) -> Result:
     return Result(message, replaced, dropped, findings)
 
 
-def _redact_file(job: Job, source: Snapshot, request: Request) -> Report:
-    message, replaced, dropped, findings = redacted(source.data, request)
+def _redact_file(job: Job, request: Request) -> Report:
+    member = job.source.member
+    source = member.snapshot()
+    original = member.message(Options(request.codepage, unlock=True))
+    original.file.check_rewritable()
+    data = source.data if member.is_editable else spooled(original.file.generate())
+    message, replaced, dropped, findings = redacted(data, request)
     file = standalone.for_target(message.file, job.target) if job.target else message.file
     outside = Search(request.terms, request.codepage)
     outside.in_name(job.public_name)
@@ -90,8 +93,10 @@ def _redact_file(job: Job, source: Snapshot, request: Request) -> Report:
             findings.append(Finding(Kind.TRACE, "the file", reason))
         if (replaced or dropped) and not request.dry_run:
             replace.replace(source, file.write, file.verify)
-        _search_attributes(job.path, outside)
-    return Report(job.shown, job.shown_target, replaced, dropped, findings + outside.findings)
+        _search_attributes(source.path, outside)
+    return Report(
+        job.source.shown, job.shown_target, replaced, dropped, findings + outside.findings
+    )
 
 
 def _searched(message: Message, request: Request) -> tuple[Message, list[Finding]]:

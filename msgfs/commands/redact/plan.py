@@ -10,24 +10,25 @@ from functools import partial
 from typing import NamedTuple
 
 from msgfs import filenames
-from msgfs.commands import walk
+from msgfs.commands import sources
 from msgfs.commands.redact.replacing import text
 from msgfs.commands.redact.replacing.edits import rewritten
 from msgfs.commands.redact.replacing.matching import matcher_for
 from msgfs.commands.redact.report import Finding, Kind, Report
 from msgfs.commands.redact.searching.search import Search
 from msgfs.commands.redact.terms import Terms
+from msgfs.commands.report import reason_of
+from msgfs.commands.sources import Source
 from msgfs.errors import ExistsError, InvalidValueError
-from msgfs.sources.folder import MESSAGE_SUFFIXES
+from msgfs.sources.containers.base import EntryKind
+from msgfs.sources.formats import DEEP, MESSAGE_SUFFIXES
 from msgfs.storage import replace
 
 
 class Job(NamedTuple):
     """One file to work on."""
 
-    path: str
-    #: The path as the user would write it.
-    shown: str
+    source: Source
     #: The name that is published with the result, and so must not hold the text either.
     public_name: str = ""
     #: If not, the file is only searched.
@@ -39,85 +40,102 @@ class Job(NamedTuple):
     report: Report | None = None
 
 
-def jobs(source: str, target: str | None, terms: Terms, *, overwrite: bool) -> list[Job]:
+def jobs(
+    top: Source, target: str | None, terms: Terms, *, overwrite: bool, deep: bool = False
+) -> list[Job]:
     """Without a target, the source is redacted in place. Raise if the two do not go together."""
-    os.stat(source)
+    source = top.shown
     if target is None:
-        return list(_in_place(source, terms))
-    if not os.path.isdir(source):
-        return [_single(source, target, terms, overwrite)]
+        if not top.member.is_editable or top.member.reference.path != _absolute(source):
+            raise InvalidValueError(f"{source} cannot be redacted in place; give a TARGET")
+        return list(_in_place(top, terms))
+    if not top.member.is_container:
+        return [_single(top, target, terms, overwrite)]
     if _is_within(source, target) or _is_within(target, source):
         raise InvalidValueError(f"{target} and {source} overlap; give a new folder, or --in-place")
     if os.path.lexists(target) and not os.path.isdir(target):
         raise InvalidValueError(f"{target} is not a folder")
     if os.path.isdir(target) and os.listdir(target) and not overwrite:
         raise ExistsError(f"{target} is not empty")
-    planned = list(_into_folder(source, target, terms))
+    planned = list(_into_folder(top, target, terms, deep))
     if not os.path.isdir(target):
         return planned
     for folder in {os.path.dirname(job.target) for job in planned if job.target}:
         if not _is_within(folder, target):
             raise InvalidValueError(f"{folder} leads out of {target}, through a symlink")
     written = {job.target for job in planned}
-    others = (job for job in _in_place(target, terms) if job.path not in written)
+    others = _in_place(sources.source_at(target), terms)
+    others = (job for job in others if job.source.member.reference.path not in written)
     return planned + [job._replace(is_message=False) for job in others]
 
 
-def _single(source: str, target: str, terms: Terms, overwrite: bool) -> Job:
+def _single(source: Source, target: str, terms: Terms, overwrite: bool) -> Job:
     if os.path.isdir(target) or target.endswith("/"):
-        target = os.path.join(target, _redacted_name(os.path.basename(source), terms))
-    if os.path.exists(target) and os.path.samefile(source, target):
+        target = os.path.join(target, _target_name(source, terms))
+    if os.path.exists(target) and os.path.samefile(source.member.reference.path, target):
         raise InvalidValueError(f"{target} is the source itself; --in-place replaces that")
     if os.path.lexists(target) and not overwrite:
         raise ExistsError(f"{target} exists already")
-    return Job(_absolute(source), source, os.path.basename(target), True, _absolute(target), target)
+    return Job(source, os.path.basename(target), True, _absolute(target), target)
 
 
-def _in_place(source: str, terms: Terms) -> Iterator[Job]:
-    for path, shown, relative, kind in walk.entries([source]):
-        name = os.path.basename(relative)
-        if kind is walk.Kind.FILE:
-            is_message = shown == source or name.lower().endswith(MESSAGE_SUFFIXES)
-            yield Job(path, shown, name, is_message, shown_target=shown)
-        elif kind is walk.Kind.UNLISTABLE:
-            yield Job(path, shown, report=Report(shown, failure="the folder cannot be listed"))
-        elif kind is walk.Kind.OTHER:
-            finding = Finding(Kind.UNREAD, "the file", "it is a symlink or a special file")
-            yield Job(path, shown, report=Report(shown, shown, findings=[finding]))
+def _in_place(top: Source, terms: Terms) -> Iterator[Job]:
+    for source in sources.everything(top):
+        shown, member = source.shown, source.member
+        name = member.entry.name if source.relative or not member.is_container else ""
+        if source.error:
+            yield _failed(source)
+        elif member.entry.kind is EntryKind.FILE and not source.hidden_as:
+            yield Job(source, name, member.is_message or source is top, shown_target=shown)
+        elif not member.is_container:
+            why = source.hidden_as or "a symlink or a special file"
+            finding = Finding(Kind.UNREAD, "the file", f"it is {why}")
+            yield Job(source, report=Report(shown, shown, findings=[finding]))
         else:
             search = Search(terms)
             search.in_name(name)
             if search.findings:
-                yield Job(path, shown, report=Report(shown, shown, findings=search.findings))
-            yield from _left_by_crashes(path, shown)
+                yield Job(source, report=Report(shown, shown, findings=search.findings))
+            yield from _left_by_crashes(source)
 
 
-def _left_by_crashes(folder: str, shown: str) -> Iterator[Job]:
+def _left_by_crashes(folder: Source) -> Iterator[Job]:
     """The walk passes over the hidden files of an interrupted save, which hold whole messages."""
-    for name in sorted(filter(replace.is_own, os.listdir(folder))):
+    for name in sorted(filter(replace.is_own, os.listdir(folder.member.reference.path))):
         finding = Finding(Kind.UNREAD, "the file", "an interrupted save has left it behind")
-        its_name = os.path.join(shown, name)
-        yield Job(folder, its_name, report=Report(its_name, its_name, findings=[finding]))
+        its_name = os.path.join(folder.shown, name)
+        yield Job(folder, report=Report(its_name, its_name, findings=[finding]))
 
 
-def _into_folder(source: str, target: str, terms: Terms) -> Iterator[Job]:
+def _into_folder(top: Source, target: str, terms: Terms, deep: bool) -> Iterator[Job]:
     new_folders = {"": ""}
     taken: set[str] = set()
-    for path, shown, relative, kind in walk.entries([source]):
-        folder, name = os.path.split(relative)
-        is_message = kind is walk.Kind.FILE and name.lower().endswith(MESSAGE_SUFFIXES)
-        if kind is walk.Kind.UNLISTABLE:
-            yield Job(path, shown, report=Report(shown, failure="the folder cannot be listed"))
-        elif not is_message and kind is not walk.Kind.FOLDER:
-            what = "not a .msg or .oft" if kind is walk.Kind.FILE else "a symlink or a special"
-            yield Job(path, shown, report=Report(shown, skipped=f"it is {what} file"))
-        elif relative:
-            new = _free_path(new_folders[folder], _redacted_name(name, terms), taken)
-            if is_message:
-                shown_target = os.path.join(target, new)
-                yield Job(path, shown, new, True, _absolute(shown_target), shown_target)
+    for source in sources.everything(top, DEEP if deep else ()):
+        is_folder = source.member.is_container
+        if source.error:
+            yield _failed(source)
+        if why := "" if is_folder else source.why_left_out():
+            yield Job(source, report=Report(source.shown, skipped=f"it is {why}"))
+        elif source.relative:
+            above = new_folders[os.path.dirname(source.relative)]
+            new = _free_path(above, _target_name(source, terms), taken)
+            if is_folder:
+                new_folders[source.relative] = new
             else:
-                new_folders[relative] = new
+                shown_target = os.path.join(target, new)
+                yield Job(source, new, True, _absolute(shown_target), shown_target)
+
+
+def _failed(source: Source) -> Job:
+    assert source.error
+    failure = reason_of(source.error, source.member.reference.path)
+    return Job(source, report=Report(source.shown, failure=failure))
+
+
+def _target_name(source: Source, terms: Terms) -> str:
+    name = source.member.entry.name
+    needs_suffix = source.member.is_message and not name.lower().endswith(MESSAGE_SUFFIXES)
+    return _redacted_name(filenames.fit(name + ".msg" * needs_suffix), terms)
 
 
 def _free_path(folder: str, name: str, taken: set[str]) -> str:

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
 from msgfs.commands.portable_names import NAMES_FILE, Abilities, Differences
+from msgfs.commands.report import reason_of
 from msgfs.commands.unpack import earlier
 from msgfs.commands.unpack.earlier import Listing
 from msgfs.commands.unpack.target import Target
@@ -17,24 +18,22 @@ from msgfs.view.nodes import Directory, File, Link, Node
 
 
 @dataclass
-class Outcome:
+class UnpackResult:
     """What the user must be told about one part of an `unpack`."""
 
     faults: list[str] = field(default_factory=list)
     #: How many files have another name than in a mount, and how many symlinks were not made.
     adapted: int = 0
+    #: The pipes, sockets and devices, which are not copied.
+    special_files: list[str] = field(default_factory=list)
 
     @contextmanager
     def noting_faults(self, path: str) -> Iterator[None]:
         """Go on after the block whatever fails in it, with a line that names `path`."""
         try:
             yield
-        except OSError as error:
-            self.faults.append(f"{path}: {error.strerror or error}")
-        except MsgfsError as error:
-            self.faults.append(f"{path}: {str(error).removeprefix(f'{path}: ')}")
         except Exception as error:
-            self.faults.append(f"{path}: a fault in msgfs itself: {error!r}")
+            self.faults.append(f"{path}: {reason_of(error, path)}")
 
     def note_obstacle(self, path: str) -> None:
         self.faults.append(f"{path} is in the way, and was not written by unpack; move it away")
@@ -43,11 +42,11 @@ class Outcome:
 class ItemWriter:
     """Writes one item's tree, in place of that from an earlier `unpack` if there is one."""
 
-    def __init__(self, item: Item, abilities: Abilities, outcome: Outcome) -> None:
-        self._item = item
+    def __init__(self, item: Item, path: str, abilities: Abilities, result: UnpackResult) -> None:
+        self._item, self._path = item, path
         self._source = item.snapshots[0]
         self._abilities = abilities
-        self._outcome = outcome
+        self._result = result
 
     def write(self, parent: Target, name: str) -> None:
         """Change nothing if a file of someone else's is in the way."""
@@ -59,7 +58,7 @@ class ItemWriter:
         path = os.path.join(parent.path, name)
         obstacles = list(self._obstacles(self._item.root, parent, name, "", {*old}))
         for obstacle in obstacles:
-            self._outcome.note_obstacle(os.path.join(path, obstacle).rstrip("/"))
+            self._result.note_obstacle(os.path.join(path, obstacle).rstrip("/"))
         if obstacles:
             return
         if old:
@@ -99,7 +98,7 @@ class ItemWriter:
         with parent.enter(name) as directory:
             self._write_differences(node, names, directory)
             for child, on_disk in names.items():
-                with self._outcome.noting_faults(f"{self._source.path}/{path}{on_disk}"):
+                with self._result.noting_faults(f"{self._path}/{path}{on_disk}"):
                     each = node.get(child)
                     if isinstance(each, Directory):
                         below = f"{path}{on_disk}/", lists, f"{inner}{child}/"
@@ -128,7 +127,7 @@ class ItemWriter:
             elif name != on_disk:
                 differences.renamed[on_disk] = name
         if count := len(differences.renamed) + len(differences.symlinks):
-            self._outcome.adapted += count
+            self._result.adapted += count
             source = self._source.stat
             mode = file_mode(source.st_mode, readable=True, writable=False)
             directory.write(NAMES_FILE, differences.to_json(), mode, source, None)

@@ -6,143 +6,145 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from msgfs.commands.portable_names import Abilities, abilities_of
-from msgfs.commands.unpack.item import ItemWriter, Outcome
+from msgfs.commands.unpack.item import ItemWriter, UnpackResult
 from msgfs.commands.unpack.target import Target, stamp
-from msgfs.errors import ExistsError, FormatError, InvalidValueError
-from msgfs.sources import folder, settings
-from msgfs.sources.items import BrokenItem, open_item
-from msgfs.storage.snapshot import Snapshot
+from msgfs.errors import ExistsError, InvalidValueError
+from msgfs.sources import formats, settings
+from msgfs.sources.containers.base import ERRORS, EntryKind
+from msgfs.sources.items import BrokenItem, item_of, shown_item
+from msgfs.sources.members import Member
+from msgfs.sources.places import directory_mode
+from msgfs.view.item import Options
 
 
-class Job(NamedTuple):
-    """One file or symlink of the source, and the path that it gets. It is safe to run twice."""
+class UnpackJob(NamedTuple):
+    """One item, file or symlink of the source, and the path that it gets. It may run twice."""
 
-    source: str
+    member: Member
     target: str
-    #: Whether the user named it, so that it is an item whatever its name.
-    is_named: bool = False
 
 
 class _Folder(NamedTuple):
     """A folder of the source, and the directory that was made for it."""
 
-    source: str
+    member: Member
     target: str
     #: False where the directory held something before, which then keeps its mode.
     takes_mode: bool
 
 
-class Plan:
+class UnpackPlan:
     """Checks and makes the target, gives the jobs, and gives the folders their times at the end."""
 
     def __init__(
-        self, source: str, target: str, chosen: settings.Settings, *, overwrite: bool
+        self, top: Member, target: str, chosen: settings.Settings, *, overwrite: bool
     ) -> None:
-        self._source = source = os.path.realpath(source)
+        self._top = top
         self._target = target = os.path.realpath(target)
-        self._is_folder = stat.S_ISDIR(os.stat(source).st_mode)
-        options = settings.view_options(chosen)
-        if self._is_folder:
-            os.scandir(source).close()
-        else:
-            open_item(Snapshot(source), options, {})
+        self._opened = formats.DEEP if chosen.deep else ()
+        source, options = os.path.realpath(top.reference.path), settings.view_options(chosen)
+        # A source that cannot be opened leaves no target.
+        _ = top.children() if top.is_container else item_of(top, options, {})
         is_nested = any(
             os.path.join(inner, "").startswith(os.path.join(outer, ""))
             for inner, outer in ((source, target), (target, source))
         )
-        if is_nested and (overwrite or self._is_folder):
+        if is_nested and (overwrite or top.is_disk_folder):
             raise InvalidValueError(f"{target} and the source lie in each other; use another")
         if not overwrite and os.path.lexists(target) and os.listdir(target):
             raise ExistsError(f"{target} is not empty")
         os.makedirs(target, 0o700, exist_ok=True)
-        self._folders = [_Folder(source, target, not os.listdir(target))] if self._is_folder else []
-        with Target(target).enter(".") as top:
-            self.abilities = abilities_of(top.path)
+        self._folders = [_Folder(top, target, not os.listdir(target))] if top.is_container else []
+        with Target(target).enter(".") as directory:
+            self.abilities = abilities_of(directory.path)
         #: What went wrong with the folders.
-        self.outcome = Outcome()
+        self.result = UnpackResult()
 
-    def jobs(self) -> Iterator[Job]:
-        if not self._is_folder:
-            yield Job(self._source, self._target, is_named=True)
+    def jobs(self) -> Iterator[UnpackJob]:
+        if not self._top.is_container:
+            yield UnpackJob(self._top, self._target)
         for each in self._folders:
-            found: list[Job] = []
-            with self.outcome.noting_faults(each.source):
+            found: list[UnpackJob] = []
+            with self.result.noting_faults(str(each.member.reference)):
                 found = self._mirror(each)
             yield from found
 
     def finish(self) -> None:
-        for source, target, takes_mode in reversed(self._folders):
-            with self.outcome.noting_faults(target):
-                status = os.stat(source)
-                stamp(target, status.st_mode if takes_mode else None, status)
+        for member, target, takes_mode in reversed(self._folders):
+            with self.result.noting_faults(target):
+                status = os.stat(member.reference.path)
+                mode = status.st_mode if member.is_disk_folder else directory_mode(status.st_mode)
+                stamp(target, mode if takes_mode else None, status)
 
-    def _mirror(self, parent: _Folder) -> list[Job]:
+    def _mirror(self, parent: _Folder) -> list[UnpackJob]:
         """Make the directories for the folders in one folder, and give the jobs for the rest."""
         jobs, directory = [], Target(parent.target)
-        names = self.abilities.names_for(folder.names(parent.source, tidy=False))
-        for name, on_disk in names.items():
-            self.outcome.adapted += name != on_disk
-            job = Job(os.path.join(parent.source, name), os.path.join(parent.target, on_disk))
-            if os.path.islink(job.source) or not os.path.isdir(job.source):
-                jobs.append(job)
-            elif (
-                os.path.isdir(job.target)
-                or os.path.islink(job.target)
-                or not directory.status(on_disk)
-            ):
-                self._folders.append(_Folder(*job[:2], directory.make_directory(on_disk)))
+        members = {member.entry.name: member for member in parent.member.children()}
+        if problems := parent.member.container().problems():
+            self.result.faults.append(f"{parent.member.reference}: {problems[0]}; see its {ERRORS}")
+        for name, on_disk in self.abilities.names_for(list(members)).items():
+            self.result.adapted += name != on_disk
+            member, path = members[name].recognised(self._opened), f"{parent.target}/{on_disk}"
+            if not member.is_container:
+                jobs.append(UnpackJob(member, path))
+            elif os.path.isdir(path) or os.path.islink(path) or not directory.status(on_disk):
+                self._folders.append(_Folder(member, path, directory.make_directory(on_disk)))
             else:
-                self.outcome.note_obstacle(job.target)
+                self.result.note_obstacle(path)
         return jobs
 
 
-def run(job: Job, chosen: settings.Settings, abilities: Abilities) -> Outcome:
+def run(job: UnpackJob, chosen: settings.Settings, abilities: Abilities) -> UnpackResult:
     """Do one job, and go on past all that goes wrong in it."""
-    outcome = Outcome()
+    result, member = UnpackResult(), job.member
     parent, name = os.path.split(job.target)
-    with outcome.noting_faults(job.source):
-        entry = None if job.is_named else folder.look(job.source)
-        if job.is_named or (entry and entry[0].inner is not None):
-            _write_item(job.source, Target(parent), name, chosen, abilities, outcome)
-        elif entry:
-            _copy(job.source, Target(parent), name, abilities, outcome)
-    return outcome
+    with result.noting_faults(str(member.reference)):
+        if member.is_item:
+            options = settings.view_options(chosen)
+            _write_item(member, Target(parent), name, options, abilities, result)
+        elif member.entry.kind is EntryKind.SPECIAL:
+            result.special_files.append(str(member.reference))
+        else:
+            _copy(member, Target(parent), name, abilities, result)
+    return result
 
 
 def _write_item(
-    source: str,
+    member: Member,
     parent: Target,
     name: str,
-    chosen: settings.Settings,
+    options: Options,
     abilities: Abilities,
-    outcome: Outcome,
+    result: UnpackResult,
 ) -> None:
-    snapshot, options = Snapshot(source), settings.view_options(chosen)
-    try:
-        item = open_item(snapshot, options, {})
-    except FormatError as error:
-        item = BrokenItem(snapshot, options, error)
-    ItemWriter(item, abilities, outcome).write(parent, name)
-    if item.root.get("errors.txt"):
-        outcome.faults.append(f"{source}: {item.problems()[0]}; see its errors.txt")
+    item, source = shown_item(member, options, {}), str(member.reference)
+    ItemWriter(item, source, abilities, result).write(parent, name)
+    if item.root.get(ERRORS):
+        result.faults.append(f"{source}: {item.problems()[0]}; see its {ERRORS}")
     if not isinstance(item, BrokenItem) and not item.is_current():
-        outcome.faults.append(f"{source}: it changed meanwhile; unpack it again")
+        result.faults.append(f"{source}: it changed meanwhile; unpack it again")
 
 
-def _copy(source: str, parent: Target, name: str, abilities: Abilities, outcome: Outcome) -> None:
+def _copy(
+    member: Member, parent: Target, name: str, abilities: Abilities, result: UnpackResult
+) -> None:
     """Copy a file or a symlink that is no item, as the mount shows it."""
-    status, found = os.lstat(source), parent.status(name)
-    content = None if stat.S_ISLNK(status.st_mode) else Snapshot(source).data
+    source, found = member.reference.path, parent.status(name)
+    is_link = member.entry.kind is EntryKind.SYMLINK
+    status, content = (
+        os.stat(source, follow_symlinks=not is_link),
+        None if is_link else member.blob(),
+    )
     is_free = found is None or stat.S_ISLNK(found.st_mode)
     if found and stat.S_ISREG(found.st_mode):
         is_free = parent.has_mark(name, name) or (
             content is not None and parent.holds(name, content)
         )
     if not is_free:
-        outcome.note_obstacle(os.path.join(parent.path, name))
+        result.note_obstacle(os.path.join(parent.path, name))
     elif content is not None:
         parent.write(name, content, status.st_mode & ~0o222, status, name)
     elif abilities.symlinks:
         parent.symlink(name, os.readlink(source), status)
     else:
-        outcome.faults.append(f"{source}: it is a symlink, and the target's filesystem has none")
+        result.faults.append(f"{source}: it is a symlink, and the target's filesystem has none")

@@ -15,7 +15,7 @@ from msgfs.fuse.saving import recursive_removal, temporary_names
 from msgfs.fuse.saving.open_file import OpenFile
 from msgfs.fuse.saving.state import ItemState, SavingContext
 from msgfs.sources.places import Place, Status
-from msgfs.sources.tree import Entry
+from msgfs.sources.tree import ShownEntry
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.nodes import File, Link
@@ -60,7 +60,7 @@ class Overlay:
         unstored = [p.name for p in (*state.kept, *state.open_files) if p.parent == place]
         return list(dict.fromkeys([*names, *unstored])), 0
 
-    def entries(self, place: Place, names: Sequence[str], exact: bool) -> list[Entry | None]:
+    def entries(self, place: Place, names: Sequence[str], exact: bool) -> list[ShownEntry | None]:
         if not place.real:
             return [(LOG, self.status(LOG)) if name == LOG.name else None for name in names]
         entries = self._tree.entries(place, names, exact=exact)

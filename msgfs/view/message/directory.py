@@ -1,33 +1,27 @@
-"""The top of a message's tree, and the message as an item."""
+"""The top of a message's tree."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from msgfs import limits
-from msgfs.cfb.tree import Storage, Stream
 from msgfs.contents import inspection
 from msgfs.contents.walk import Contents
 from msgfs.errors import NotPermittedError
 from msgfs.lazy import forget, lazy
-from msgfs.msg import library
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
 from msgfs.msg.recipient import Recipient
-from msgfs.msg.store import tag_of_stream
 from msgfs.storage.blob import Blob
-from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import spooled
 from msgfs.view import config, exports, extracted, signed
-from msgfs.view.item import MANIFEST, Item, NameCache, Options
+from msgfs.view.item import MANIFEST, Options
 from msgfs.view.message import bodies, manifest, summary, texts
 from msgfs.view.message.attachments import PROPERTIES, AttachmentsDirectory
 from msgfs.view.message.part_names import PartNames
 from msgfs.view.message.recipients import RecipientsDirectory
 from msgfs.view.message.shared_names import SharedNames
 from msgfs.view.nodes import Directory, File, Fixed, Generated, Node, lines
-from msgfs.view.properties import PropertyDirectory, PropertyFile
+from msgfs.view.properties import PropertyDirectory
 
 _EXPORT = ".export"
 #: The order of the listing. Nobody can remove the first, so `rm -r` fails before it does harm.
@@ -39,13 +33,6 @@ _CHILDREN = (
 _BRIEF = {"summary.txt", "body.txt", "attachments", "extracted", "config", "signed", "errors.txt"}
 #: Only these have to be made for a listing, since a message may lack them.
 _OPTIONAL = {*bodies.FILES, "extracted", "config", "signed", "errors.txt"}
-#: The directories below which there are only properties.
-_OF_PROPERTIES = {"properties", "recipients", "named-properties", PROPERTIES}
-#: The memory for each stream or storage, measured on messages that have been read all through.
-_BYTES_PER_ENTRY = 2000
-#: A value of this size takes some 50 ms to turn into text.
-_LARGE_VALUE = 4 * limits.MIB
-_ATTACHMENT_DATA = 0x37010102
 
 
 class MessageDirectory(Directory):
@@ -192,72 +179,3 @@ class _BriefAttachmentsDirectory(AttachmentsDirectory):
 
     def names(self) -> Sequence[str]:
         return [name for name in super().names() if name != PROPERTIES]
-
-
-class MessageItem(Item):
-    """One parsed version of a .msg file."""
-
-    root: MessageDirectory
-
-    def __init__(self, snapshot: Snapshot, options: Options, memory: NameCache) -> None:
-        self._message = library.from_snapshot(snapshot, options.codepage, options.unlock)
-        self._part_names = PartNames(memory)
-        self.snapshots = [snapshot]
-        self.root = MessageDirectory(self._message, options, self._part_names)
-        is_large = snapshot.stat.st_size > _LARGE_VALUE
-        self._large_tags = _large_tags(self._message.file.root) if is_large else set()
-        self.has_large_values = bool(self._large_tags)
-
-    @property
-    def weight(self) -> int:
-        compound, size = self._message.file.compound, self.snapshots[0].stat.st_size
-        entries = compound.entry_count if compound else 0
-        return entries * _BYTES_PER_ENTRY + 4 * min(size, limits.MIB) + size // 64
-
-    @property
-    def modified(self) -> bool:
-        return self._message.file.modified
-
-    def is_quick(self, path: tuple[str, ...]) -> bool:
-        return super().is_quick(path) or not _OF_PROPERTIES.isdisjoint(path)
-
-    def shows_large_value(self, file: File) -> bool:
-        is_large = isinstance(file, PropertyFile) and file.prop.tag in self._large_tags
-        return is_large or super().shows_large_value(file)
-
-    def check_rewritable(self) -> None:
-        self._message.file.check_rewritable()
-
-    def save(self) -> None:
-        self._part_names.remember()
-        self._message.save()
-        self.snapshots = [self._message.file.snapshot or self.snapshots[0]]
-
-    def problems(self) -> Sequence[str]:
-        return self._everywhere(inspection.all_problems)
-
-    def remarks(self) -> Sequence[str]:
-        from msgfs.cfb.verify import objections
-
-        with open(self.snapshots[0].path, "rb") as file:
-            return objections(file) + self._everywhere(inspection.remarks)
-
-    def usual_remarks(self) -> Sequence[str]:
-        return self._everywhere(inspection.usual_remarks)
-
-    def _everywhere(self, inspect: Callable[[Message], list[str]]) -> list[str]:
-        return [
-            f"{path[:-1]}: {text}" if path else text
-            for path, message in self.root.with_embedded()
-            for text in inspect(message)
-        ]
-
-
-def _large_tags(root: Storage) -> set[int]:
-    """The properties whose values are large, in all the parts of a file taken together."""
-    sizes: Counter[int | None] = Counter()
-    for _, child in root.walk():
-        if isinstance(child, Stream):
-            sizes[tag_of_stream(child.name)] += child.size
-    large = {tag for tag, size in sizes.items() if tag and size > _LARGE_VALUE}
-    return large - {_ATTACHMENT_DATA}

@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from msgfs.commands.redact.formats import BLOCK_ELEMENTS
 from msgfs.commands.redact.replacing.edits import BARRIER, Piece, Reading, Writer, with_literals
-from msgfs.mime import entities
+from msgfs.mime import charsets
 
 _TAG = re.compile(r"</?([A-Za-z][\w:]*+)[^<>]*+>")
 _ENTITY = re.compile(r"&(?:#[0-9]{1,32};?|#[xX][0-9a-fA-F]{1,32};?|[A-Za-z][A-Za-z0-9]{1,31};)")
@@ -39,7 +39,7 @@ def unfolded(text: str) -> Reading | None:
 
 def encoded_words(text: str) -> Reading | None:
     """RFC 2047."""
-    return _reading(text, _ENCODED_WORDS, entities.decoded, _as_encoded_words, str)
+    return _reading(text, _ENCODED_WORDS, charsets.decode_words, _as_encoded_words, str)
 
 
 def quoted_printable(text: str) -> Reading | None:

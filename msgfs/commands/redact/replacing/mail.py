@@ -39,7 +39,7 @@ def _entity(data: bytes, matcher: Matcher, inner: Inner) -> bytes:
     head_now = encoded.redacted(head, headers.propose, matcher, "cp1252")
     if line_end == b"\n":
         head_now = head_now.replace(b"\r\n", line_end)
-    if _SEALED.fullmatch(entity.media_type):
+    if _SEALED.fullmatch(entity.media_type) or entity.transfer_encoding == "uuencode":
         return head_now + body
     boundary = entity.parameter("content-type", "boundary")
     if entity.media_type.startswith("multipart/") and boundary:
@@ -48,7 +48,7 @@ def _entity(data: bytes, matcher: Matcher, inner: Inner) -> bytes:
     new = inner(old, entity.media_type, entity.parameter("content-type", "charset"))
     if new == old:
         return head_now + body
-    encoding = entity.field("content-transfer-encoding").lower()
+    encoding = entity.transfer_encoding
     if encoding == "base64":
         new = base64.encodebytes(new).replace(b"\n", line_end)
     elif encoding == "quoted-printable":

@@ -20,7 +20,7 @@ from msgfs.cfb.layout import SIGNATURE
 from msgfs.commands.redact.report import Kind
 from msgfs.errors import FormatError
 from msgfs.filetypes import macbinary
-from msgfs.mime import cms, entities
+from msgfs.mime import charsets, cms
 
 TOO_LARGE = f"it is larger than {limits.VALUE_SIZE // limits.MIB} MiB"
 _PNG_TEXT = re.compile(rb"zTXt[^\0]{1,79}\0\0|iTXt[^\0]{1,79}\0\x01\0[^\0]{0,99}\0[^\0]{0,99}\0")
@@ -157,8 +157,8 @@ def of_mail(data: bytes) -> Contents:
         leaves = [part for part in parts if not part.is_multipart()]
         for number, part in enumerate(leaves, 1):
             content = part.get_payload(decode=True)
-            name = entities.decoded(str(part.get_filename() or "")) or f"part {number}"
-            codec = entities.codec_for_charset(part.get_content_charset() or "")
+            name = charsets.decode_words(str(part.get_filename() or "")) or f"part {number}"
+            codec = charsets.codec_for(part.get_content_charset() or "")
             is_content = not part.get_content_type().endswith("-signature")
             content = content if isinstance(content, bytes) else b""
             yield Member(name, content, codec, is_content)

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from msgfs.commands.redact.formats import BLOCK_ELEMENTS
 from msgfs.html import pages
-from msgfs.mime import entities
+from msgfs.mime import charsets
 
 _TAG = re.compile(r"""</?([A-Za-z][^\s/<>]*+)(?:"[^"<]*+"|[^<>])*+>|<!\[[^<>]*+>|<!--|-->""")
 _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
@@ -124,7 +124,7 @@ def for_digits(text: str) -> Iterator[str]:
     """The text, and the same without the escapes that may interrupt a run of base64."""
     yield text
     if "%" in text or "=?" in text or "=\r\n" in text:
-        yield unquote(entities.decoded(text).replace("=\r\n", ""))
+        yield unquote(charsets.decode_words(text).replace("=\r\n", ""))
 
 
 def guessed_bytes(text: str) -> Iterator[bytes]:
@@ -171,7 +171,7 @@ def _chains(codec: str) -> list[tuple[_Step, ...]]:
     inner = _without_references, _without_backslashes, percent, percent, percent
     last = _without_references, _without_references, plus, _unfolded, _without_punycode, _from_jis
     return [
-        (entities.decoded, quoted, _unfolded, without_tags, *inner, *last),
+        (charsets.decode_words, quoted, _unfolded, without_tags, *inner, *last),
         (without_tags, *inner, *last),
         (*inner, *last),
         (_unfolded, percent),

@@ -1,0 +1,52 @@
+"""An mbox as a container of messages."""
+
+from typing import NamedTuple
+
+from msgfs.importers import mail
+from msgfs.mime import charsets, dates, fields, mbox
+from msgfs.msg.mail_state import State
+from msgfs.msg.message import Message
+from msgfs.sources.containers.base import Container, Entry, EntryKind, message_name
+from msgfs.storage.blob import Blob
+from msgfs.view.item import Options
+
+#: The bytes at the start of a message in which its date and subject are looked for.
+_HEADER_SAMPLE_SIZE = 1 << 15
+
+
+class MboxPosition(NamedTuple):
+    """Which message of an mbox this is, counting from 1, and where it lies."""
+
+    number: int
+    start: int
+    stop: int
+
+
+class Mbox(Container):
+    """The messages of an mbox, which is read through when it is first listed."""
+
+    def __init__(self, data: Blob) -> None:
+        self._data = data
+        self._entries: list[Entry] | None = None
+
+    def entries(self) -> list[Entry]:
+        if self._entries is None:
+            spans = enumerate(mbox.spans(self._data), 1)
+            self._entries = [self._entry(MboxPosition(number, *span)) for number, span in spans]
+        return self._entries
+
+    def message(self, entry: Entry, options: Options) -> Message:
+        _, data = mbox.read(self._data, entry.location.start, entry.location.stop)
+        # Mail in an mbox is unread unless it says otherwise.
+        message, notes = mail.build(data, options.codepage, State(0))
+        message.file.import_notes = notes
+        return message
+
+    def _entry(self, position: MboxPosition) -> Entry:
+        number, start, stop = position
+        sample = self._data[start : min(stop, start + _HEADER_SAMPLE_SIZE)]
+        block = sample.partition(b"\n\n")[0].partition(b"\n\r\n")[0].partition(b"\n")[2]
+        header = {each.key: each for each in reversed(fields.split(block.decode(errors="replace")))}
+        date, subject = (header[key].value if key in header else "" for key in ("date", "subject"))
+        name = message_name(dates.parse(date), charsets.decode_words(subject), number)
+        return Entry(name, EntryKind.MESSAGE, position, stop - start)

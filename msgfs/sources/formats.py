@@ -1,0 +1,131 @@
+"""The table of file formats that msgfs knows: how to tell each, and how to open it.
+
+Each opener imports its own format, so that a command loads only what it meets.
+"""
+
+import os
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from msgfs.cfb.layout import SIGNATURE
+from msgfs.filetypes import magic_numbers
+from msgfs.mime.recognise import SAMPLE_SIZE, is_mail
+from msgfs.sources.containers.base import Container
+from msgfs.storage.blob import Blob
+from msgfs.view.item import Options
+
+if TYPE_CHECKING:
+    from msgfs.msg.message import Message
+
+MESSAGE_SUFFIXES = (".msg", ".oft")
+BOOK_SUFFIXES = (".oab", ".lzx")
+
+
+class Format(NamedTuple):
+    """One kind of file. It opens as a container or as a message, or else `advice` says why not."""
+
+    #: What a file of this kind is, as in "it is ...".
+    title: str
+    #: Takes the first bytes, all the bytes, and the name's suffix in lower case.
+    matches: Callable[[bytes, Blob, str], object]
+    container: Callable[[Blob], Container] | None = None
+    #: Takes the bytes and the file's name.
+    message: Callable[[Blob, str, Options], "Message"] | None = None
+    advice: str = "give it as a SOURCE, or add -o deep"
+
+
+def _is_msg(head: bytes, data: Blob, suffix: str) -> bool:
+    return head.startswith(SIGNATURE) and (
+        suffix in MESSAGE_SUFFIXES or magic_numbers.extension(data) == ".msg"
+    )
+
+
+def _open_msg(data: Blob, name: str, options: Options) -> "Message":
+    from msgfs.msg import library
+
+    return library.from_bytes(data, options.codepage, options.unlock)
+
+
+def _is_book(head: bytes, data: Blob, suffix: str) -> bool:
+    from msgfs.oab.recognise import looks_like_book
+
+    return looks_like_book(data)
+
+
+def _is_mbox(head: bytes, data: Blob, suffix: str) -> bool:
+    from msgfs.mime import mbox
+
+    first = next(mbox.spans(head), None)
+    # A single mail may have been saved with its envelope line.
+    return first is not None and (suffix != ".eml" or next(mbox.spans(data))[1] < len(data))
+
+
+def _open_mbox(data: Blob) -> Container:
+    from msgfs.sources.containers.mbox import Mbox
+
+    return Mbox(data)
+
+
+def _is_mail(head: bytes, data: Blob, suffix: str) -> bool:
+    return is_mail(head) or (suffix == ".eml" and not magic_numbers.extension(data))
+
+
+def _open_mail(data: Blob, name: str, options: Options) -> "Message":
+    from msgfs.importers import mail
+
+    message, notes = mail.build(data, options.codepage)
+    message.file.import_notes = notes
+    return message
+
+
+def _is_pst(head: bytes, data: Blob, suffix: str) -> bool:
+    return head.startswith(b"!BDN")
+
+
+def _is_emlx(head: bytes, data: Blob, suffix: str) -> object:
+    return re.match(rb"\d+ *\r?\n[!-9;-~]+:", head)
+
+
+MSG = Format("an Outlook message", _is_msg, message=_open_msg)
+BOOK = Format("an address book", _is_book, advice="it holds no messages")
+MBOX = Format("an mbox", _is_mbox, container=_open_mbox)
+MAIL = Format("Internet mail", _is_mail, message=_open_mail)
+#: The first row that matches counts.
+FORMATS = (
+    MSG,
+    Format("a PST or OST", _is_pst, advice="export its messages with pffexport or readpst"),
+    MBOX,
+    Format("an .emlx of Apple Mail", _is_emlx, advice="save it as .eml"),
+    MAIL,
+    BOOK,
+)
+#: The formats that `-o deep` opens in a folder. A book is told too weakly by its content alone.
+DEEP = tuple(each for each in FORMATS if each is not BOOK)
+#: What to say of the files that people take for mail, by the extension that their content has.
+_FOREIGN = {
+    ".zip": "a ZIP archive; unpack it first",
+    ".gz": "compressed with gzip; unpack it first",
+    ".7z": "a 7-Zip archive; unpack it first",
+    ".rar": "a RAR archive; unpack it first",
+    ".ics": "iCalendar, which msgfs only writes; import it into a calendar program",
+    ".vcf": "a vCard, which is no message; import it into a contacts program",
+}
+
+
+def recognise(name: str, data: Blob) -> Format | None:
+    head, suffix = data[:SAMPLE_SIZE], os.path.splitext(name)[1].lower()
+    return next((each for each in FORMATS if each.matches(head, data, suffix)), None)
+
+
+def describe(name: str, data: Blob) -> str:
+    """Say what a file is that was not opened, and what to do with it; nothing if it is unknown."""
+    if known := recognise(name, data):
+        return f"{known.title}; {known.advice}"
+    return _FOREIGN.get(magic_numbers.extension(data), "")
+
+
+def refusal(name: str, data: Blob) -> str:
+    """The reason for not taking a file that the user expects to be a message."""
+    what = describe(name, data)
+    return "not an Outlook .msg file" + (f" but {what}" if what else " or another kind of mail")
