@@ -141,4 +141,7 @@ def test_a_pyfuse3_that_pacing_does_not_know_is_used_as_it_is(mount, source):
     point = mount(source, prefix=(sys.executable, "-c", newer))
     (point / "properties/PidTagSubject").write_text("new")
     assert "Subject: new" in (point / "summary.txt").read_text()
-    assert mount.unmount(point) == "plain\n"
+    assert mount.unmount(point).splitlines() == [
+        "msgfs: .: pacing is off for pyfuse3 3.99, so requests take longer",
+        "plain",
+    ]
