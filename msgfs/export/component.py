@@ -5,8 +5,9 @@ from datetime import datetime
 from urllib.parse import quote
 from uuid import NAMESPACE_OID, uuid5
 
-from msgfs.export import addresses, payloads, zones
+from msgfs.export import addresses, payloads
 from msgfs.export.content_lines import basic, binary, damage, line, text, texts
+from msgfs.msg import zones
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.envelope import Person
 from msgfs.msg.message import Message

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import timedelta
 from uuid import NAMESPACE_URL, uuid5
 
-from msgfs.export import addresses, component, members, payloads, vcard, zones
+from msgfs.export import component, payloads, vcard
 from msgfs.export.content_lines import binary, damage, line, text, texts
 from msgfs.filenames import one_line
-from msgfs.msg import kinds
+from msgfs.msg import addressing, kinds, members, zones
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message
 
@@ -97,9 +97,9 @@ def _notes(message: Message) -> bytes:
 
 def _mail_addresses(message: Message, resolve: Resolver | None) -> Iterator[Person]:
     for number in (1, 2, 3):
-        person = addresses.named("", message.get(f"PidLidEmail{number}EmailAddress", ""), resolve)
+        person = addressing.named("", message.get(f"PidLidEmail{number}EmailAddress", ""), resolve)
         # For an Exchange address, this one holds the SMTP address.
-        original = addresses.named(
+        original = addressing.named(
             "", message.get(f"PidLidEmail{number}OriginalDisplayName", ""), None
         )
         if not person.smtp and original.smtp and " " not in original.smtp:

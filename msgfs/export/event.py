@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from msgfs import limits
 from msgfs.errors import FormatError
-from msgfs.export import attendees, component, series, zones
+from msgfs.export import attendees, component, series
 from msgfs.export.content_lines import basic, damage, line, text
 from msgfs.export.zones import Zone
-from msgfs.msg import kinds
+from msgfs.msg import kinds, zones
 from msgfs.msg.envelope import Resolver
 from msgfs.msg.message import Message
 from msgfs.msg.rules import spans
@@ -89,8 +89,8 @@ class _Event:
         if start is None:
             raise FormatError("the appointment has no start")
         end = max(zones.moment(message, *proposed[1:], *kinds.EVENT_ENDS) or start, start)
-        zone = zones.defined(message, "StartDisplay") or zones.of_series(message)
-        end_zone = zones.defined(message, "EndDisplay")
+        zone = Zone.defined(message, "StartDisplay") or Zone.of_series(message)
+        end_zone = Zone.defined(message, "EndDisplay")
         if not end_zone or (zone and zone.name == end_zone.name):
             end_zone = zone
         for each in dict.fromkeys(() if all_day else filter(None, (zone, end_zone))):
@@ -110,7 +110,7 @@ class _Event:
         if repeated * len(pattern.exceptions) > limits.VALUE_SIZE:
             raise FormatError("its changed instances would repeat more than 128 MiB of text")
         day, into_day = series.first_day(pattern), pattern.start_time * _MINUTE
-        zone = zones.of_series(message) or _implied_zone(message, day + into_day)
+        zone = Zone.of_series(message) or _implied_zone(message, day + into_day)
         if zone and not (all_day and all(each.all_day != 0 for each in pattern.exceptions)):
             yield from zone.lines()
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from msgfs.export import component, series, zones
+from msgfs.export import component, series
 from msgfs.export.content_lines import basic, line, text
+from msgfs.msg import zones
 from msgfs.msg.envelope import Resolver
 from msgfs.msg.message import Message
 from msgfs.structures.recurrence import RECURRENCE, RecurrencePattern

@@ -1,10 +1,9 @@
-"""The times of an item for iCalendar, and its time zone as a VTIMEZONE (RFC 5545 3.6.5)."""
+"""An item's time zone as a VTIMEZONE of iCalendar (RFC 5545 3.6.5)."""
 
 from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, timedelta
 
 from msgfs.export.content_lines import basic, line
-from msgfs.mapi.bag import PropertyBag
 from msgfs.msg import zones
 from msgfs.msg.zones import LAST_WEEK, ClockChange, offset_text
 
@@ -31,26 +30,6 @@ class Zone(zones.Zone):
                 )
             before = offset
         yield line("END", "VTIMEZONE")
-
-
-fixed, defined, of_series = Zone.fixed, Zone.defined, Zone.of_series
-
-
-def moment(bag: PropertyBag, *names: str) -> datetime | None:
-    """Return the first of these times that is there and is a real date, in UTC."""
-    for value in map(bag.get, names):
-        if isinstance(value, datetime) and zones.FIRST_YEAR < value.year < zones.LAST_YEAR:
-            return value.replace(tzinfo=None)
-    return None
-
-
-def day_of(midnight: datetime, zone: Zone | None = None) -> date:
-    """Return the day that starts at this time of UTC: in the zone, or from UTC-10 to UTC+13."""
-    if zone and (local := zone.local(midnight)).time() == time():
-        return local.date()
-    if midnight.time() == time(11, 59):  # Exchange's way to name the same day everywhere.
-        return midnight.date()
-    return (midnight + timedelta(hours=13)).date()
 
 
 def _rule(change: ClockChange) -> str:

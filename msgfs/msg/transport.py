@@ -8,15 +8,11 @@ property of msgfs's own, `OVERRIDES`.
 
 import re
 import unicodedata
-from collections.abc import Iterator
-from contextlib import suppress
 from datetime import datetime
-from functools import cache
 
-from msgfs.errors import InvalidValueError
-from msgfs.mapi import times, types
+from msgfs.mapi import types
 from msgfs.mapi.tags import property_type
-from msgfs.mime import address_lists
+from msgfs.mime import address_lists, charsets, dates, fields
 from msgfs.msg import persons
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.persons import Person
@@ -26,10 +22,6 @@ OVERRIDES = "PS_PUBLIC_STRINGS.msgfs-overridden-headers@PtypMultipleString"
 SAME_TIME_TICKS = 60 * 10**7
 
 _STRING_LISTS = types.STRINGS & types.MULTIPLES
-_FIRST_FIELD = re.compile(r"^[0-9A-Za-z][!-9;-~]{0,200}[ \t]*:", re.MULTILINE)
-_EMPTY_LINE = re.compile(r"\n\r{0,2}\n")
-_EXACT_ZONE = re.compile(r"\d:[\d:.]++ *(?:[+-]\d\d:?\d\d|(?:GMT|UTC?|Z|[ECMP][SD]T)\b)", re.I)
-_LONGEST_DATE = 200
 #: What Windows writes for characters that have no accent to lose.
 _LOOK_ALIKES = str.maketrans(
     "ŁłĐđĦħŦŧØøı\u2010\u2013\u2014\u2212\u2018\u2019“”„", 'LlDdHhTtOoi----\'\'"""'
@@ -38,40 +30,28 @@ _LOOK_ALIKES = str.maketrans(
 FIRST_CREDIBLE_TICK = types.to_ticks(datetime(1981, 1, 1))
 
 
-class Header:
+class Header(fields.Header):
     """The fields of PidTagTransportMessageHeaders, each looked up only when it is asked for."""
 
     def __init__(self, message: StoredBag) -> None:
-        text = stored_text(message)
-        self._text = ""
-        if first := _FIRST_FIELD.search(text):  # A banner may precede it, and MIME parts follow.
-            end = _EMPTY_LINE.search(text, first.start())
-            self._text = "\n" + text[first.start() : end.start() if end else None]
-
-    def field(self, name: str) -> str:
-        """Return the first field of this name, unfolded, or an empty string."""
-        return next(self._fields(name), "")
+        super().__init__(stored_text(message))
 
     def people(self, name: str) -> list[Person]:
         """Return those in an address field who have an Internet address."""
         return [
-            Person(persons.decoded(display), smtp, smtp)
+            Person(charsets.decode_words(display), smtp, smtp)
             for display, address in address_lists.mailboxes(self.field(name))
             if (smtp := persons.internet_address(address))
         ]
 
     def date(self, *, exact: bool = False) -> int | None:
         """Return the `Date` in ticks. With `exact`, one whose time zone is in doubt is None."""
-        return _lenient_ticks(self.field("Date")[:_LONGEST_DATE], exact=exact)
+        return _ticks(self.field("Date"), exact=exact)
 
     def arrival(self) -> int | None:
         """Return the time at which the last server received the message, in ticks."""
-        stamps = (_lenient_ticks(value.rpartition(";")[2]) for value in self._fields("Received"))
+        stamps = (_ticks(value.rpartition(";")[2]) for value in self.values("Received"))
         return next(filter(None, stamps), None)
-
-    def _fields(self, name: str) -> Iterator[str]:
-        for match in _field_pattern(name).finditer(self._text):
-            yield match[1].replace("\r", "").replace("\n", "").strip()
 
 
 def stored_text(message: StoredBag) -> str:
@@ -80,40 +60,12 @@ def stored_text(message: StoredBag) -> str:
     return text if "\n" in text else text.replace("\r", "\r\n")
 
 
-@cache
-def _field_pattern(name: str) -> re.Pattern[str]:
-    return re.compile(rf"\n(?i:{name})[ \t]*:(.*(?:\n[ \t].*)*+)")
-
-
-def ticks_of(value: str) -> int | None:
-    """Return the time that a mail program reads in a `Date` field, if it can be believed."""
-    if not value:
-        return None
-    from email.utils import parsedate_to_datetime  # Slow to load, and many messages need none.
-
-    try:
-        moment = parsedate_to_datetime(value[:_LONGEST_DATE])
-    except (ValueError, OverflowError):
-        return None
-    return _credible(types.to_ticks(moment))
-
-
-def _lenient_ticks(value: str, *, exact: bool = False) -> int | None:
-    """Also read what is off RFC 5322 but has one meaning, such as ISO 8601 or `GMT+0100`."""
-    if not value:
-        return None
-    if _EXACT_ZONE.search(value):
-        with suppress(InvalidValueError):
-            return _credible(times.parse_time(value[:_LONGEST_DATE]))
-    from msgfs.mime import dates  # It loads the email package too.
-
+def _ticks(value: str, *, exact: bool = False) -> int | None:
+    """Return the time in a date field, if it can be believed."""
     moment = dates.parse(value)
-    if moment is None or (exact and not (moment.tzinfo or _EXACT_ZONE.search(value))):
+    if moment is None or (exact and not moment.tzinfo):
         return None
-    return _credible(types.to_ticks(moment))
-
-
-def _credible(ticks: int) -> int | None:
+    ticks = types.to_ticks(moment)
     return ticks if FIRST_CREDIBLE_TICK <= ticks < types.NO_DATE_TICK else None
 
 

@@ -5,7 +5,7 @@ All datetimes are naive. The machine's own zone database plays no part.
 
 import re
 from calendar import monthrange
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple, Self
 
 from msgfs.errors import FormatError
@@ -123,6 +123,23 @@ class Zone:
 
     def _era(self, year: int) -> Era:
         return next((era for era in reversed(self.eras) if era.year <= year), self.eras[0])
+
+
+def moment(bag: PropertyBag, *names: str) -> datetime | None:
+    """Return the first of these times that is there and is a real date, in UTC."""
+    for value in map(bag.get, names):
+        if isinstance(value, datetime) and FIRST_YEAR < value.year < LAST_YEAR:
+            return value.replace(tzinfo=None)
+    return None
+
+
+def day_of(midnight: datetime, zone: Zone | None = None) -> date:
+    """Return the day that starts at this time of UTC: in the zone, or from UTC-10 to UTC+13."""
+    if zone and (local := zone.local(midnight)).time() == time():
+        return local.date()
+    if midnight.time() == time(11, 59):  # Exchange's way to name the same day everywhere.
+        return midnight.date()
+    return (midnight + timedelta(hours=13)).date()
 
 
 def offset_text(offset: timedelta) -> str:

@@ -71,7 +71,7 @@ def changed(source, **fields):
 def test_zones_agree_with_the_zone_database(name):
     source = appointment(datetime(2024, 1, 1), **{START_ZONE: ZONES[name]})
     ours, written, real = (
-        zones.defined(source, "StartDisplay"),
+        zones.Zone.defined(source, "StartDisplay"),
         zone_of(calendar(source)),
         ZoneInfo(name),
     )

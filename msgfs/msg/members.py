@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from msgfs import limits
 from msgfs.errors import FormatError
-from msgfs.export import addresses
+from msgfs.msg import addressing
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message
 from msgfs.structures.entry_ids import ENTRY_ID
@@ -50,5 +50,5 @@ def _blocks(stream: bytes) -> Iterator[bytes]:
 
 def _person(data: bytes, codepage: int, resolve: Resolver | None) -> Person | None:
     with suppress(FormatError):
-        return addresses.of_entry_id(ENTRY_ID.decode(data, codepage), resolve)
+        return addressing.of_entry_id(ENTRY_ID.decode(data, codepage), resolve)
     return None
