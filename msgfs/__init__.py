@@ -3,7 +3,6 @@
 The names in `__all__` are the public library (docs/library.md). All else may change.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from msgfs.errors import (
@@ -17,16 +16,6 @@ from msgfs.errors import (
     NotFoundError,
     NotPermittedError,
 )
-
-if TYPE_CHECKING:
-    from msgfs.importers.mail import message_from_mail
-    from msgfs.msg.attachment import Attachment
-    from msgfs.msg.library import new_message, open_message
-    from msgfs.msg.message import Message
-    from msgfs.msg.recipient import Recipient
-    from msgfs.oab.book import AddressBook
-    from msgfs.oab.library import open_address_book
-    from msgfs.oab.record import Record
 
 __version__ = "0.1.0"
 __all__ = [
@@ -50,22 +39,14 @@ __all__ = [
     "open_message",
 ]
 
-# Each is imported when it is first used, so that a command loads only the format it needs.
-_MODULES = {
-    "AddressBook": "oab.book",
-    "Attachment": "msg.attachment",
-    "Message": "msg.message",
-    "Recipient": "msg.recipient",
-    "Record": "oab.record",
-    "message_from_mail": "importers.mail",
-    "new_message": "msg.library",
-    "open_address_book": "oab.library",
-    "open_message": "msg.library",
-}
-
-if not TYPE_CHECKING:
+if TYPE_CHECKING:
+    from msgfs.library import *  # noqa: F403
+else:
 
     def __getattr__(name: str) -> object:
-        if name not in _MODULES:
+        """Import the library on first use, so that a command loads only the formats it needs."""
+        if name not in __all__:
             raise AttributeError(f"module 'msgfs' has no attribute {name!r}")
-        return getattr(import_module(f"msgfs.{_MODULES[name]}"), name)
+        from msgfs import library
+
+        return getattr(library, name)
