@@ -13,7 +13,7 @@ from msgfs.errors import InvalidValueError
 from msgfs.sources import settings
 
 if TYPE_CHECKING:
-    from msgfs.commands.redact.report import Report
+    from msgfs.commands.redact.report import FileReport
 
 _TITLES = {"trace": "TRACE", "unread": "NOT READ", "picture": "not read"}
 
@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> int:
         raise InvalidValueError("give either a TARGET or --in-place")
     texts = [*arguments.texts, *(line for path in arguments.lists for line in _lines(path))]
     chosen = settings.parse(arguments.options, for_mount=False)
-    request = job.Request(
+    request = job.RedactRequest(
         terms.checked(texts, arguments.new),
         arguments.drop_attachments,
         arguments.strict,
@@ -57,7 +57,7 @@ def _lines(path: str) -> list[str]:
             raise InvalidValueError(f"{path}: {error}") from None
 
 
-def _print_lines(reports: Iterable["Report"], arguments: Namespace) -> bool:
+def _print_lines(reports: Iterable["FileReport"], arguments: Namespace) -> bool:
     total = changed = clean = faulty = 0
     for report in reports:
         for line in _describe(report, arguments.dry_run):
@@ -78,7 +78,7 @@ def _print_lines(reports: Iterable["Report"], arguments: Namespace) -> bool:
     return bool(faulty)
 
 
-def _describe(report: "Report", dry_run: bool) -> Iterator[str]:
+def _describe(report: "FileReport", dry_run: bool) -> Iterator[str]:
     """What was done is said of the source, and what is left of the result."""
     source, replaced = report.source, report.replaced
     if report.failure:
@@ -95,10 +95,10 @@ def _describe(report: "Report", dry_run: bool) -> Iterator[str]:
         yield f"{source if dry_run else report.target}: {_TITLES[kind.value]}: {place}: {reason}"
 
 
-def _print_json(reports: Iterable["Report"], arguments: Namespace) -> bool:
+def _print_json(reports: Iterable["FileReport"], arguments: Namespace) -> bool:
     import json
 
-    from msgfs.commands.redact.report import Kind
+    from msgfs.commands.redact.report import FindingKind
 
     files, has_fault = [], False
     for report in reports:
@@ -106,9 +106,9 @@ def _print_json(reports: Iterable["Report"], arguments: Namespace) -> bool:
         entry = {**report._asdict(), "clean": report.is_clean}
         del entry["findings"]
         for key, kind in (
-            ("traces", Kind.TRACE),
-            ("unread", Kind.UNREAD),
-            ("pictures", Kind.PICTURE),
+            ("traces", FindingKind.TRACE),
+            ("unread", FindingKind.UNREAD),
+            ("pictures", FindingKind.PICTURE),
         ):
             own = (each for each in report.findings if each.kind is kind)
             entry[key] = [{"place": each.place, "reason": each.reason} for each in own]

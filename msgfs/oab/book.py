@@ -13,7 +13,7 @@ from msgfs.oab.names import RecordNames
 from msgfs.oab.record import Record
 from msgfs.oab.schema import Column
 from msgfs.oab.search import NameIndex
-from msgfs.oab.source import Source
+from msgfs.oab.source import BookSource
 from msgfs.stable_names import PreviousNames
 
 
@@ -21,7 +21,11 @@ class AddressBook:
     """An offline address book of any version. Edits stay in memory until `save`."""
 
     def __init__(
-        self, source: Source, *, unlock: bool = False, previous_names: PreviousNames | None = None
+        self,
+        source: BookSource,
+        *,
+        unlock: bool = False,
+        previous_names: PreviousNames | None = None,
     ) -> None:
         self.source = source
         self.edited = EditedDetails(source.details)

@@ -12,25 +12,25 @@ from msgfs.oab import version4
 from msgfs.oab.details import OAB_HDR
 from msgfs.oab.legacy import changes
 from msgfs.oab.legacy import source as legacy
-from msgfs.oab.recognise import Kind, kind_of
-from msgfs.oab.source import Source
+from msgfs.oab.recognise import BookKind, kind_of
+from msgfs.oab.source import BookSource
 from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import spooled
 
 
-class Outcome(NamedTuple):
+class PatchedBook(NamedTuple):
     """What a patch or changes file says of itself, and the book that it leads to, if any."""
 
     #: "Name: value" lines about the patch itself.
     facts: list[str]
     #: The base and the patches in the order applied; empty if no base was found.
     chain: list[Snapshot]
-    source: Source | None
+    source: BookSource | None
     #: Why there is no source though there is a base.
     fault: str | None = None
 
 
-def of_patch(snapshot: Snapshot, codepage: int) -> Outcome:
+def of_patch(snapshot: Snapshot, codepage: int) -> PatchedBook:
     header = patch.read_header(snapshot.data)
     facts = [
         "Kind: version 4 patch",
@@ -43,13 +43,13 @@ def of_patch(snapshot: Snapshot, codepage: int) -> Outcome:
             plain = version4.plain_of(chain[0].data)
             for step in chain[1:]:
                 plain = spooled(patch.apply(plain, step.data))
-            return Outcome(facts, chain, version4.Version4(chain, plain, codepage))
+            return PatchedBook(facts, chain, version4.Version4(chain, plain, codepage))
         except FormatError as error:
             fault = str(error)
-    return Outcome(facts, chain, None, fault)
+    return PatchedBook(facts, chain, None, fault)
 
 
-def of_changes(snapshot: Snapshot, codepage: int) -> Outcome:
+def of_changes(snapshot: Snapshot, codepage: int) -> PatchedBook:
     found = changes.read(snapshot.data)
     counts = Counter(change.kind for change in found.changes)
     facts = [
@@ -63,15 +63,15 @@ def of_changes(snapshot: Snapshot, codepage: int) -> Outcome:
         stored = None
         with suppress(OSError, MsgfsError):
             other = Snapshot(path)
-            stored = legacy.StoredSet(other) if kind_of(other.data) is Kind.BROWSE else None
+            stored = legacy.StoredSet(other) if kind_of(other.data) is BookKind.BROWSE else None
         if stored and OAB_HDR.unpack_from(stored.plain.browse)[1] == found.serial:
             chain = [*stored.snapshots, snapshot]
             try:
                 plain = changes.apply(stored.plain, found, codepage)
             except FormatError as error:
-                return Outcome(facts, chain, None, str(error))
-            return Outcome(facts, chain, legacy.Legacy(stored, codepage, plain))
-    return Outcome(facts, [], None)
+                return PatchedBook(facts, chain, None, str(error))
+            return PatchedBook(facts, chain, legacy.Legacy(stored, codepage, plain))
+    return PatchedBook(facts, [], None)
 
 
 def _chains(last: Snapshot) -> Iterator[list[Snapshot]]:
@@ -84,7 +84,7 @@ def _chains(last: Snapshot) -> Iterator[list[Snapshot]]:
             if patch.is_patch(data[:8]):
                 header = patch.read_header(data)
                 patches[_generation(header.target_size, header.target_crc)] = path
-            elif kind_of(data) is Kind.VERSION4:
+            elif kind_of(data) is BookKind.VERSION4:
                 plain = version4.plain_of(data)
                 serial = int.from_bytes(plain[4:8], "little")
                 books.setdefault(_generation(len(plain), serial), []).append(path)

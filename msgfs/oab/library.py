@@ -8,8 +8,8 @@ from msgfs.errors import FormatError
 from msgfs.mapi import codepages
 from msgfs.oab import version4
 from msgfs.oab.book import AddressBook
-from msgfs.oab.recognise import Kind, kind_of
-from msgfs.oab.source import Source
+from msgfs.oab.recognise import BookKind, kind_of
+from msgfs.oab.source import BookSource
 from msgfs.storage.snapshot import Snapshot
 
 
@@ -27,15 +27,15 @@ def open_address_book(
         return AddressBook(open_source(snapshot, codepage or codepages.DEFAULT), unlock=unlock)
 
 
-def open_source(snapshot: Snapshot, codepage: int) -> Source:
+def open_source(snapshot: Snapshot, codepage: int) -> BookSource:
     kind = kind_of(snapshot.data)
-    if kind is Kind.VERSION4:
+    if kind is BookKind.VERSION4:
         return version4.Version4([snapshot], version4.plain_of(snapshot.data), codepage)
-    if kind is Kind.BROWSE:
+    if kind is BookKind.BROWSE:
         from msgfs.oab.legacy.source import Legacy, StoredSet
 
         return Legacy(StoredSet(snapshot), codepage)
-    if kind in (Kind.PATCH, Kind.CHANGES):
+    if kind in (BookKind.PATCH, BookKind.CHANGES):
         raise FormatError("this holds only changes; `msgfs patch` applies them to their base")
     raise FormatError(
         "not an address book; give udetails.oab, a compressed .lzx file, or a browse file"

@@ -10,7 +10,7 @@ from msgfs.oab import details, version4
 from msgfs.oab.legacy import changes
 from msgfs.oab.legacy import source as legacy
 from msgfs.oab.library import naming
-from msgfs.oab.recognise import Kind, kind_of
+from msgfs.oab.recognise import BookKind, kind_of
 from msgfs.storage.blob import Blob, Written, same_bytes
 from msgfs.storage.replace import create
 from msgfs.storage.snapshot import Snapshot
@@ -26,7 +26,7 @@ def patch_files(
     """Apply the patches in order. A version 4 result is compressed if `output` ends in .lzx."""
     _check_unused(output, overwrite)
     snapshot, steps = Snapshot(base), [Snapshot(path) for path in patches]
-    if kind_of(snapshot.data) is Kind.BROWSE:
+    if kind_of(snapshot.data) is BookKind.BROWSE:
         with naming(base):
             stored = legacy.StoredSet(snapshot)
         files, advance = stored.plain, _counter(progress, len(steps))

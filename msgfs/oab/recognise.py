@@ -13,7 +13,7 @@ _HEAD = 64
 _LARGEST_TEMPLATE = 4 * MIB
 
 
-class Kind(enum.Enum):
+class BookKind(enum.Enum):
     """The kinds of address book file that msgfs shows as a directory."""
 
     #: A Full Details file. A compressed template file looks the same until it is decoded.
@@ -29,12 +29,12 @@ def looks_like_book(data: Blob) -> bool:
     return kind_of(data) is not None
 
 
-def kind_of(data: Blob) -> Kind | None:
+def kind_of(data: Blob) -> BookKind | None:
     head = data[:_HEAD]
     if full.is_compressed(head) or (head.startswith(b"\x20\0\0\0") and len(head) >= 12):
-        return Kind.VERSION4
+        return BookKind.VERSION4
     if patch.is_patch(head):
-        return Kind.PATCH
+        return BookKind.PATCH
     size, compressed = len(data), mci.is_compressed(head)
     if compressed:
         head, size = _inflated_head(data), int.from_bytes(head[12:16], "little")
@@ -43,15 +43,17 @@ def kind_of(data: Blob) -> Kind | None:
     version, serial, count, row = struct.unpack_from("<4I", head)
     # The index files have the browse file's version, but zero or text where it has bObjType.
     if version in (0x0A, 0x0E) and 0 < head[23] & 0x7F < 0x20:
-        return Kind.BROWSE
+        return BookKind.BROWSE
     if version in (0x0B, 0x0F) and count and 3 <= row < 1 << 24:
-        return Kind.CHANGES
+        return BookKind.CHANGES
     if version == 7 and serial == 0 and size <= _LARGEST_TEMPLATE:
         from msgfs.oab.templates import is_template
 
         try:
             return (
-                Kind.TEMPLATE if is_template(mci.decompress(data) if compressed else data) else None
+                BookKind.TEMPLATE
+                if is_template(mci.decompress(data) if compressed else data)
+                else None
             )
         except FormatError:
             return None

@@ -12,13 +12,13 @@ from msgfs.oab.edited_details import HEADER, EditedDetails
 from msgfs.oab.encoding import Values
 from msgfs.oab.names import RecordNames
 from msgfs.oab.schema import Column, Schema
-from msgfs.oab.source import Source
+from msgfs.oab.source import BookSource
 
 
 class Book(Protocol):
     """What a record needs of the `AddressBook` that it is in."""
 
-    source: Source
+    source: BookSource
     edited: EditedDetails
     is_unlocked: bool
 

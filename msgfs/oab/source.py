@@ -15,7 +15,7 @@ from msgfs.oab.schema import Column
 from msgfs.storage.snapshot import Snapshot
 
 
-class Source(ABC):
+class BookSource(ABC):
     """The file or files of one address book, which can be read and replaced."""
 
     version: int

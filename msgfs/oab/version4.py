@@ -9,15 +9,15 @@ from msgfs.lzx import full
 from msgfs.oab import details
 from msgfs.oab.details import OAB_HDR, FullDetails
 from msgfs.oab.edited_details import EditedDetails
-from msgfs.oab.source import Source
+from msgfs.oab.source import BookSource
 from msgfs.storage.blob import Blob, chunks
 from msgfs.storage.replace import Step, create, replace
 from msgfs.storage.snapshot import Snapshot
 from msgfs.storage.spool import spooled
 
 
-class Version4(Source):
-    """The `Source` for a book of version 4."""
+class Version4(BookSource):
+    """The `BookSource` for a book of version 4."""
 
     version = 4
     checksum_name = "CRC"

@@ -19,7 +19,7 @@ BLOCK_ELEMENTS = frozenset(
 )
 
 
-class Format(Enum):
+class FileType(Enum):
     """The kinds of file that are treated differently."""
 
     TEXT = auto()
@@ -38,13 +38,13 @@ class Format(Enum):
 
 
 _SIGNATURES = {
-    Format.RTF: rb"(?:\xef\xbb\xbf)?\s*\{\\rtf",
-    Format.COMPOUND: re.escape(SIGNATURE),
-    Format.PDF: rb"[^\n]{0,8}\s*%PDF-\d",
-    Format.ZIP: rb"PK(?:\x03\x04|\x05\x06)",
-    Format.COMPRESSED: rb"\x1f\x8b\x08|BZh[1-9]1AY&SY|\xfd7zXZ\0",
-    Format.TNEF: rb"\x78\x9f\x3e\x22",
-    Format.PICTURE: (
+    FileType.RTF: rb"(?:\xef\xbb\xbf)?\s*\{\\rtf",
+    FileType.COMPOUND: re.escape(SIGNATURE),
+    FileType.PDF: rb"[^\n]{0,8}\s*%PDF-\d",
+    FileType.ZIP: rb"PK(?:\x03\x04|\x05\x06)",
+    FileType.COMPRESSED: rb"\x1f\x8b\x08|BZh[1-9]1AY&SY|\xfd7zXZ\0",
+    FileType.TNEF: rb"\x78\x9f\x3e\x22",
+    FileType.PICTURE: (
         rb"\x89PNG\r\n|\xff\xd8\xff|GIF8[79]a|BM....\0\0\0\0|II\*\0|MM\0\*|\0\0\x01\0.\0"
         rb"|RIFF....(?:WEBP|WAVE|AVI )|\0\0\0.ftyp|ID3[\x02-\x04]\0|OggS\0"
         rb"|\xd7\xcd\xc6\x9a|[\x01\x02]\0\x09\0\0[\x01\x03]|\x01\0\0\0.{36} EMF"
@@ -60,15 +60,15 @@ _WIDE_CONTROL = re.compile("[\0-\x08\x0e-\x1f\ufffd]")
 _SAMPLE = 4096
 
 
-def format_of(data: bytes) -> Format:
+def format_of(data: bytes) -> FileType:
     for kind, start in _STARTS.items():
         if start.match(data):
             return kind
     if (fields := _FIELDS.match(data)) and _MAIL_FIELD.search(fields[0]):
-        return Format.MAIL
+        return FileType.MAIL
     if wide_codec(data) or not _CONTROL.search(data.rstrip(b"\0")):
-        return Format.TEXT
-    return Format.UNKNOWN
+        return FileType.TEXT
+    return FileType.UNKNOWN
 
 
 def wide_codec(data: bytes) -> str | None:

@@ -5,10 +5,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from msgfs.commands.redact.places import Path, Places
-from msgfs.commands.redact.plan import Job
+from msgfs.commands.redact.plan import RedactJob
 from msgfs.commands.redact.replacing.message import redact
-from msgfs.commands.redact.report import Finding, Kind, Report
-from msgfs.commands.redact.searching.search import Search
+from msgfs.commands.redact.report import FileReport, Finding, FindingKind
+from msgfs.commands.redact.searching.search import TraceSearch
 from msgfs.commands.redact.terms import Terms
 from msgfs.commands.report import reason_of
 from msgfs.msg import library, standalone
@@ -21,7 +21,7 @@ from msgfs.storage.spool import spooled
 from msgfs.view.item import Options
 
 
-class Request(NamedTuple):
+class RedactRequest(NamedTuple):
     """What the user has asked for, which is the same for every file."""
 
     terms: Terms
@@ -32,7 +32,7 @@ class Request(NamedTuple):
     codepage: int | None = None
 
 
-class Result(NamedTuple):
+class RedactedMessage(NamedTuple):
     """A redacted message, as parsed anew from the bytes that were made of it."""
 
     message: Message
@@ -41,7 +41,7 @@ class Result(NamedTuple):
     findings: list[Finding]
 
 
-def run(job: Job, request: Request) -> Report:
+def run(job: RedactJob, request: RedactRequest) -> FileReport:
     """A fault in one file is in its report, and does not end the run."""
     if job.report:
         return job.report
@@ -49,15 +49,15 @@ def run(job: Job, request: Request) -> Report:
     try:
         if job.is_message:
             return _redact_file(job, request)
-        search = Search(request.terms, request.codepage)
+        search = TraceSearch(request.terms, request.codepage)
         search.in_name(job.public_name)
         search.in_file(member.blob())
-        return Report(shown, shown, findings=search.findings)
+        return FileReport(shown, shown, findings=search.findings)
     except Exception as error:
-        return Report(shown, failure=reason_of(error, member.reference.path))
+        return FileReport(shown, failure=reason_of(error, member.reference.path))
 
 
-def redacted(data: Blob, request: Request) -> Result:
+def redacted(data: Blob, request: RedactRequest) -> RedactedMessage:
     """Raise `MsgfsError` unless the data is a message of which every stream can be read."""
     message = library.from_bytes(data, request.codepage, unlock=True)
     message.file.check_rewritable()
@@ -68,10 +68,10 @@ def redacted(data: Blob, request: Request) -> Result:
     if request.drop_attachments and unwanted:
         dropped = _drop(message, sorted(unwanted))
         message, findings = _searched(message, request)
-    return Result(message, replaced, dropped, findings)
+    return RedactedMessage(message, replaced, dropped, findings)
 
 
-def _redact_file(job: Job, request: Request) -> Report:
+def _redact_file(job: RedactJob, request: RedactRequest) -> FileReport:
     member = job.source.member
     source = member.snapshot()
     original = member.message(Options(request.codepage, unlock=True))
@@ -79,7 +79,7 @@ def _redact_file(job: Job, request: Request) -> Report:
     data = source.data if member.is_editable else spooled(original.file.generate())
     message, replaced, dropped, findings = redacted(data, request)
     file = standalone.for_target(message.file, job.target) if job.target else message.file
-    outside = Search(request.terms, request.codepage)
+    outside = TraceSearch(request.terms, request.codepage)
     outside.in_name(job.public_name)
     if job.target:
         if not request.dry_run:
@@ -90,19 +90,19 @@ def _redact_file(job: Job, request: Request) -> Report:
             replaced = ["the unused parts of the file"]
         if (replaced or dropped) and source.stat.st_nlink > 1:
             reason = "it has other hard links, which keep the old version"
-            findings.append(Finding(Kind.TRACE, "the file", reason))
+            findings.append(Finding(FindingKind.TRACE, "the file", reason))
         if (replaced or dropped) and not request.dry_run:
             replace.replace(source, file.write, file.verify)
         _search_attributes(source.path, outside)
-    return Report(
+    return FileReport(
         job.source.shown, job.shown_target, replaced, dropped, findings + outside.findings
     )
 
 
-def _searched(message: Message, request: Request) -> tuple[Message, list[Finding]]:
+def _searched(message: Message, request: RedactRequest) -> tuple[Message, list[Finding]]:
     """The search starts from bytes, so it sees nothing that the replacing has merely cached."""
     fresh = library.from_bytes(spooled(message.file.generate()), request.codepage, unlock=True)
-    search = Search(request.terms, request.codepage)
+    search = TraceSearch(request.terms, request.codepage)
     search.in_message(fresh)
     return fresh, search.findings
 
@@ -126,17 +126,19 @@ def _drop(top: Message, paths: list[Path]) -> list[str]:
     return [name for name, each in zip(names, attachments, strict=True) if each]
 
 
-def _is_in_unused_sectors(source: Blob, result: Message, request: Request) -> bool:
+def _is_in_unused_sectors(source: Blob, result: Message, request: RedactRequest) -> bool:
     """Whether rewriting a message that needs no edit would rid it of something deleted earlier."""
-    if not Search(request.terms, request.codepage).is_in_bytes(source):
+    if not TraceSearch(request.terms, request.codepage).is_in_bytes(source):
         return False
     rewritten = spooled(result.file.generate())
     return len(rewritten) != len(source) or rewritten[:] != source[:]
 
 
-def _search_attributes(path: str, search: Search) -> None:
+def _search_attributes(path: str, search: TraceSearch) -> None:
     """A file that is replaced keeps its extended attributes, such as where it was got from."""
     with suppress(OSError, AttributeError):  # Not every system has them.
         for name in os.listxattr(path):
             if search.is_in_bytes(os.getxattr(path, name)):
-                search.note(Kind.TRACE, f"the extended attribute {name}", "the text is in it")
+                search.note(
+                    FindingKind.TRACE, f"the extended attribute {name}", "the text is in it"
+                )

@@ -14,8 +14,8 @@ from msgfs.commands import sources
 from msgfs.commands.redact.replacing import text
 from msgfs.commands.redact.replacing.edits import rewritten
 from msgfs.commands.redact.replacing.matching import matcher_for
-from msgfs.commands.redact.report import Finding, Kind, Report
-from msgfs.commands.redact.searching.search import Search
+from msgfs.commands.redact.report import FileReport, Finding, FindingKind
+from msgfs.commands.redact.searching.search import TraceSearch
 from msgfs.commands.redact.terms import Terms
 from msgfs.commands.report import reason_of
 from msgfs.commands.sources import Source
@@ -25,7 +25,7 @@ from msgfs.sources.formats import DEEP, MESSAGE_SUFFIXES
 from msgfs.storage import replace
 
 
-class Job(NamedTuple):
+class RedactJob(NamedTuple):
     """One file to work on."""
 
     source: Source
@@ -37,12 +37,12 @@ class Job(NamedTuple):
     target: str | None = None
     shown_target: str | None = None
     #: The outcome, where it is known without opening the file.
-    report: Report | None = None
+    report: FileReport | None = None
 
 
 def jobs(
     top: Source, target: str | None, terms: Terms, *, overwrite: bool, deep: bool = False
-) -> list[Job]:
+) -> list[RedactJob]:
     """Without a target, the source is redacted in place. Raise if the two do not go together."""
     source = top.shown
     if target is None:
@@ -69,45 +69,45 @@ def jobs(
     return planned + [job._replace(is_message=False) for job in others]
 
 
-def _single(source: Source, target: str, terms: Terms, overwrite: bool) -> Job:
+def _single(source: Source, target: str, terms: Terms, overwrite: bool) -> RedactJob:
     if os.path.isdir(target) or target.endswith("/"):
         target = os.path.join(target, _target_name(source, terms))
     if os.path.exists(target) and os.path.samefile(source.member.reference.path, target):
         raise InvalidValueError(f"{target} is the source itself; --in-place replaces that")
     if os.path.lexists(target) and not overwrite:
         raise ExistsError(f"{target} exists already")
-    return Job(source, os.path.basename(target), True, _absolute(target), target)
+    return RedactJob(source, os.path.basename(target), True, _absolute(target), target)
 
 
-def _in_place(top: Source, terms: Terms) -> Iterator[Job]:
+def _in_place(top: Source, terms: Terms) -> Iterator[RedactJob]:
     for source in sources.everything(top):
         shown, member = source.shown, source.member
         name = member.entry.name if source.relative or not member.is_container else ""
         if source.error:
             yield _failed(source)
         elif member.entry.kind is EntryKind.FILE and not source.hidden_as:
-            yield Job(source, name, member.is_message or source is top, shown_target=shown)
+            yield RedactJob(source, name, member.is_message or source is top, shown_target=shown)
         elif not member.is_container:
             why = source.hidden_as or "a symlink or a special file"
-            finding = Finding(Kind.UNREAD, "the file", f"it is {why}")
-            yield Job(source, report=Report(shown, shown, findings=[finding]))
+            finding = Finding(FindingKind.UNREAD, "the file", f"it is {why}")
+            yield RedactJob(source, report=FileReport(shown, shown, findings=[finding]))
         else:
-            search = Search(terms)
+            search = TraceSearch(terms)
             search.in_name(name)
             if search.findings:
-                yield Job(source, report=Report(shown, shown, findings=search.findings))
+                yield RedactJob(source, report=FileReport(shown, shown, findings=search.findings))
             yield from _left_by_crashes(source)
 
 
-def _left_by_crashes(folder: Source) -> Iterator[Job]:
+def _left_by_crashes(folder: Source) -> Iterator[RedactJob]:
     """The walk passes over the hidden files of an interrupted save, which hold whole messages."""
     for name in sorted(filter(replace.is_own, os.listdir(folder.member.reference.path))):
-        finding = Finding(Kind.UNREAD, "the file", "an interrupted save has left it behind")
+        finding = Finding(FindingKind.UNREAD, "the file", "an interrupted save has left it behind")
         its_name = os.path.join(folder.shown, name)
-        yield Job(folder, report=Report(its_name, its_name, findings=[finding]))
+        yield RedactJob(folder, report=FileReport(its_name, its_name, findings=[finding]))
 
 
-def _into_folder(top: Source, target: str, terms: Terms, deep: bool) -> Iterator[Job]:
+def _into_folder(top: Source, target: str, terms: Terms, deep: bool) -> Iterator[RedactJob]:
     new_folders = {"": ""}
     taken: set[str] = set()
     for source in sources.everything(top, DEEP if deep else ()):
@@ -115,7 +115,7 @@ def _into_folder(top: Source, target: str, terms: Terms, deep: bool) -> Iterator
         if source.error:
             yield _failed(source)
         if why := "" if is_folder else source.why_left_out():
-            yield Job(source, report=Report(source.shown, skipped=f"it is {why}"))
+            yield RedactJob(source, report=FileReport(source.shown, skipped=f"it is {why}"))
         elif source.relative:
             above = new_folders[os.path.dirname(source.relative)]
             new = _free_path(above, _target_name(source, terms), taken)
@@ -123,13 +123,13 @@ def _into_folder(top: Source, target: str, terms: Terms, deep: bool) -> Iterator
                 new_folders[source.relative] = new
             else:
                 shown_target = os.path.join(target, new)
-                yield Job(source, new, True, _absolute(shown_target), shown_target)
+                yield RedactJob(source, new, True, _absolute(shown_target), shown_target)
 
 
-def _failed(source: Source) -> Job:
+def _failed(source: Source) -> RedactJob:
     assert source.error
     failure = reason_of(source.error, source.member.reference.path)
-    return Job(source, report=Report(source.shown, failure=failure))
+    return RedactJob(source, report=FileReport(source.shown, failure=failure))
 
 
 def _target_name(source: Source, terms: Terms) -> str:

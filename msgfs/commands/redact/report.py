@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msgfs.commands.redact.places import Path
 
 
-class Kind(Enum):
+class FindingKind(Enum):
     """Whether a finding is a match, unreadable content, or a picture that a person must check."""
 
     #: The text is there.
@@ -21,17 +21,17 @@ class Kind(Enum):
 class Finding(NamedTuple):
     """A place that cannot be called clean."""
 
-    kind: Kind
+    kind: FindingKind
     place: str
     reason: str
     #: The storage of the attachment whose content it is in, if there is one.
     attachment: Path = ()
 
     def is_fault(self, strict: bool) -> bool:
-        return strict or self.kind is not Kind.PICTURE
+        return strict or self.kind is not FindingKind.PICTURE
 
 
-class Report(NamedTuple):
+class FileReport(NamedTuple):
     """The outcome for one file."""
 
     source: str

@@ -10,7 +10,7 @@ from msgfs.oab import tags
 from msgfs.oab.book import AddressBook
 
 
-class Entry:
+class DecodedRecord:
     """The decoded values of one record, looked up by property name."""
 
     def __init__(self, name: str, values: dict[int, list[Any]]) -> None:
@@ -37,7 +37,7 @@ class Entry:
         return list(found.values())
 
 
-def entries(book: AddressBook) -> Iterator[Entry]:
+def entries(book: AddressBook) -> Iterator[DecodedRecord]:
     # An id may be stored with any type; what has not the usual kind of value is left out.
     columns = {
         column.position: column
@@ -51,7 +51,7 @@ def entries(book: AddressBook) -> Iterator[Entry]:
                 value = column.decode(raw)
                 items = list(filter(None, value)) if isinstance(value, list) else [value]
                 found[property_id(column.tag)] = items
-        yield Entry(book.names.by_slot[slot], found)
+        yield DecodedRecord(book.names.by_slot[slot], found)
 
 
 @cache

@@ -4,7 +4,7 @@ import re
 from base64 import b64encode
 from collections.abc import Iterator
 
-from msgfs.export.book.entries import Entry, entries
+from msgfs.export.book.entries import DecodedRecord, entries
 from msgfs.export.content_lines import folded
 from msgfs.oab.book import AddressBook
 
@@ -50,7 +50,7 @@ def records(book: AddressBook) -> Iterator[str]:
         yield "\n" + "".join(folded(_line(*pair), "\n") for pair in distinct.values())
 
 
-def _attributes(entry: Entry) -> Iterator[tuple[str, str | bytes]]:
+def _attributes(entry: DecodedRecord) -> Iterator[tuple[str, str | bytes]]:
     dn = entry.one("PidTagEmailAddress") or entry.shown_name
     yield "dn", _ldap_dn(dn)
     yield from (("objectClass", name) for name in (_GROUP if entry.is_list else _PERSON))

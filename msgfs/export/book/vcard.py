@@ -6,7 +6,7 @@ from urllib.parse import quote
 from uuid import NAMESPACE_X500, UUID, uuid5
 
 from msgfs.export import vcard
-from msgfs.export.book.entries import Entry, entries
+from msgfs.export.book.entries import DecodedRecord, entries
 from msgfs.export.content_lines import escaped, line
 from msgfs.oab.book import AddressBook
 
@@ -36,7 +36,7 @@ def cards(book: AddressBook) -> Iterator[str]:
         yield b"".join(_lines(entry)).decode().replace("\t", " ")
 
 
-def _lines(entry: Entry) -> Iterator[bytes]:
+def _lines(entry: DecodedRecord) -> Iterator[bytes]:
     yield vcard.BEGIN + vcard.names(entry.shown_name, _values(entry, vcard.NAME_PARTS[:4]))
     for dn in entry.all("PidTagEmailAddress"):
         yield vcard.uid(_uid(dn))
@@ -63,5 +63,5 @@ def _uid(dn: str) -> UUID:
     return uuid5(NAMESPACE_X500, dn.lower())
 
 
-def _values(entry: Entry, names: Iterable[str]) -> list[str]:
+def _values(entry: DecodedRecord, names: Iterable[str]) -> list[str]:
     return [entry.one(name) for name in names]

@@ -11,7 +11,7 @@ from msgfs.oab.details import OAB_HDR
 from msgfs.oab.encoding import Values
 from msgfs.oab.legacy import layout, writer
 from msgfs.oab.legacy.layout import FileSet
-from msgfs.oab.legacy.reader import Reader, joined_dn
+from msgfs.oab.legacy.reader import LegacyReader, joined_dn
 from msgfs.oab.legacy.source import plain_of
 from msgfs.storage.blob import Blob
 
@@ -60,7 +60,7 @@ def read(stored: Blob) -> Changes:
 def apply(
     base: FileSet[bytes], changes: Changes, codepage: int = codepages.DEFAULT
 ) -> FileSet[bytes]:
-    reader = Reader(base)
+    reader = LegacyReader(base)
     if (reader.version, reader.serial) != (changes.version, changes.serial):
         raise FormatError(
             f"the changes are for a version {changes.version} book with the RDN hash "
@@ -102,7 +102,7 @@ def _changes(data: bytes) -> Iterator[Change]:
 
 
 def _carry_out(
-    change: Change, base: Reader, old: list[Values | None], inserted: dict[int, list[Values]]
+    change: Change, base: LegacyReader, old: list[Values | None], inserted: dict[int, list[Values]]
 ) -> None:
     if not 0 <= change.row < len(old) + (change.kind == ADDITION):
         raise FormatError(f"the book has no record {change.row + 1}")
@@ -121,7 +121,7 @@ def _carry_out(
         old[change.row] = None
 
 
-def _modify(values: Values, flags: int, fields: "_Fields", base: Reader) -> None:
+def _modify(values: Values, flags: int, fields: "_Fields", base: LegacyReader) -> None:
     if flags & _SMTP:
         domain, local = fields.number(4), fields.string()
         _set(values, layout.SMTP, b"" if local in _ABSENT else local + base.parent(domain))

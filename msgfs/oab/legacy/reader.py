@@ -19,7 +19,7 @@ _LONGEST_STRING = 1024
 _MOST_FAULTS, _HOPELESS = 100, 20_000
 
 
-class Reader:
+class LegacyReader:
     """Reads the records of a version 2 or 3 book from its four plain files."""
 
     def __init__(self, files: FileSet[bytes]) -> None:

@@ -11,9 +11,9 @@ from msgfs.oab.edited_details import EditedDetails
 from msgfs.oab.encoding import Values
 from msgfs.oab.legacy import layout, siblings, writer
 from msgfs.oab.legacy.layout import FileSet
-from msgfs.oab.legacy.reader import Reader
+from msgfs.oab.legacy.reader import LegacyReader
 from msgfs.oab.schema import Column, Schema
-from msgfs.oab.source import Source
+from msgfs.oab.source import BookSource
 from msgfs.storage import fileset
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
@@ -39,8 +39,8 @@ class StoredSet:
         )
 
 
-class Legacy(Source):
-    """The `Source` for a book of version 2 or 3."""
+class Legacy(BookSource):
+    """The `BookSource` for a book of version 2 or 3."""
 
     checksum_name = "RDN hash"
 
@@ -49,7 +49,7 @@ class Legacy(Source):
     ) -> None:
         """`plain` is shown in place of what is stored."""
         self._stored = stored
-        self._reader = reader = Reader(plain or stored.plain)
+        self._reader = reader = LegacyReader(plain or stored.plain)
         self.snapshots = stored.snapshots
         self.version, self.serial, self.parents = reader.version, reader.serial, reader.parents
         self.compressed_files = stored.compressed

@@ -10,7 +10,7 @@ from msgfs.oab.details import OAB_HDR
 from msgfs.oab.encoding import Values
 from msgfs.oab.legacy import layout
 from msgfs.oab.legacy.layout import ANR_REC, B2_REC, FIRST_ROW, RDN2_REC, RDN_HDR, FileSet
-from msgfs.oab.legacy.reader import Reader
+from msgfs.oab.legacy.reader import LegacyReader
 from msgfs.oab.schema import Schema
 from msgfs.oab.search import fold
 
@@ -139,6 +139,6 @@ def _read_back(files: FileSet[bytes], rows: Sequence[Values]) -> None:
     def comparable(values: Values) -> Values:
         return {layout.RICH: 0, **values, layout.DN: values.get(layout.DN, b"").lower()}
 
-    for row, (found, meant) in enumerate(zip(Reader(files).rows(), rows, strict=True), 1):
+    for row, (found, meant) in enumerate(zip(LegacyReader(files).rows(), rows, strict=True), 1):
         if comparable(found) != comparable(meant):
             raise FormatError(f"record {row} would not read back as it was written")

@@ -46,7 +46,7 @@ class Mbox(Container):
         number, start, stop = position
         sample = self._data[start : min(stop, start + _HEADER_SAMPLE_SIZE)]
         block = sample.partition(b"\n\n")[0].partition(b"\n\r\n")[0].partition(b"\n")[2]
-        header = {each.key: each for each in reversed(fields.split(block.decode(errors="replace")))}
-        date, subject = (header[key].value if key in header else "" for key in ("date", "subject"))
-        name = message_name(dates.parse(date), charsets.decode_words(subject), number)
+        header = fields.Header(block.decode(errors="replace"))
+        subject = charsets.decode_words(header.field("subject"))
+        name = message_name(dates.parse(header.field("date")), subject, number)
         return Entry(name, EntryKind.MESSAGE, position, stop - start)

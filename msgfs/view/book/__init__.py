@@ -6,7 +6,7 @@ Read `item` first: it is the top directory of a book, and `records` holds the di
 from msgfs.mapi import codepages
 from msgfs.oab import version4
 from msgfs.oab.library import naming, open_source
-from msgfs.oab.recognise import Kind, kind_of
+from msgfs.oab.recognise import BookKind, kind_of
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.book.item import BookItem
@@ -20,15 +20,15 @@ def open_book(snapshot: Snapshot, options: Options, memory: NameCache) -> Item:
     codepage = options.codepage or codepages.DEFAULT
     kind = kind_of(snapshot.data)
     with naming(snapshot.path):
-        if kind in (Kind.PATCH, Kind.CHANGES):
+        if kind in (BookKind.PATCH, BookKind.CHANGES):
             from msgfs.view.book.patch import PatchItem
 
             return PatchItem(snapshot, kind, codepage, options)
-        if kind is Kind.TEMPLATE:
+        if kind is BookKind.TEMPLATE:
             from msgfs.oab.legacy.source import plain_of
 
             plain: Blob = plain_of(snapshot.data)
-        elif kind is Kind.VERSION4:
+        elif kind is BookKind.VERSION4:
             plain = version4.plain_of(snapshot.data)
             if plain[:4] != _TEMPLATE_VERSION:
                 return BookItem(version4.Version4([snapshot], plain, codepage), options, memory)

@@ -6,7 +6,7 @@ from msgfs.lazy import lazy
 from msgfs.limits import MIB
 from msgfs.oab import inspection
 from msgfs.oab.book import AddressBook
-from msgfs.oab.source import Source
+from msgfs.oab.source import BookSource
 from msgfs.storage.blob import Blob
 from msgfs.view.book import texts
 from msgfs.view.book.records import RecordDirectory, RecordsDirectory, SearchDirectory
@@ -25,7 +25,7 @@ _GENERATED_FILES = 10
 class BookItem(Item):
     """One parsed version of an address book."""
 
-    def __init__(self, source: Source, options: Options, memory: NameCache) -> None:
+    def __init__(self, source: BookSource, options: Options, memory: NameCache) -> None:
         self.book = AddressBook(source, unlock=options.unlock, previous_names=memory.get(_RECORDS))
         self.snapshots = source.snapshots
         self.unlisted = [

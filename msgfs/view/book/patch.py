@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 from msgfs.errors import AccessError
 from msgfs.oab import derived
-from msgfs.oab.recognise import Kind
+from msgfs.oab.recognise import BookKind
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot, signature
 from msgfs.view.book import texts
@@ -23,10 +23,10 @@ _SUMMARY_ONLY_BYTES = 1 << 16
 class PatchItem(Item):
     """One parsed version of a patch or changes file, with the book that it leads to."""
 
-    def __init__(self, snapshot: Snapshot, kind: Kind, codepage: int, options: Options) -> None:
+    def __init__(self, snapshot: Snapshot, kind: BookKind, codepage: int, options: Options) -> None:
         self._folder = os.path.dirname(os.path.abspath(snapshot.path))
         self._folder_signature = signature(os.stat(self._folder))
-        find = derived.of_patch if kind is Kind.PATCH else derived.of_changes
+        find = derived.of_patch if kind is BookKind.PATCH else derived.of_changes
         self._outcome = outcome = find(snapshot, codepage)
         #: The base and the earlier patches; the last of the chain is this file.
         self._earlier = outcome.chain[:-1]

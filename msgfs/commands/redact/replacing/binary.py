@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 
-from msgfs.commands.redact.formats import Format, format_of
+from msgfs.commands.redact.formats import FileType, format_of
 from msgfs.commands.redact.replacing.edits import Edit
 from msgfs.commands.redact.terms import TELLING_LENGTH, Terms
 
@@ -28,7 +28,7 @@ def overwritten(
         result = pattern.sub(partial(_cover, terms.new, its_codec, is_text), result)
     if result == data or _CHECKSUMMED.search(data):
         return data
-    return result if format_of(data) in (Format.TEXT, Format.MAIL, Format.UNKNOWN) else data
+    return result if format_of(data) in (FileType.TEXT, FileType.MAIL, FileType.UNKNOWN) else data
 
 
 def in_base64_and_hex(text: str, terms: Terms) -> list[Edit]:

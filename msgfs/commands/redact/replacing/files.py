@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-from msgfs.commands.redact.formats import Format, format_of
+from msgfs.commands.redact.formats import FileType, format_of
 from msgfs.commands.redact.replacing import encoded, mail, markup, rtf, text
 from msgfs.commands.redact.replacing.matching import Matcher
 from msgfs.html import pages
@@ -28,14 +28,14 @@ class Files:
         """`codec` is that of the message, for text that names none."""
         if depth > _MOST_DEPTH:
             return data
-        kind = Format.MAIL if media_type.startswith("message/") else format_of(data)
-        if kind is Format.MAIL:
+        kind = FileType.MAIL if media_type.startswith("message/") else format_of(data)
+        if kind is FileType.MAIL:
             return mail.redacted(data, self._matcher, partial(self.redacted, codec, depth + 1))
-        if kind is Format.COMPOUND:
+        if kind is FileType.COMPOUND:
             return self._in_message(data, depth + 1)
-        if kind is Format.RTF:
+        if kind is FileType.RTF:
             return encoded.in_codec(data, rtf.propose, self._matcher, "latin-1")
-        if kind is not Format.TEXT:
+        if kind is not FileType.TEXT:
             return data
         is_markup = media_type == "text/html" or _MARKUP.match(data[:8192].replace(b"\0", b""))
         named = "utf-7" if charset.lower() == "utf-7" else codepages.codec_for_label(charset)

@@ -4,7 +4,7 @@ import re
 from functools import partial
 
 from msgfs import structures as known
-from msgfs.commands.redact.formats import Format, format_of
+from msgfs.commands.redact.formats import FileType, format_of
 from msgfs.commands.redact.replacing import binary, encoded, headers, markup, rtf, structures, text
 from msgfs.commands.redact.replacing.edits import Proposals
 from msgfs.commands.redact.replacing.files import Files
@@ -69,7 +69,7 @@ class Values:
         codec = known.codec_for(name, code)
         # Other text may have its length stored before it, so it has to keep that length.
         is_xml = data[:16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").startswith(b"<?xml")
-        if codec is None and (is_xml or format_of(data) not in (Format.TEXT, Format.UNKNOWN)):
+        if codec is None and (is_xml or format_of(data) not in (FileType.TEXT, FileType.UNKNOWN)):
             return self.in_file(data)
         # Record keys, and the items of some lists, are EntryIDs too.
         if codec := codec or known.codec_for("PidTagEntryId", code):

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from msgfs import limits
 from msgfs.cfb.layout import SIGNATURE
-from msgfs.commands.redact.report import Kind
+from msgfs.commands.redact.report import FindingKind
 from msgfs.errors import FormatError
 from msgfs.filetypes import macbinary
 from msgfs.mime import charsets, cms
@@ -47,7 +47,7 @@ _ZLIB_OR_GZIP = zlib.MAX_WBITS | 32
 _MEMBER_START, _MEMBER_HEADER = b"PK\x03\x04", 30
 
 
-class Member(NamedTuple):
+class InnerFile(NamedTuple):
     """A file within another."""
 
     name: str
@@ -63,10 +63,10 @@ class Gap(NamedTuple):
 
     reason: str
     name: str = ""
-    kind: Kind = Kind.UNREAD
+    kind: FindingKind = FindingKind.UNREAD
 
 
-Contents = Iterator[Member | Gap]
+Contents = Iterator[InnerFile | Gap]
 
 
 def starts_of_files(data: bytes, first: int) -> list[int]:
@@ -114,7 +114,7 @@ def of_zip(data: bytes) -> Contents:
         except Exception:
             yield Gap("it is damaged, or packed in a way that is not known", entry.filename)
         else:
-            yield Member(entry.filename, content)
+            yield InnerFile(entry.filename, content)
 
 
 def _has_unlisted_members(data: bytes, entries: list[zipfile.ZipInfo]) -> bool:
@@ -142,11 +142,11 @@ def of_compressed(data: bytes) -> Contents:
     except (OSError, zlib.error, lzma.LZMAError):
         yield Gap("its compressed data is damaged")
         return
-    yield Member("unpacked", content)
+    yield InnerFile("unpacked", content)
     if not unpacker.eof and len(content) <= limits.VALUE_SIZE:
         yield Gap("its compressed data is cut short")
     elif unpacker.unused_data.strip(b"\0"):
-        yield Member("after the compressed data", unpacker.unused_data)
+        yield InnerFile("after the compressed data", unpacker.unused_data)
 
 
 def of_mail(data: bytes) -> Contents:
@@ -161,9 +161,9 @@ def of_mail(data: bytes) -> Contents:
             codec = charsets.codec_for(part.get_content_charset() or "")
             is_content = not part.get_content_type().endswith("-signature")
             content = content if isinstance(content, bytes) else b""
-            yield Member(name, content, codec, is_content)
+            yield InnerFile(name, content, codec, is_content)
             if str(part.get_param("delsp")).lower() == "yes":  # Lines may end within a word.
-                yield Member(name, _FLOWED_BREAK.sub(b"", content), codec, is_content)
+                yield InnerFile(name, _FLOWED_BREAK.sub(b"", content), codec, is_content)
     except Exception:  # On damaged input it raises all kinds, and it recurses without a limit.
         yield Gap("it is mail that cannot be taken apart")
 
@@ -173,7 +173,7 @@ def of_cms(data: bytes) -> Contents:
         yield Gap("it is encrypted")
         return
     try:
-        yield Member("signed content", cms.signed_content(data)[:])
+        yield InnerFile("signed content", cms.signed_content(data)[:])
     except FormatError as error:
         if len(data) > _LARGEST_SIGNATURE:  # Else it is one that stands beside its content.
             yield Gap(str(error))
@@ -185,7 +185,7 @@ def is_base64(data: bytes) -> bool:
 
 
 def of_base64(data: bytes) -> Contents:
-    yield Member("a block of base64", base64.b64decode(data))
+    yield InnerFile("a block of base64", base64.b64decode(data))
 
 
 def of_macbinary(data: bytes) -> Contents:
@@ -194,16 +194,16 @@ def of_macbinary(data: bytes) -> Contents:
     except FormatError as error:
         yield Gap(str(error))
         return
-    yield Member(name, fork[:])
+    yield InnerFile(name, fork[:])
     if resources := data[macbinary.HEADER_SIZE + len(fork) :].strip(b"\0"):
-        yield Member("its resource fork", resources)
+        yield InnerFile("its resource fork", resources)
 
 
 def of_picture(data: bytes) -> Contents:
-    yield Gap("it is a picture or a recording", kind=Kind.PICTURE)
+    yield Gap("it is a picture or a recording", kind=FindingKind.PICTURE)
     for chunk in _PNG_TEXT.finditer(data) if data.startswith(b"\x89PNG") else ():
         if content := inflated(memoryview(data)[chunk.end() :]):
-            yield Member("a comment", content, "latin-1")
+            yield InnerFile("a comment", content, "latin-1")
 
 
 def inflated(data: bytes | memoryview, wbits: int = zlib.MAX_WBITS) -> bytes | None:

@@ -22,7 +22,7 @@ from msgfs.msg.store import has_properties, stream_name
 _RTF, _HTML, _RENDERING = 0x10090102, 0x10130102, 0x37090102
 
 
-class Role(Enum):
+class StreamRole(Enum):
     """What an entry is for, as far as that decides how it is searched."""
 
     WIDE_TEXT = auto()
@@ -35,17 +35,17 @@ class Role(Enum):
     OTHER = auto()
 
 
-class Entry(NamedTuple):
+class StreamEntry(NamedTuple):
     """A stream or a storage of a message."""
 
     node: Stream | Storage
-    role: Role
+    role: StreamRole
     place: str
     #: The storage of the attachment that it is the content or the picture of, if any.
     attachment: Path
 
 
-def of_message(message: Message) -> Iterator[Entry]:
+def of_message(message: Message) -> Iterator[StreamEntry]:
     """All but what lies within OLE objects."""
     names = Places(message)
     pending: list[tuple[Path, Storage]] = [((), message.storage)]
@@ -56,9 +56,11 @@ def of_message(message: Message) -> Iterator[Entry]:
             is_bucket = storage.name.lower() == NAME_STORAGE
             tag = 0 if is_bucket else (places.value_in(child.name) or (0,))[0]
             role = _role(storage, child, tag, is_attachment)
-            is_its_own = role is Role.CONTENT or (is_attachment and tag == _RENDERING)
-            yield Entry(child, role, names.name((*path, child.name)), path if is_its_own else ())
-            if isinstance(child, Storage) and role is not Role.CONTENT:
+            is_its_own = role is StreamRole.CONTENT or (is_attachment and tag == _RENDERING)
+            yield StreamEntry(
+                child, role, names.name((*path, child.name)), path if is_its_own else ()
+            )
+            if isinstance(child, Storage) and role is not StreamRole.CONTENT:
                 pending.append(((*path, child.name), child))
 
 
@@ -82,14 +84,18 @@ def codecs_in(message: Message) -> list[str]:
     return [codec for codec in map(codepages.codec, dict.fromkeys(pages)) if codec]
 
 
-def _role(parent: Storage, child: Stream | Storage, tag: int, is_attachment: bool) -> Role:
+def _role(parent: Storage, child: Stream | Storage, tag: int, is_attachment: bool) -> StreamRole:
     if is_attachment and property_id(tag) == property_id(DATA):
-        return Role.OTHER if isinstance(child, Storage) and has_properties(child) else Role.CONTENT
+        return (
+            StreamRole.OTHER
+            if isinstance(child, Storage) and has_properties(child)
+            else StreamRole.CONTENT
+        )
     if tag == _RENDERING:
         shown = parent.storage(stream_name(OBJECT))
-        return Role.OTHER if shown and not has_properties(shown) else Role.ICON
+        return StreamRole.OTHER if shown and not has_properties(shown) else StreamRole.ICON
     if item_type(tag) == types.STRING:
-        return Role.WIDE_TEXT
+        return StreamRole.WIDE_TEXT
     if item_type(tag) == types.STRING8 or tag == _HTML:
-        return Role.NARROW_TEXT
-    return Role.COMPRESSED_RTF if tag == _RTF else Role.OTHER
+        return StreamRole.NARROW_TEXT
+    return StreamRole.COMPRESSED_RTF if tag == _RTF else StreamRole.OTHER

@@ -7,8 +7,8 @@ and store the numbers of glyphs, so most PDF files are reported as not read.
 import codecs
 import re
 
-from msgfs.commands.redact.report import Kind
-from msgfs.commands.redact.searching.containers import Contents, Gap, Member, inflated
+from msgfs.commands.redact.report import FindingKind
+from msgfs.commands.redact.searching.containers import Contents, Gap, InnerFile, inflated
 
 _STREAM = re.compile(rb"(?<!end)stream\r?\n(.*?)(?:endstream|\Z)", re.DOTALL)
 _STRING = re.compile(rb"\(((?:[^()\\]|\\.)*+)|<([0-9A-Fa-f\s]++)>", re.DOTALL)
@@ -22,20 +22,20 @@ _OBSCURE = re.compile(
 
 def of_pdf(data: bytes) -> Contents:
     is_obscure = b"%%EOF" not in data[-2048:] or bool(_OBSCURE.search(data))
-    yield Member("", _strings(_STREAM.sub(b"", data)), "cp1252", is_content=False)
+    yield InnerFile("", _strings(_STREAM.sub(b"", data)), "cp1252", is_content=False)
     for stream in _STREAM.finditer(data):
         content = inflated(stream[1])
         if content is None:
             content = stream[1]
             is_obscure |= not content.isascii()
         is_obscure |= bool(_OBSCURE.search(content))
-        yield Member("", content, "cp1252", is_content=False)
+        yield InnerFile("", content, "cp1252", is_content=False)
         if b"BT" in content or b"/Title" in content or b"/Author" in content:
-            yield Member("", _strings(content), "cp1252", is_content=False)
+            yield InnerFile("", _strings(content), "cp1252", is_content=False)
     if is_obscure:
         yield Gap("it is a PDF file, whose text may be stored as glyphs or pictures")
     else:
-        yield Gap("it is a PDF file, whose pages may draw text as lines", kind=Kind.PICTURE)
+        yield Gap("it is a PDF file, whose pages may draw text as lines", kind=FindingKind.PICTURE)
 
 
 def _strings(content: bytes) -> bytes:

@@ -13,12 +13,12 @@ from msgfs import limits
 from msgfs.cfb.reader import CompoundFile
 from msgfs.cfb.tree import Storage, Stream
 from msgfs.commands.redact import places
-from msgfs.commands.redact.formats import Format, format_of
+from msgfs.commands.redact.formats import FileType, format_of
 from msgfs.commands.redact.places import Path
-from msgfs.commands.redact.report import Finding, Kind
+from msgfs.commands.redact.report import Finding, FindingKind
 from msgfs.commands.redact.searching import containers, entries, pdf
-from msgfs.commands.redact.searching.containers import Contents, Gap, Member
-from msgfs.commands.redact.searching.entries import Role
+from msgfs.commands.redact.searching.containers import Contents, Gap, InnerFile
+from msgfs.commands.redact.searching.entries import StreamRole
 from msgfs.commands.redact.searching.needles import needles_for
 from msgfs.commands.redact.searching.texts import Texts
 from msgfs.commands.redact.terms import TELLING_LENGTH, Terms
@@ -40,11 +40,11 @@ _MOST_UNPACKED = 4 * limits.VALUE_SIZE
 #: The streams of an OLE object that describe it, and hold none of its content.
 _HOUSEKEEPING = re.compile("\1(?:Ole|CompObj)|\3.*|\5.*", re.IGNORECASE)
 _OPENERS = {
-    Format.ZIP: containers.of_zip,
-    Format.COMPRESSED: containers.of_compressed,
-    Format.MAIL: containers.of_mail,
-    Format.PICTURE: containers.of_picture,
-    Format.PDF: pdf.of_pdf,
+    FileType.ZIP: containers.of_zip,
+    FileType.COMPRESSED: containers.of_compressed,
+    FileType.MAIL: containers.of_mail,
+    FileType.PICTURE: containers.of_picture,
+    FileType.PDF: pdf.of_pdf,
 }
 
 
@@ -62,7 +62,7 @@ class Spot(NamedTuple):
         return Spot(place, codecs, self.attachment, self.depth + 1)
 
 
-class Search:
+class TraceSearch:
     """Collects in `findings` the places that hold a text, or could not be read."""
 
     def __init__(self, terms: Terms, codepage: int | None = None) -> None:
@@ -71,7 +71,7 @@ class Search:
         self._codepage = codepage or codepages.DEFAULT
         own = codepages.codec(self._codepage) or "cp1252"
         self._top = Spot("", tuple(dict.fromkeys((own, *terms.codecs))))
-        self._found: dict[tuple[Kind, str], Finding] = {}
+        self._found: dict[tuple[FindingKind, str], Finding] = {}
         self._traces = 0
         #: Whether this search serves `is_in_bytes`, which it then does not call again.
         self._is_probe = False
@@ -81,8 +81,8 @@ class Search:
     def findings(self) -> list[Finding]:
         return list(self._found.values())
 
-    def note(self, kind: Kind, place: str, reason: str, attachment: Path = ()) -> None:
-        self._traces += kind is Kind.TRACE
+    def note(self, kind: FindingKind, place: str, reason: str, attachment: Path = ()) -> None:
+        self._traces += kind is FindingKind.TRACE
         finding = Finding(kind, place or "the file", reason, attachment)
         self._found.setdefault((kind, place), finding)
 
@@ -95,17 +95,17 @@ class Search:
     def in_name(self, name: str) -> None:
         stem = re.sub(r"\.(?:msg|oft)$", "", name, flags=re.IGNORECASE)
         if self._texts.holds(stem, self._top.codecs):
-            self.note(Kind.TRACE, "its name", "the text is in it")
+            self.note(FindingKind.TRACE, "its name", "the text is in it")
 
     def is_in_bytes(self, data: Blob) -> bool:
         """Whether a text is in the bytes, or in a file among them, whatever they belong to."""
-        other = Search(self._needles.terms, self._codepage)
+        other = TraceSearch(self._needles.terms, self._codepage)
         other._is_probe = True
         for start in range(0, len(data), limits.VALUE_SIZE - CHUNK):
             other._unknown(self._top, data[start : start + limits.VALUE_SIZE], skipped=1)
-        return any(each.kind is Kind.TRACE for each in other.findings)
+        return any(each.kind is FindingKind.TRACE for each in other.findings)
 
-    def _report(self, spot: Spot, kind: Kind, reason: str) -> None:
+    def _report(self, spot: Spot, kind: FindingKind, reason: str) -> None:
         self.note(kind, spot.place, reason, spot.attachment)
 
     def _message(self, outer: Spot, message: Message) -> None:
@@ -113,31 +113,36 @@ class Search:
         self._raw(outer, message.storage.details, is_guess=True)
         for place, text in entries.numbers_in(message) if self._needles.may_be_numbers else ():
             if self._needles.are_in(text):
-                self._report(outer.within(place), Kind.TRACE, "the text is its number or date")
+                self._report(
+                    outer.within(place), FindingKind.TRACE, "the text is its number or date"
+                )
         for node, role, place, attachment in entries.of_message(message):
             # What lies in a message that is attached as a file goes only with that whole file.
             attachment = outer.attachment if outer.depth else attachment
             spot = Spot(outer.place, codecs, attachment, outer.depth).within(place)
             if not places.is_standard(node.name) and self._texts.holds(node.name, ()):
-                self._report(spot, Kind.TRACE, "the text is in the name of a stream")
+                self._report(spot, FindingKind.TRACE, "the text is in the name of a stream")
             if isinstance(node, Stream):
                 self._stream(spot, node, role)
                 continue
             self._raw(spot, node.details, is_guess=True)
-            if role is Role.CONTENT:
+            if role is StreamRole.CONTENT:
                 self._document(spot, node)
 
-    def _stream(self, spot: Spot, stream: Stream, role: Role) -> None:
-        if role in (Role.CONTENT, Role.OTHER) or not 0 < stream.size <= limits.VALUE_SIZE:
-            self._bytes(spot, stream.data, is_content=role is Role.CONTENT)
+    def _stream(self, spot: Spot, stream: Stream, role: StreamRole) -> None:
+        if (
+            role in (StreamRole.CONTENT, StreamRole.OTHER)
+            or not 0 < stream.size <= limits.VALUE_SIZE
+        ):
+            self._bytes(spot, stream.data, is_content=role is StreamRole.CONTENT)
             return
         data = stream.data[:]
-        if role is Role.WIDE_TEXT:
+        if role is StreamRole.WIDE_TEXT:
             self._text(spot, data, [data.decode("utf-16-le", "replace")])
-        elif role is Role.NARROW_TEXT:
+        elif role is StreamRole.NARROW_TEXT:
             self._text(spot, data, self._texts.decoded(data, spot.codecs))
         else:
-            if role is Role.COMPRESSED_RTF:
+            if role is StreamRole.COMPRESSED_RTF:
                 self._compressed_rtf(spot, data)
             self._unknown(spot, data, skipped=1)
 
@@ -152,7 +157,7 @@ class Search:
         inner = spot.within("")
         for _, child in root.walk():
             if self._texts.holds(child.name, ()):
-                self._report(spot, Kind.TRACE, "the text is in the name of a stream")
+                self._report(spot, FindingKind.TRACE, "the text is in the name of a stream")
             if isinstance(child, Stream):
                 is_read = is_package and child.name.lower() == "\1ole10native"
                 is_content = not (is_read or _HOUSEKEEPING.fullmatch(child.name))
@@ -160,43 +165,49 @@ class Search:
 
     def _bytes(self, spot: Spot, blob: Blob, *, is_content: bool) -> None:
         if len(blob) > limits.VALUE_SIZE:
-            self._report(spot, Kind.UNREAD, containers.TOO_LARGE)
+            self._report(spot, FindingKind.UNREAD, containers.TOO_LARGE)
             return
         data, traces = blob[:], self._traces
         if not data:
             return
         kind = format_of(data)
-        is_understood = self._open(spot, data, kind) or kind is Format.TEXT
+        is_understood = self._open(spot, data, kind) or kind is FileType.TEXT
         if is_content and containers.is_base64(data):
             self._contents(spot, containers.of_base64(data))
         if self._traces > traces:
             return
-        if kind in (Format.TEXT, Format.MAIL):
+        if kind in (FileType.TEXT, FileType.MAIL):
             texts = self._texts.decoded(data, spot.codecs)
-            self._text(spot, data, texts, open_files=kind is Format.TEXT)
-            if is_content and kind is Format.TEXT:
+            self._text(spot, data, texts, open_files=kind is FileType.TEXT)
+            if is_content and kind is FileType.TEXT:
                 self._contents(spot, self._texts.unnamed_files_in(texts))
-        elif kind in (Format.UNKNOWN, Format.PICTURE):
+        elif kind in (FileType.UNKNOWN, FileType.PICTURE):
             self._unknown(spot, data, skipped=1)
-        elif kind is not Format.COMPOUND or self._is_probe:
+        elif kind is not FileType.COMPOUND or self._is_probe:
             self._raw(spot, data)
         elif self.is_in_bytes(data):
-            self._report(spot, Kind.TRACE, "the text is in its bytes, perhaps from a deleted part")
+            self._report(
+                spot, FindingKind.TRACE, "the text is in its bytes, perhaps from a deleted part"
+            )
         if not is_understood and is_content:
-            self._report(spot, Kind.UNREAD, "its format is not known; only its bytes were searched")
+            self._report(
+                spot, FindingKind.UNREAD, "its format is not known; only its bytes were searched"
+            )
         elif not is_understood and containers.is_opaque(data):
-            self._report(spot, Kind.UNREAD, "it looks compressed or encrypted")
+            self._report(spot, FindingKind.UNREAD, "it looks compressed or encrypted")
 
-    def _open(self, spot: Spot, data: bytes, kind: Format) -> bool:
+    def _open(self, spot: Spot, data: bytes, kind: FileType) -> bool:
         """Search what is inside a file, and return True if its format is one that has an inside."""
         self._room -= len(data) if spot.depth > 1 else 0
         if spot.depth > _MOST_DEPTH or self._room < 0:
-            self._report(spot, Kind.UNREAD, "files are nested too deep, or unpack to too much")
+            self._report(
+                spot, FindingKind.UNREAD, "files are nested too deep, or unpack to too much"
+            )
         elif kind in _OPENERS:
             self._contents(spot, _OPENERS[kind](data))
-        elif kind is Format.RTF:
+        elif kind is FileType.RTF:
             self._rtf(spot, data)
-        elif kind in (Format.COMPOUND, Format.TNEF):
+        elif kind in (FileType.COMPOUND, FileType.TNEF):
             self._structured(spot, data, kind)
         elif data[8:12] in (b"LZFu", b"MELA"):  # The type in the header of compressed RTF.
             self._compressed_rtf(spot, data)
@@ -215,19 +226,19 @@ class Search:
             if isinstance(each, Gap):
                 self._report(spot.within(each.name), each.kind, each.reason)
             elif self._room < 0:
-                self._report(spot, Kind.UNREAD, "it unpacks to too much")
+                self._report(spot, FindingKind.UNREAD, "it unpacks to too much")
                 return
             else:
                 self._room -= len(each.data) if len(each.data) > limits.VALUE_SIZE else 0
                 if self._texts.holds(each.name, ()):
-                    self._report(spot, Kind.TRACE, "the text is in the name of a file in it")
+                    self._report(spot, FindingKind.TRACE, "the text is in the name of a file in it")
                 self._bytes(
                     spot.within(each.name, each.codec), each.data, is_content=each.is_content
                 )
 
-    def _structured(self, spot: Spot, data: bytes, kind: Format) -> None:
+    def _structured(self, spot: Spot, data: bytes, kind: FileType) -> None:
         try:
-            if kind is Format.TNEF:
+            if kind is FileType.TNEF:
                 message, damage = winmail.read(data, self._codepage)
                 self._message(spot.within(""), message)
             else:
@@ -241,7 +252,7 @@ class Search:
         except FormatError as error:
             damage = [str(error)]
         if damage:
-            self._report(spot, Kind.UNREAD, f"it is damaged: {damage[0]}")
+            self._report(spot, FindingKind.UNREAD, f"it is damaged: {damage[0]}")
 
     def _compressed_rtf(self, spot: Spot, stored: bytes) -> None:
         # With the size that the header states, what follows the document would be cut off.
@@ -249,15 +260,15 @@ class Search:
         try:
             self._rtf(spot, compression.decompress(stored[:4] + size + stored[8:]))
         except FormatError as error:
-            self._report(spot, Kind.UNREAD, str(error))
+            self._report(spot, FindingKind.UNREAD, str(error))
 
     def _rtf(self, spot: Spot, rtf: bytes) -> None:
         if re.search(rb"\\objdata\b", rtf):
-            self._report(spot, Kind.UNREAD, "it holds an embedded object")
+            self._report(spot, FindingKind.UNREAD, "it holds an embedded object")
         if re.search(rb"\\pict\b", rtf):
-            self._report(spot, Kind.PICTURE, "it holds a picture")
+            self._report(spot, FindingKind.PICTURE, "it holds a picture")
         elif re.search(rb"\\bin[1-9]", rtf):
-            self._report(spot, Kind.UNREAD, "it holds binary data")
+            self._report(spot, FindingKind.UNREAD, "it holds binary data")
         shown, *texts = self._texts.of_rtf(rtf, spot.codecs)
         self._text(spot, b"", [shown])
         self._text(spot, rtf, texts, reason="the text is in its markup, fonts or hidden parts")
@@ -272,11 +283,11 @@ class Search:
         reason: str = "",
     ) -> None:
         if found := self._texts.trace_in(texts, spot.codecs):
-            self._report(spot, Kind.TRACE, reason or found)
+            self._report(spot, FindingKind.TRACE, reason or found)
         elif self._needles.are_in_bytes(data, spot.codecs):
-            self._report(spot, Kind.TRACE, "the text is in its markup, or in its raw bytes")
+            self._report(spot, FindingKind.TRACE, "the text is in its markup, or in its raw bytes")
         if spot.depth > _MOST_DEPTH:
-            self._report(spot, Kind.UNREAD, "encodings are nested too deep")
+            self._report(spot, FindingKind.UNREAD, "encodings are nested too deep")
             return
         if open_files:
             self._contents(spot, self._texts.files_in(texts))
@@ -296,9 +307,9 @@ class Search:
         starts = containers.starts_of_files(data, skipped) if open_files else []
         for start in starts:
             self._open(spot.within(""), data[start:], format_of(data[start:]))
-        if not starts and format_of(data) is not Format.PICTURE:
+        if not starts and format_of(data) is not FileType.PICTURE:
             parts = containers.deflated_parts(data)
-            self._contents(spot, (Member("unpacked", part, is_content=False) for part in parts))
+            self._contents(spot, (InnerFile("unpacked", part, is_content=False) for part in parts))
         self._raw(spot, data, is_guess=is_guess)
         if strings := self._texts.strings(data):
             self._text(spot.within(""), b"", [strings], open_files=open_files)
@@ -308,4 +319,4 @@ class Search:
             where = "in base64 or hex" if is_guess else "in its bytes"
             is_short = min(map(len, self._needles.terms.spellings)) < TELLING_LENGTH
             doubt = ", where a text of a few letters may be by chance" if is_short else ""
-            self._report(spot, Kind.TRACE, f"the text is {where}{doubt}")
+            self._report(spot, FindingKind.TRACE, f"the text is {where}{doubt}")

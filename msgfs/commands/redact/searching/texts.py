@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from msgfs.commands.redact.formats import wide_codec
-from msgfs.commands.redact.report import Kind
+from msgfs.commands.redact.report import FindingKind
 from msgfs.commands.redact.searching import decodings
-from msgfs.commands.redact.searching.containers import Contents, Gap, Member
+from msgfs.commands.redact.searching.containers import Contents, Gap, InnerFile
 from msgfs.commands.redact.searching.needles import Needles
 from msgfs.html import pages
 from msgfs.mapi import codepages
@@ -84,16 +84,16 @@ class Texts:
             yield Gap("it holds encrypted data, or data in an encoding that is not known")
         for name, start in _INNER_STARTS.items():
             if (at := texts[0].find(start)) >= 0:
-                yield Member(name, texts[0][at:].encode("cp1252", "replace"))
+                yield InnerFile(name, texts[0][at:].encode("cp1252", "replace"))
         files = (file for text in texts for file in decodings.declared_files(text))
-        yield from (Member(name, data) for name, data in dict.fromkeys(files))
+        yield from (InnerFile(name, data) for name, data in dict.fromkeys(files))
 
     def unnamed_files_in(self, texts: Sequence[str]) -> Contents:
         """What an attached text may hold besides. In headers such base64 is only a signature."""
         if "<svg" in texts[0] and "<path" in texts[0]:
-            yield Gap("it is a drawing, which may draw text as lines", kind=Kind.PICTURE)
+            yield Gap("it is a drawing, which may draw text as lines", kind=FindingKind.PICTURE)
         for data in dict.fromkeys(each for text in texts for each in decodings.long_base64(text)):
-            yield Member("a block of base64", data, is_content=False)
+            yield InnerFile("a block of base64", data, is_content=False)
 
     def guesses(self, texts: Sequence[str]) -> Iterator[bytes]:
         """What the runs of digits in the texts would be as base64 or hex."""
