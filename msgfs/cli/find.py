@@ -9,6 +9,7 @@ from typing import Any
 from msgfs.cli import batch, options
 from msgfs.cli.arguments import Argument, Command, argument
 from msgfs.cli.output import complain, say
+from msgfs.commands.report import Report
 from msgfs.errors import InvalidValueError
 from msgfs.filenames import tsv_cell
 from msgfs.sources import settings
@@ -29,18 +30,22 @@ def run(arguments: Namespace) -> int:
     with_overview = arguments.table or arguments.json
     tests = conditions(query, settings.view_options(chosen))
     search = Search(tests, chosen, with_overview)
-    files = batch.source_files(arguments.sources)
-    has_match = has_fault = False
-    for result in batch.run(arguments, partial(search_file, search), files, arguments.sources):
+    report = Report(names_all=arguments.json)
+    sources = batch.messages(arguments, report, deep=chosen.deep)
+    has_match = False
+    for result in batch.run(arguments, partial(search_file, search), sources, arguments.sources):
         if result.fault:
-            has_fault = True
+            report.failed += 1
             complain(f"{result.path}: {result.fault}")
+        else:
+            report.done += 1
         if result.is_hidden_by_encryption:
-            complain(f"{result.path}: note: its encrypted content was not searched")
+            report.note("not searched", result.path, "encrypted")
         if result.is_match:
             has_match = True
             _print_match(arguments, result.path, result.overview or {})
-    return _TROUBLE if has_fault else _FOUND if has_match else _NOT_FOUND
+    batch.print_report(report)
+    return _TROUBLE if report.failed else _FOUND if has_match else _NOT_FOUND
 
 
 def _print_match(arguments: Namespace, path: str, overview: dict[str, Any]) -> None:

@@ -4,7 +4,7 @@ import tempfile
 
 from msgfs.commands.find.query import Query, conditions
 from msgfs.commands.find.search import Search, search_file
-from msgfs.commands.walk import SourceFile
+from msgfs.commands.sources import source_at
 from msgfs.sources.settings import Settings
 from msgfs.view.item import Options
 from tests.support import messages as m
@@ -32,6 +32,6 @@ def check(data):
         outcomes = []
         for query in (Query(texts=["word"]), Query(texts=["word"], regex=True)):
             search = Search(conditions(query, Options()), Settings(), True)
-            outcomes.append(search_file(search, SourceFile(file.name, "", "")))
+            outcomes.append(search_file(search, source_at(file.name)))
     assert not any("msgfs itself" in (each.fault or "") for each in outcomes), outcomes
     assert outcomes[0].is_match or not outcomes[1].is_match

@@ -12,6 +12,7 @@ from msgfs.errors import AccessError, FormatError
 from msgfs.lazy import lazy
 from msgfs.msg import envelope
 from msgfs.msg.envelope import Person
+from msgfs.sources.members import Member
 from msgfs.view.item import Options
 
 
@@ -19,7 +20,7 @@ from msgfs.view.item import Options
 class FileState:
     """What the messages of one source file share while it is searched."""
 
-    size: int
+    member: Member
     options: Options
     #: What is damaged or may not be read, so that a match may have been missed.
     faults: list[str] = field(default_factory=list)

@@ -63,7 +63,8 @@ def conditions(query: Query, options: Options) -> list[Condition]:
 
 
 def _is_larger(size: int, candidate: Candidate) -> bool:
-    return candidate.state.size > size
+    member = candidate.state.member
+    return (member.entry.size or len(member.blob())) > size
 
 
 def _class_pattern(name: str) -> Pattern:

@@ -1,15 +1,12 @@
 """Searching one file. This is the work that the runner spreads over cores or a cluster."""
 
-import os
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from msgfs.commands.find.candidate import Candidate, Condition, FileState
-from msgfs.commands.loading import open_preloaded
-from msgfs.commands.walk import Kind, SourceFile
+from msgfs.commands.report import reason_of
+from msgfs.commands.sources import Source
 from msgfs.contents.walk import Contents
-from msgfs.errors import MsgfsError
-from msgfs.msg import library
 from msgfs.sources import settings
 
 
@@ -34,26 +31,18 @@ class SearchResult(NamedTuple):
     is_hidden_by_encryption: bool = False
 
 
-def search_file(search: Search, file: SourceFile) -> SearchResult:
+def search_file(search: Search, source: Source) -> SearchResult:
     """A file matches if its message, or one within that, meets all conditions."""
     try:
-        if file.kind is Kind.UNLISTABLE:
-            os.listdir(file.path)
-        return _search(search, file)
-    except OSError as error:
-        fault = error.strerror or str(error)
-    except MsgfsError as error:
-        fault = str(error).removeprefix(f"{file.path}: ")
+        return _search(search, source)
     except Exception as error:  # One file never ends the search.
-        fault = f"a fault in msgfs itself: {error!r}"
-    return SearchResult(file.shown, fault=fault)
+        return SearchResult(source.shown, fault=reason_of(error, source.member.reference.path))
 
 
-def _search(search: Search, file: SourceFile) -> SearchResult:
+def _search(search: Search, source: Source) -> SearchResult:
     options = settings.view_options(search.chosen)
-    snapshot = open_preloaded(file.path)
-    message = library.from_snapshot(snapshot, options.codepage, options.unlock)
-    state = FileState(len(snapshot.data), options, [*message.file.damage])
+    message = source.message(options)
+    state = FileState(source.member, options, [*message.file.damage])
     is_match = any(
         all(condition(candidate) for condition in search.conditions)
         for candidate in Candidate(Contents(message), state).with_inner()
@@ -65,5 +54,5 @@ def _search(search: Search, file: SourceFile) -> SearchResult:
         overview = json_message.overview(message, options.resolve)
     fault = f"searched only in part: {state.faults[0]}" if state.faults else None
     return SearchResult(
-        file.shown, is_match, overview, fault, state.met_encryption and not is_match
+        source.shown, is_match, overview, fault, state.met_encryption and not is_match
     )

@@ -241,7 +241,7 @@ def test_all_that_was_not_searched_is_named_and_the_search_goes_on(find, tmp_pat
 
 def test_encrypted_content_is_noted_only_where_it_could_matter(find, archive):
     assert find(archive, "--text", "absent") == ""
-    assert find.err.count("\n") == 1 and "encrypted.msg: note: its encrypted" in find.err
+    assert find.err.count("\n") == 1 and "1 not searched (encrypted): " in find.err
     for query in (("--subject", "absent"), ("--text", "sealed")):
         find(archive, *query)
         assert find.err == ""
@@ -269,7 +269,7 @@ def test_symlinks_and_empty_folders_are_noted(find, archive, tmp_path):
     assert find(tmp_path) == "" and "no .msg or .oft file" in find.err
     (tmp_path / "a.msg").symlink_to(archive / "budget.msg")
     (tmp_path / "b").symlink_to(archive)
-    assert find(tmp_path) == "" and "a.msg (and 1 more): note: a symlink" in find.err
+    assert find(tmp_path) == "" and "2 left out (a symlink" in find.err
     assert find(tmp_path / "a.msg", tmp_path / "b", "--text", "budget") == "a budget"
 
 
