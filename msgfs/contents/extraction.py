@@ -12,7 +12,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from msgfs.cfb import writer
 from msgfs.cfb.reader import is_compound_file
@@ -31,6 +31,9 @@ from msgfs.msg.message import Message
 from msgfs.rtf import compression
 from msgfs.storage.blob import Blob
 from msgfs.storage.spool import spooled
+
+if TYPE_CHECKING:
+    from msgfs.mime.content import MailFile
 
 #: Wrappings within wrappings.
 DEPTH = 16
@@ -145,6 +148,16 @@ def as_file(attachment: Attachment, number: int) -> InnerFile:
         return InnerFile(f"{name}.ole", partial(_compound_file, storage))
     link = None if attachment.size else _link(attachment, name)
     return link or InnerFile(name, partial(_data, attachment, name), _stated_type(attachment))
+
+
+def of_part(part: "MailFile", number: int) -> InnerFile:
+    """A part of signed content as a file. `number` names one without a name."""
+    name = part.name
+    if not name.strip():
+        ending = media_types.extension(part.media_type) or magic_numbers.extension(part.data)
+        name = f"attachment-{number}{ending}"
+    # The bytes are those that were signed, whatever their line ends are.
+    return InnerFile(name, part.part.content if part.part else lambda: part.data, part.media_type)
 
 
 def _data(attachment: Attachment, name: str) -> Blob:

@@ -15,11 +15,12 @@ from msgfs.documents.obstacles import Obstacle
 from msgfs.errors import FormatError, MsgfsError
 from msgfs.filetypes import magic_numbers
 from msgfs.lazy import lazy
+from msgfs.mime import recognise
 from msgfs.msg import bodies, envelope, library, protection, summary
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.message import Message
 from msgfs.rtf import compression
-from msgfs.storage.blob import Blob
+from msgfs.storage.blob import Blob, same_bytes
 
 #: How deeply attached .msg and .eml files may nest.
 FILE_DEPTH = 16
@@ -35,6 +36,8 @@ class _Scope(NamedTuple):
     #: Whether a compound file on the way is damaged. Its streams may then share sectors, and so
     #: seem to hold any number of messages.
     is_damaged: bool = False
+    #: The last file on the way that was opened as Internet mail.
+    mail: Blob = b""
 
 
 class Signed(NamedTuple):
@@ -115,20 +118,20 @@ class Contents:
     def signed(self) -> Signed | None:
         if self._security != protection.SIGNED:
             return None
-        from msgfs.msg import smime
+        from msgfs.msg import smime  # It is slow to load, and plain mail needs none of it.
 
         wrapper = smime.wrapper(self.message)
         assert wrapper
         try:
-            content = smime.content(wrapper)
-            body = Body((*self.place, "signed"), content.text(), content)
+            content = smime.read(wrapper)
         except MsgfsError as error:
             problem = f"the signed content cannot be read: {error}"
             return Signed(wrapper.attachment, None, [], [problem])
         files = [
-            File(InnerFile(smime.name_of(part, number), part.content, part.media_type), self._scope)
-            for number, part in enumerate(content.attachments, 1)
+            File(extraction.of_part(part, number), self._scope)
+            for number, part in enumerate(content.files, 1)
         ]
+        body = Body((*self.place, "signed"), content.text, content)
         return Signed(wrapper.attachment, body, files, content.problems)
 
     @lazy
@@ -225,18 +228,23 @@ class File:
         else:
             from msgfs.importers import mail  # It is slow to load, and most messages need none.
 
-            message, _ = mail.build(data, options.codepage)
+            message, scope = mail.build(data, options.codepage)[0], scope._replace(mail=data)
         return [Contents(message, scope=scope._replace(file_depth=scope.file_depth + 1))]
 
     def _kind(self) -> str:
         """The extension that the file's content calls for. Its name only settles doubts."""
-        suffix, found = extraction.suffix(self.name), magic_numbers.extension(self.data)
-        if is_compound_file(self.data):
+        data, suffix = self.data, extraction.suffix(self.name)
+        found = magic_numbers.extension(data)
+        if is_compound_file(data):
             return found or (".msg" if suffix in (".msg", ".oft") else "")
-        is_named_mail = suffix in (".eml", ".mht", ".mhtml") or self.media_type == "message/rfc822"
-        if found == ".eml" and self.media_type.startswith("text/") and not is_named_mail:
-            return ""  # Someone saved the header of a mail as text.
-        return found or (".eml" if is_named_mail else "")
+        if found not in ("", ".eml"):
+            return found
+        if not len(data) or same_bytes(data, self._scope.mail):
+            return ""  # Mail keeps a part that it cannot decode as a file, which is mail again.
+        if suffix == ".eml" or self.media_type == "message/rfc822":
+            return ".eml"
+        is_text = self.media_type.startswith("text/")  # Such as a header that someone saved.
+        return ".eml" if not is_text and recognise.is_mail(data[: recognise.SAMPLE_SIZE]) else ""
 
 
 Part = Field | Body | File | Contents | Unread

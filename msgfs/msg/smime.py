@@ -8,13 +8,13 @@ from msgfs.errors import FormatError
 from msgfs.filetypes import magic_numbers
 from msgfs.html import pages
 from msgfs.mime import cms, entities, media_types
+from msgfs.mime.content import CMS, MailFile, signed
 from msgfs.mime.entities import Entity
 from msgfs.msg import kinds
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bodies import with_lf
 from msgfs.msg.message import Message
 
-_CMS = ("application/pkcs7-mime", "application/x-pkcs7-mime")
 _MOST_PARTS = 4 * limits.ATTACHMENTS
 _MOST_LAYERS = 4
 
@@ -34,7 +34,7 @@ def wrapper(message: Message) -> Wrapper | None:
         if kind := cms.smime_type(start):
             return Wrapper(attachment, kind == cms.SIGNED, None)
         header = Entity(start)
-        if header.media_type in ("multipart/signed", "multipart/encrypted", *_CMS):
+        if header.media_type in ("multipart/signed", "multipart/encrypted", *CMS):
             is_signed = header.media_type == "multipart/signed" or _is_opaque(header)
             return Wrapper(attachment, is_signed, header)
     return None
@@ -61,12 +61,12 @@ class SignedContent:
         return pages.declare_utf8(pages.decode(self.page.content(), None, 1252))
 
 
-def content(signed: Wrapper) -> SignedContent:
-    if signed.attachment.size > limits.VALUE_SIZE:
+def content(mail: Wrapper) -> SignedContent:
+    if mail.attachment.size > limits.VALUE_SIZE:
         raise FormatError(f"signed content is opened up to {limits.VALUE_SIZE // limits.MIB} MiB")
-    data = signed.attachment.read()
+    data = mail.attachment.read()
     walk = _Walk()
-    walk.visit(Entity(data if signed.header else cms.signed_content(data)[:]), 0)
+    walk.visit(Entity(data if mail.header else cms.signed_content(data)[:]), 0)
     return walk.found
 
 
@@ -124,8 +124,28 @@ class _Walk:
 
 
 def _is_opaque(entity: Entity) -> bool:
-    return entity.media_type in _CMS and cms.smime_type(entity.content()) == cms.SIGNED
+    return entity.media_type in CMS and cms.smime_type(entity.content()) == cms.SIGNED
 
 
 def _text(entity: Entity) -> str:
     return entities.text(entity.content(), entity.parameter("content-type", "charset"))
+
+
+class SignedMail(NamedTuple):
+    """The bodies and files that a signature covers, as far as they can be read."""
+
+    text: str
+    html: str | None
+    files: list[MailFile]
+    problems: list[str]
+
+
+def read(wrapper: Wrapper) -> SignedMail:
+    """Open signed content. Raises `MsgfsError` if none of it can be read."""
+    attachment = wrapper.attachment
+    if attachment.size > limits.VALUE_SIZE:
+        raise FormatError(f"signed content is opened up to {limits.VALUE_SIZE // limits.MIB} MiB")
+    found = signed(attachment.read(), attachment.file.codepage)
+    text, page, _ = found.body
+    page = None if page is None else pages.declare_utf8(page).replace("\n", "\r\n")
+    return SignedMail(text or pages.to_text(page or ""), page, found.files, found.problems)

@@ -104,3 +104,8 @@ def test_json_gives_an_attached_message_the_size_of_its_file():
     inner = source.attach("inner", None).message
     size = json.loads(export(source, "message.json"))["attachments"][0]["size"]
     assert size == len(as_bytes(inner)) > 0
+
+
+def test_a_part_that_cannot_be_decoded_is_not_opened_again_and_again():
+    source = holding(("a.eml", MAIL + b"Content-Transfer-Encoding: base64\r\n\r\nnot so! at all"))
+    assert [file.name for file in parts(source, File)] == ["a.eml", "undecoded.eml"]
