@@ -8,6 +8,7 @@ from functools import partial
 from msgfs.cli import batch, options
 from msgfs.cli.arguments import FORCE, Command, argument
 from msgfs.cli.output import complain, say
+from msgfs.commands.report import Report
 from msgfs.errors import InvalidValueError
 from msgfs.sources import settings
 
@@ -23,31 +24,33 @@ def run(arguments: Namespace) -> int:
 
     form = arguments.to or _format_of(arguments.source, arguments.target)
     chosen = settings.parse(arguments.options, for_mount=False)
-    request = plan.request_for(form, chosen, force=arguments.force)
-    planned = plan.Plan(arguments.source, arguments.target, request)
-    if not planned.found.is_single:
-        work.preload(request)
+    request, report = plan.request_for(form, chosen, force=arguments.force), Report()
+    planned = plan.Plan(arguments.source, arguments.target, request, report)
     convert = partial(work.convert, request)
-    outcomes = batch.run(
-        arguments, convert, planned.jobs, planned.shared_paths, waits_for_disk=True
-    )
+    results = batch.run(arguments, convert, planned.jobs, planned.shared_paths, waits_for_disk=True)
     counts: Counter[Status] = Counter()
-    for shown, (status, notes, _) in planned.reports(outcomes):
+    for shown, (status, notes, _) in planned.finish(results):
+        if status is Status.SKIPPED and shown == arguments.source:
+            status = Status.FAILED
         counts[status] += 1
+        if status is Status.SKIPPED:
+            report.leave_out(shown, notes[0] if notes else f"it cannot be converted to {form}")
+            continue
         label = "note: " if status in (Status.CONVERTED, Status.DONE) else ""
         for note in notes:
             complain(f"{shown}: {label}{note}")
-        if status is Status.SKIPPED and planned.found.is_single:
-            complain(f"{shown}: skipped: it cannot be converted to {form}")
-    if others := planned.found.others:
-        kind = "mail" if form == "msg" else "messages or address books"
-        more = f" and {len(others) - 1} more" if others[1:] else ""
-        complain(f"left out as not {kind}: {others[0]}{more}")
+    batch.print_report(report)
     if planned.found.has_avoided:
         complain(f"{arguments.target} is the target, so what it holds was not taken as source")
-    if form == "mbox" and len(planned.found.folders) > 1:
-        say(f"the subfolders are in {planned.target}.sbd")
     done, failed = counts[Status.DONE], counts[Status.FAILED] + counts[Status.PARTIAL]
+    is_file_named = planned.is_one_file or not planned.top.member.is_disk_folder
+    if is_file_named and not (done or counts[Status.CONVERTED] or counts[Status.PARTIAL]):
+        planned.remove_empty_folders()
+        if not failed:
+            complain(f"{arguments.source}: nothing in it can be converted to {form}")
+            failed = 1
+    elif form == "mbox" and len(planned.found.inputs) > 1:
+        say(f"the subfolders are in {planned.target}.sbd")
     skipped = f"{counts[Status.SKIPPED] + done} skipped" + f" ({done} done before)" * bool(done)
     say(f"{counts[Status.CONVERTED]} converted, {skipped}, {failed} failed")
     return bool(failed)

@@ -12,11 +12,19 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from hashlib import blake2s
+from itertools import islice
 
 from msgfs.commands.convert import targets
-from msgfs.commands.convert.jobs import Job, Outcome, Request, Source, Status
-from msgfs.commands.convert.targets import Content, Stamp
-from msgfs.errors import ConflictError, ExistsError
+from msgfs.commands.convert.jobs import (
+    ConversionJob,
+    ConversionResult,
+    Input,
+    Request,
+    Status,
+    failure,
+)
+from msgfs.commands.convert.targets import Stamp, TargetContent
+from msgfs.errors import ConflictError, ExistsError, MsgfsError
 from msgfs.mime import mbox
 from msgfs.storage import replace
 from msgfs.storage.blob import CHUNK, Blob, Extents, chunks
@@ -31,53 +39,66 @@ _BOOKKEEPING = re.compile(
 
 
 class Assembly:
-    """One mbox, and the sources that go into it."""
+    """One mbox, and the inputs that go into it."""
 
     def __init__(
-        self, path: str, sources: Sequence[Source], request: Request, *, has_subfolders: bool
+        self, path: str, inputs: Sequence[Input], request: Request, *, has_subfolders: bool
     ) -> None:
         self.path = path
+        self._inputs = inputs
         self._has_subfolders = has_subfolders
         self._force = request.force
         self._parts = replace.temporary_path(path, ".parts")
-        self.jobs = [Job(source, self._part_for(source)) for source in sources]
         try:
-            self._origin: bytes | None = targets.origin(request, sources)
+            self._origin: bytes | None = targets.origin(request, inputs)
         except OSError:
-            self._origin = None  # The job for that source will tell the user.
-        #: The outcomes of an earlier run, if that made the mbox as it is now.
-        self.recalled = targets.recall(path, self._origin) if self._origin else None
+            self._origin = None  # The job for that input will tell the user.
+        #: The results of an earlier run, if that made the mbox as it is now.
+        self._recalled = targets.recall(path, self._origin) if self._origin else None
+        undone = inputs if self._recalled is None else ()
+        self.jobs = [ConversionJob(each, self._part_for(each)) for each in undone]
 
-    def finish(self, outcomes: Sequence[Outcome]) -> list[Outcome]:
-        """Write the mbox, given the outcome of each job, and return the outcome for each source."""
-        results = list(zip(self.jobs, outcomes, strict=True))
-        parts = [job.target for job, outcome in results if outcome.status not in _WITHOUT_PART]
+    def finish(self, results: Iterator[ConversionResult]) -> Iterator[tuple[str, ConversionResult]]:
+        """Take the results of the jobs, write the mbox, and yield what became of each input."""
+        final = self._recalled or list(islice(results, len(self.jobs)))
+        try:
+            if self._recalled is None:
+                final = self._store(final)
+            self._remove_parts()
+        except (OSError, MsgfsError) as error:
+            if isinstance(error, ExistsError):
+                self._remove_parts()
+            # The reason is given once, and every message of this mbox counts as failed.
+            reasons = [failure(error, "")]
+            for index, each in enumerate(final):
+                if each.status in (Status.CONVERTED, Status.DONE):
+                    final[index] = reasons.pop() if reasons else ConversionResult(Status.FAILED)
+            yield from ((self.path, reason) for reason in reasons)
+        yield from zip((each.source.shown for each in self._inputs), final, strict=True)
+
+    def _store(self, results: list[ConversionResult]) -> list[ConversionResult]:
+        pairs = list(zip(self.jobs, results, strict=True))
+        parts = [job.target for job, result in pairs if result.status not in _WITHOUT_PART]
         # Failures make no mbox, and empty none. Only subfolders need one, to be found by.
         is_needed = self._has_subfolders and not os.path.lexists(self.path)
-        if outcomes and not parts and not is_needed:
-            self.remove_parts()
-            return list(outcomes)
-        stamp = Stamp(self._origin, outcomes) if self._origin else None
-        try:
-            added = set(self._write(parts, stamp))
-        except ExistsError:
-            self.remove_parts()
-            raise
+        if results and not parts and not is_needed:
+            return results
+        added = set(self._write(parts, Stamp(self._origin, results) if self._origin else None))
         targets.settle(os.path.dirname(self.path))
-        self.remove_parts()
-        return [outcome if job.target in added else outcome.repeated() for job, outcome in results]
+        return [result if job.target in added else result.repeated() for job, result in pairs]
 
-    def remove_parts(self) -> None:
+    def _remove_parts(self) -> None:
         with suppress(FileNotFoundError):
             shutil.rmtree(self._parts)
 
-    def _part_for(self, source: Source) -> str:
-        return os.path.join(self._parts, blake2s(os.fsencode(source.path)).hexdigest())
+    def _part_for(self, given: Input) -> str:
+        reference = os.fsencode(str(given.source.member.reference))
+        return os.path.join(self._parts, blake2s(reference).hexdigest())
 
     def _write(self, parts: list[str], stamp: Stamp | None) -> list[str]:
         """Return the parts that were not in the mbox before."""
         if self._force or os.path.islink(self.path) or not os.path.isfile(self.path):
-            content = Content(lambda: _joined(b"", parts))
+            content = TargetContent(lambda: _joined(b"", parts))
             return parts if targets.put(self.path, content, stamp, force=self._force) else []
         old = Snapshot(self.path)
         missing = _missing(old, parts)
@@ -87,7 +108,7 @@ class Assembly:
                 raise ConflictError(f"{self.path} was changed by another program; run this again")
 
         if missing:
-            content = Content(lambda: _joined(old.data, missing), check_unchanged)
+            content = TargetContent(lambda: _joined(old.data, missing), check_unchanged)
             targets.write(self.path, content, stamp, overwrite=True)
         return missing
 

@@ -3,9 +3,11 @@
 from enum import Enum
 from typing import NamedTuple
 
+from msgfs.commands.report import reason_of
+from msgfs.commands.sources import Source
+from msgfs.errors import AccessError, FormatError, LimitError
 from msgfs.msg.mail_state import State
 from msgfs.sources.settings import Settings
-from msgfs.storage.snapshot import Signature
 
 
 class Request(NamedTuple):
@@ -14,36 +16,24 @@ class Request(NamedTuple):
     format: str
     settings: Settings
     force: bool
-    #: All but the source that decides the bytes of a target: version, format and options.
+    #: The format and the options that decide the bytes of a target.
     recipe: str
 
 
-class Span(NamedTuple):
-    """Where one message lies in an mbox."""
+class Input(NamedTuple):
+    """One message or book to convert."""
 
-    start: int
-    stop: int
-    #: The version of the file that the offsets are for.
-    signature: Signature
-
-
-class Source(NamedTuple):
-    """One thing to convert: a file, or a message in an mbox."""
-
-    path: str
-    #: What to call it in a line for the user.
-    shown: str
+    source: Source
     #: The name of its target, without the extension.
     stem: str
-    span: Span | None = None
     #: The state that its name in a Maildir gives it.
     state: State | None = None
 
 
-class Job(NamedTuple):
-    """A source, and the path that it is converted to."""
+class ConversionJob(NamedTuple):
+    """An input, and the path that it is converted to."""
 
-    source: Source
+    input: Input
     #: For a Maildir, only the start of the path: the rest depends on the message.
     target: str
     #: The files in the Maildir whose names start like the target's.
@@ -51,7 +41,7 @@ class Job(NamedTuple):
 
 
 class Status(Enum):
-    """What became of a source."""
+    """What became of an input."""
 
     CONVERTED = "converted"
     #: An earlier run converted it.
@@ -63,21 +53,23 @@ class Status(Enum):
     FAILED = "failed"
 
 
-class Outcome(NamedTuple):
-    """What became of a source, with the notes or the reason for the user."""
+class ConversionResult(NamedTuple):
+    """What became of an input, with the notes or the reason for the user."""
 
     status: Status
     notes: tuple[str, ...] = ()
     #: False where another try may end differently, as after a full disk.
     is_final: bool = True
 
-    def repeated(self) -> "Outcome":
-        """The outcome as a later run reports it."""
+    def repeated(self) -> "ConversionResult":
+        """The result as a later run reports it."""
         return self._replace(status=Status.DONE) if self.status is Status.CONVERTED else self
 
 
-class Report(NamedTuple):
-    """An outcome, with the name under which the user knows its source."""
+def skipped(why: str) -> ConversionResult:
+    return ConversionResult(Status.SKIPPED, (why,))
 
-    shown: str
-    outcome: Outcome
+
+def failure(error: Exception, path: str) -> ConversionResult:
+    is_final = isinstance(error, FormatError | LimitError | AccessError)
+    return ConversionResult(Status.FAILED, (reason_of(error, path),), is_final)

@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from hashlib import blake2s
 
 from msgfs.commands.convert import targets, unix_mail
-from msgfs.commands.convert.jobs import Job, Source
-from msgfs.commands.convert.targets import Content, Stamp
+from msgfs.commands.convert.jobs import ConversionJob, Input
+from msgfs.commands.convert.targets import Stamp, TargetContent
 from msgfs.errors import ExistsError
 from msgfs.msg import mail_state
 from msgfs.msg.mail_state import State
@@ -47,12 +47,7 @@ def folder_name(path: Iterable[str]) -> str:
     return "".join(f".{name.replace('.', '_')}" for name in path)
 
 
-def create(folder: str) -> None:
-    for name in SUBFOLDERS:
-        os.makedirs(os.path.join(folder, name), exist_ok=True)
-
-
-def jobs(folder: str, sources: Iterable[Source]) -> list[Job]:
+def jobs(folder: str, inputs: Iterable[Input]) -> list[ConversionJob]:
     """Make a job for each source, with the files that earlier runs delivered for it.
 
     Its target is only the folder and the source's checksum, since the rest needs the message.
@@ -62,11 +57,13 @@ def jobs(folder: str, sources: Iterable[Source]) -> list[Job]:
         for name in sorted(os.listdir(subfolder)):
             if own := _OWN_NAME.match(name):
                 present[own[1]] = (*present.get(own[1], ()), os.path.join(subfolder, name))
-    keys = ((each, _checksum(os.fsencode(os.path.basename(each.path)), 10)) for each in sources)
-    return [Job(source, os.path.join(folder, key), present.get(key, ())) for source, key in keys]
+    keys = ((each, _checksum(os.fsencode(each.source.member.entry.name), 10)) for each in inputs)
+    return [
+        ConversionJob(each, os.path.join(folder, key), present.get(key, ())) for each, key in keys
+    ]
 
 
-def base_name(job: Job, message: Message) -> str:
+def base_name(job: ConversionJob, message: Message) -> str:
     """The start of the name of the message's file, up to its state."""
     identifiers = ascii(
         [message.value(f"PidTag{key}") for key in ("InternetMessageId", "SearchKey")]
@@ -75,7 +72,9 @@ def base_name(job: Job, message: Message) -> str:
     return f"{time}.{os.path.basename(job.target)}_{_checksum(identifiers.encode(), 4)}_"
 
 
-def deliver(job: Job, message: Message, content: Content, stamp: Stamp, *, force: bool) -> bool:
+def deliver(
+    job: ConversionJob, message: Message, content: TargetContent, stamp: Stamp, *, force: bool
+) -> bool:
     """Put the message in the Maildir unless it is there; return whether anything changed."""
     folder, name = os.path.dirname(job.target), base_name(job, message)
     flags = mail_state.to_letters(mail_state.of(message))

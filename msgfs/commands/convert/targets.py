@@ -16,17 +16,17 @@ from contextlib import suppress
 from hashlib import blake2s
 from typing import BinaryIO, NamedTuple
 
-from msgfs.commands.convert.jobs import Outcome, Request, Source, Status
+from msgfs.commands.convert.jobs import ConversionResult, Input, Request, Status
 from msgfs.errors import ExistsError
 from msgfs.storage import replace
 from msgfs.storage.snapshot import signature
 
 _ATTRIBUTE = "user.msgfs.convert"
 _HAS_ATTRIBUTES = hasattr(os, "getxattr")
-_PLAIN = Outcome(Status.CONVERTED)
+_PLAIN = ConversionResult(Status.CONVERTED)
 
 
-class Content(NamedTuple):
+class TargetContent(NamedTuple):
     """What a target is to hold."""
 
     #: Gives the bytes piece by piece, and the same each time.
@@ -40,20 +40,20 @@ class Stamp(NamedTuple):
     """What a target was made from, and what became of each of those sources."""
 
     origin: bytes
-    outcomes: Sequence[Outcome]
+    results: Sequence[ConversionResult]
 
 
-def origin(request: Request, sources: Iterable[Source]) -> bytes:
+def origin(request: Request, inputs: Iterable[Input]) -> bytes:
     """A checksum that changes with the options and with any of the sources."""
     digest = blake2s(request.recipe.encode())
-    for source in sources:
-        version = signature(os.stat(source.path))
-        digest.update(ascii((source.path, version, source.span)).encode())
+    for each in inputs:
+        path, members = each.source.member.reference
+        digest.update(ascii((path, signature(os.stat(path)), members or None)).encode())
     return digest.digest()
 
 
-def recall(path: str, made_from: bytes) -> list[Outcome] | None:
-    """The outcomes to repeat, if the stamp shows that the target is done."""
+def recall(path: str, made_from: bytes) -> list[ConversionResult] | None:
+    """The results to repeat, if the stamp shows that the target is done."""
     if not _HAS_ATTRIBUTES:
         return None
     try:
@@ -64,13 +64,13 @@ def recall(path: str, made_from: bytes) -> list[Outcome] | None:
     if checksum != _checksum(made_from, status, record):
         return None
     count, unusual = json.loads(record)
-    outcomes = [_PLAIN.repeated()] * count
+    results = [_PLAIN.repeated()] * count
     for index, word, notes in unusual:
-        outcomes[index] = Outcome(Status(word), tuple(notes)).repeated()
-    return outcomes
+        results[index] = ConversionResult(Status(word), tuple(notes)).repeated()
+    return results
 
 
-def put(path: str, content: Content, stamp: Stamp | None, *, force: bool) -> bool:
+def put(path: str, content: TargetContent, stamp: Stamp | None, *, force: bool) -> bool:
     """Write the target unless it is done; return whether it was written."""
     if not os.path.lexists(path):
         with suppress(ExistsError):  # A worker of a killed run may still have finished it.
@@ -84,7 +84,9 @@ def put(path: str, content: Content, stamp: Stamp | None, *, force: bool) -> boo
     return True
 
 
-def start_put(path: str, content: Content, stamp: Stamp, *, force: bool) -> Callable[[], bool]:
+def start_put(
+    path: str, content: TargetContent, stamp: Stamp, *, force: bool
+) -> Callable[[], bool]:
     """Do `put` up to the wait for the disk, and give the function that does the rest."""
     if os.path.lexists(path):
         return lambda: put(path, content, stamp, force=force)
@@ -100,7 +102,7 @@ def start_put(path: str, content: Content, stamp: Stamp, *, force: bool) -> Call
     return finish
 
 
-def write(path: str, content: Content, stamp: Stamp | None, *, overwrite: bool) -> None:
+def write(path: str, content: TargetContent, stamp: Stamp | None, *, overwrite: bool) -> None:
     _make_folder(path)
     step = _writer(content, stamp)
     replace.create(path, step, content.verify, overwrite=overwrite, sync_name=False)
@@ -111,7 +113,7 @@ def _make_folder(path: str) -> None:
         os.makedirs(folder, exist_ok=True)
 
 
-def _writer(content: Content, stamp: Stamp | None) -> replace.Step:
+def _writer(content: TargetContent, stamp: Stamp | None) -> replace.Step:
     def step(out: BinaryIO) -> None:
         out.writelines(content.generate())
         out.flush()
@@ -123,7 +125,7 @@ def _writer(content: Content, stamp: Stamp | None) -> replace.Step:
     return step
 
 
-def holds(path: str, content: Content) -> bool:
+def holds(path: str, content: TargetContent) -> bool:
     """Whether a regular file with exactly this content is there."""
     if not stat.S_ISREG(os.lstat(path).st_mode):
         return False
@@ -145,14 +147,14 @@ def settle(folder: str) -> None:
 
 
 def _store(stamp: Stamp, fd: int) -> None:
-    if not _HAS_ATTRIBUTES or not all(outcome.is_final for outcome in stamp.outcomes):
+    if not _HAS_ATTRIBUTES or not all(result.is_final for result in stamp.results):
         return
     unusual = [
-        (index, outcome.status.value, outcome.notes)
-        for index, outcome in enumerate(stamp.outcomes)
-        if outcome.repeated() != _PLAIN.repeated()
+        (index, result.status.value, result.notes)
+        for index, result in enumerate(stamp.results)
+        if result.repeated() != _PLAIN.repeated()
     ]
-    record = json.dumps([len(stamp.outcomes), unusual]).encode()
+    record = json.dumps([len(stamp.results), unusual]).encode()
     with suppress(OSError):  # The filesystem has no such attributes, or none so large.
         os.setxattr(fd, _ATTRIBUTE, _checksum(stamp.origin, os.fstat(fd), record) + b" " + record)
 

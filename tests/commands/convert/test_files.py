@@ -46,7 +46,8 @@ def filesystem(request, monkeypatch):
 )
 def test_a_folder_is_mirrored_with_the_bytes_of_the_exports(convert, source, form, made, last_line):
     result = convert(source, out := source.parent / "out", "--to", form)
-    assert result == (0, "{} converted, {} skipped, 0 failed".format(*last_line.split()), "")
+    assert result[:2] == (0, "{} converted, {} skipped, 0 failed".format(*last_line.split()))
+    assert result.errors.startswith("msgfs: 2 left out (not a") == (len(made) == 1)
     assert files(out) == {
         f"{name[:-4]}.{form}": export(msgfs.open_message(source / name), f"{stem}.{form}")
         for name, stem in made.items()
@@ -78,7 +79,7 @@ def test_mail_is_known_under_any_name(convert, tmp_path):
     for name, content in contents.items():
         (source / name).write_text(content)
     result = convert(source, tmp_path / "out", "--to", "msg")
-    assert result.errors == f"msgfs: left out as not mail: {source}/notes\n"
+    assert result.errors == f"msgfs: 2 left out (not a message): {source}/empty, {source}/notes\n"
     assert list(files(tmp_path / "out")) == ["1.msg", "2.msg"]
     assert msgfs.open_message(tmp_path / "out/1.msg").subject == "Hello"
 
@@ -108,8 +109,29 @@ def test_bad_and_other_files_are_named_and_the_rest_is_converted(convert, source
     (source / "link.msg").symlink_to("a.msg")
     result = convert(source, source.parent / "out", "--to", "eml")
     assert result[:2] == (1, "3 converted, 1 skipped, 2 failed")
-    for name in ("bad.msg: not an Outlook", "cut.msg: ", "notes.txt", "link.msg: skipped"):
+    for name in ("bad.msg: not an Outlook", "cut.msg: ", "notes.txt", "1 left out (a symlink"):
         assert name in result.errors
+
+
+@pytest.mark.parametrize(
+    ("given", "target", "form", "reason"),
+    [
+        ("in/a.msg", "r.ics", "ics", "a.msg: not an appointment"),
+        ("in/a.msg", "r/", "vcf", "a.msg: not a contact"),
+        ("in", "inv.csv", "csv", "3 left out (a message, not an address book"),
+        ("calendar.ics", "x.msg", "msg", "iCalendar"),
+        ("card.vcf", "Mail", "maildir", "vCard"),
+        ("card.vcf", "x.mbox", "mbox", "vCard"),
+    ],
+)
+def test_a_file_that_gives_nothing_fails_without_a_target(
+    convert, source, tmp_path, given, target, form, reason
+):
+    (tmp_path / "calendar.ics").write_text("BEGIN:VCALENDAR\nVERSION:2.0\nEND:VCALENDAR\n")
+    (tmp_path / "card.vcf").write_text("BEGIN:VCARD\nVERSION:3.0\nFN:Ann\nEND:VCARD\n")
+    result = convert(tmp_path / given, f"{tmp_path}/out/{target}", "--to", form)
+    assert result.status == 1 and reason in result.errors
+    assert not (tmp_path / "out").exists()
 
 
 @pytest.mark.parametrize("form", ["eml", "json", "mbox", "maildir"])
