@@ -4,8 +4,6 @@ import re
 from contextlib import suppress
 
 from msgfs.mime import fields
-from msgfs.msg.addressing import named as named
-from msgfs.msg.addressing import of_entry_id as of_entry_id
 from msgfs.msg.persons import Person
 
 _ATOM = r"[\w!#$%&'*+/=?^`{|}~-]+"

@@ -92,8 +92,5 @@ class Entity:
         return self.stop
 
 
-codec_for_charset, decoded = charsets.codec_for, charsets.decode_words
-
-
 def text(data: bytes, charset: str) -> str:
     return charsets.decode(data, charset)[0]

@@ -81,9 +81,6 @@ def split(text: str) -> tuple[str, str]:
     return _unquoted(name), _SCHEME.sub("", _unquoted(address))
 
 
-decoded = charsets.decode_words
-
-
 def name_words(name: str) -> frozenset[str]:
     """Return the words of a name without case and accents, so that its spellings compare equal."""
     if internet_address(name):
