@@ -14,9 +14,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from msgfs.cfb import writer
 from msgfs.cfb.reader import is_compound_file
-from msgfs.cfb.tree import Storage
 from msgfs.errors import FormatError
 from msgfs.filenames import one_line
 from msgfs.filetypes import macbinary, magic_numbers, ole_objects
@@ -41,9 +39,18 @@ _MOST_PROBLEMS = 20
 
 #: PidTagAttachEncoding for MacBinary (MS-OXCMSG 2.2.2.20).
 _MACBINARY_ENCODING = bytes.fromhex("2a864886f714030b01")
+_LABELS = ("PidTagAttachContentId", "PidTagAttachContentLocation", "PidTagTextAttachmentCharset")
 _TNEF_TYPES = ("application/ms-tnef", "application/vnd.ms-tnef")
 _MAC_TYPES = ("macbinary", "applefile", "appledouble")
 _MEDIA_TYPE = re.compile("{0}/{0}".format("[a-z0-9][a-z0-9!#$&^_.+-]{0,126}"))
+
+
+class Labels(NamedTuple):
+    """What mail says of a file besides its name and type. Each is empty where it says nothing."""
+
+    content_id: str = ""
+    location: str = ""
+    charset: str = ""
 
 
 @dataclass
@@ -55,6 +62,7 @@ class InnerFile:
     stated_type: str = ""
     #: The message or the body that the file is made from, where none is stored as a file.
     source: Message | bodies.Bodies | None = None
+    labels: Labels = Labels()
 
     @property
     def media_type(self) -> str:
@@ -132,10 +140,6 @@ def suffix(name: str) -> str:
     return os.path.splitext(name.strip())[1].lower()
 
 
-def media_type_of(attachment: Attachment, name: str) -> str:
-    return _stated_type(attachment) or media_types.media_type(suffix(name))
-
-
 def as_file(attachment: Attachment, number: int) -> InnerFile:
     """An attachment as one file, as it is stored. `number` names one without a name.
 
@@ -145,9 +149,11 @@ def as_file(attachment: Attachment, number: int) -> InnerFile:
     if attachment.message:
         return _message_file(name, attachment.message)
     if storage := attachment.ole_storage:
-        return InnerFile(f"{name}.ole", partial(_compound_file, storage))
+        return InnerFile(f"{name}.ole", partial(ole_objects.as_file, storage))
     link = None if attachment.size else _link(attachment, name)
-    return link or InnerFile(name, partial(_data, attachment, name), _stated_type(attachment))
+    labels = Labels(*((attachment.value(each) or "").strip("<> ") for each in _LABELS))
+    data = partial(_data, attachment, name)
+    return link or InnerFile(name, data, _stated_type(attachment), labels=labels)
 
 
 def of_part(part: "MailFile", number: int) -> InnerFile:
@@ -156,8 +162,12 @@ def of_part(part: "MailFile", number: int) -> InnerFile:
     if not name.strip():
         ending = media_types.extension(part.media_type) or magic_numbers.extension(part.data)
         name = f"attachment-{number}{ending}"
+    if not (entity := part.part):
+        return InnerFile(name, lambda: part.data, part.media_type)
+    identifier, location = entity.field("content-id").strip("<> "), entity.field("content-location")
+    labels = Labels(identifier, location, entity.parameter("content-type", "charset"))
     # The bytes are those that were signed, whatever their line ends are.
-    return InnerFile(name, part.part.content if part.part else lambda: part.data, part.media_type)
+    return InnerFile(name, entity.content, part.media_type, labels=labels)
 
 
 def _data(attachment: Attachment, name: str) -> Blob:
@@ -166,13 +176,6 @@ def _data(attachment: Attachment, name: str) -> Blob:
         raise FormatError(f"the content of the attachment {one_line(name)} is missing")
     attachment.check_readable(attachment.data_property)
     return attachment.data
-
-
-def _compound_file(storage: Storage) -> Blob:
-    """A storage as a file of its own, with its CLSID."""
-    root = Storage("Root Entry", storage.details[:16].ljust(len(storage.details), b"\0"))
-    root.children.update(storage.children)
-    return spooled(writer.generate(root))
 
 
 def _link(attachment: Attachment, name: str) -> InnerFile | None:
@@ -270,7 +273,7 @@ def _from_ole(
         name = content.name or name + magic_numbers.extension(content.data)
         return _with_nested(name, content.data, "", codepage, level)
     data, name = content.data, _with_extension(name, content.extension)
-    file = InnerFile(name, lambda: _compound_file(data) if isinstance(data, Storage) else data)
+    file = InnerFile(name, partial(ole_objects.as_file, data))
     return Extraction([file], keeps_wrapping=content.is_preview)
 
 

@@ -149,6 +149,7 @@ class File:
         self.name = file.name
         self.place = (*scope.place, file.name)
         self.attachment = attachment
+        self.content_id, self.location, self.charset = file.labels
         self._file, self._number = file, number
         self._scope = scope._replace(place=self.place)
 

@@ -13,12 +13,14 @@ import ntpath
 from contextlib import suppress
 from typing import NamedTuple
 
+from msgfs.cfb import writer
 from msgfs.cfb.tree import Storage, Stream
 from msgfs.errors import FormatError
 from msgfs.filetypes import bitmaps, magic_numbers
 from msgfs.mapi import codepages
 from msgfs.storage.blob import Blob
 from msgfs.storage.cursor import Cursor
+from msgfs.storage.spool import spooled
 
 _NATIVE, _PRESENTATION = "\x01Ole10Native", "\x02OlePres000"
 _FILE_STREAMS = ("Package", "package_stream", "EmbeddedOdf", "CONTENTS")
@@ -81,6 +83,15 @@ def ole1_content(data: Blob, codepage: int) -> ObjectContent | None:
     for _ in range(3):
         cursor.skip(cursor.number())
     return _native(cursor.blob(cursor.remaining), codepage)
+
+
+def as_file(data: Blob | Storage) -> Blob:
+    """The bytes of a document. A storage becomes a compound file of its own, with its CLSID."""
+    if not isinstance(data, Storage):
+        return data
+    root = Storage("Root Entry", data.details[:16].ljust(len(data.details), b"\0"))
+    root.children.update(data.children)
+    return spooled(writer.generate(root))
 
 
 def _native(data: Blob, codepage: int) -> ObjectContent | None:

@@ -1,3 +1,0 @@
-"""Moved to `msgfs.msg.message_file`."""
-
-from msgfs.msg.message_file import generate as generate
