@@ -30,6 +30,8 @@ class MessageFile:
         self.unlock = unlock
         #: Whether edits are refused that would break signed mail or a series.
         self.is_guarded = not unlock
+        #: Whether an edit of the people, subject or date is made in the transport headers too.
+        self.rewrites_headers = False
         self.modified = False
         self.snapshot: Snapshot | None = None
         self.compound: CompoundFile | None = None
