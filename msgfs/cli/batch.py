@@ -15,7 +15,6 @@ from msgfs.sources.references import Reference
 if TYPE_CHECKING:
     from msgfs.commands.runner.batches import Started
     from msgfs.commands.sources import Source
-    from msgfs.commands.walk import SourceFile
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -51,25 +50,6 @@ def run(
             sys.stdout.flush()
             if bar is not None:
                 bar.refresh()
-
-
-def source_files(sources: list[str], *, books: bool = False) -> Iterator["SourceFile"]:
-    """Give the files to work on, and say where the user may have expected more of them."""
-    from msgfs.commands import walk
-
-    for source in sources:
-        has_files, links, first_link = False, 0, ""
-        for entry in walk.entries([source]):
-            if walk.is_wanted(entry, source, books=books):
-                has_files = True
-                yield entry
-            elif walk.is_link_to_messages(entry):
-                links, first_link = links + 1, first_link or entry.shown
-        if links:
-            others = f" (and {links - 1} more)" if links > 1 else ""
-            complain(f"{first_link}{others}: note: a symlink is followed only as a SOURCE")
-        elif not has_files:
-            complain(f"{source}: note: there is no .msg or .oft file in it")
 
 
 def messages(

@@ -62,7 +62,8 @@ def source_at(path: str) -> Source:
     # `abspath` would take `link/..` for `.`.
     absolute = os.path.join(os.getcwd(), path) if path and not os.path.isabs(path) else path
     try:
-        source = _as_one_item(Source(member_at(Reference.parse(absolute)), path))
+        source = Source(member_at(Reference.parse(absolute)), path)
+        source = _as_one_item(source) if source.member.is_disk_folder else source
     except (OSError, MsgfsError) as error:
         entry = Entry(os.path.basename(path), EntryKind.FILE)
         return Source(Member(Reference(absolute), entry), path, error=error)
@@ -121,23 +122,16 @@ def _children(
 ) -> Iterator[Source]:
     shown, relative = os.path.join(folder.shown, ""), os.path.join(folder.relative, "")
     for member in members:
-        name, kind = member.entry.name, member.entry.kind
-        if kind in (EntryKind.ERRORS, EntryKind.PROPERTIES):
-            continue
-        # What is named like a message counts whatever it holds: opening it tells what is wrong.
-        is_named = kind is EntryKind.FILE and name[-4:].lower() in formats.MESSAGE_SUFFIXES
-        if not is_named or member.parent or opened:
-            member = member.recognised(opened)
-        if is_named and not member.format:
-            member = member._replace(format=formats.MSG)
-        hidden_as = folder.hidden_as or member.entry.hidden_as
-        yield _as_one_item(Source(member, shown + name, relative + name, None, hidden_as))
+        entry = member.entry
+        if entry.kind not in (EntryKind.ERRORS, EntryKind.PROPERTIES):
+            hidden_as = folder.hidden_as or entry.hidden_as
+            paths = shown + entry.name, relative + entry.name
+            source = Source(member.expected(opened), *paths, None, hidden_as)
+            yield _as_one_item(source) if member.is_disk_folder else source
 
 
 def _as_one_item(source: Source) -> Source:
     """Take a directory that shows a message, in a mount or unpacked, for one thing."""
-    if not source.member.is_disk_folder:
-        return source
     path = source.member.reference.path
     as_file = source.member._replace(entry=source.member.entry._replace(kind=EntryKind.FILE))
     if os.path.isdir(os.path.join(path, ".export")) and mount_table.mountpoint_above(path):

@@ -90,6 +90,14 @@ class Member(NamedTuple):
                 found = found if is_book or found in opened else None
         return self._replace(format=found)
 
+    def expected(self, opened: Collection[Format] = ()) -> "Member":
+        """Like `recognised`, but a file named like a message is one: opening tells what it is."""
+        name, kind = self.entry[:2]
+        if kind is not EntryKind.FILE or name[-4:].lower() not in formats.MESSAGE_SUFFIXES:
+            return self.recognised(opened)
+        found = self.recognised(opened).format if self.parent or opened else None
+        return Member(self.reference, self.entry, found or formats.MSG, self.parent, self.version)
+
     def children(self) -> list["Member"]:
         container, snapshot = self.opened()
         entries = [*container.entries()]
@@ -127,7 +135,7 @@ class Member(NamedTuple):
     def _child(self, entry: Entry, snapshot: Snapshot | None) -> "Member":
         path, members = self.reference
         if snapshot is None:
-            return Member(Reference(os.path.join(path, entry.name)), entry)
+            return Member(Reference(f"{path.rstrip(os.sep)}{os.sep}{entry.name}"), entry)
         return Member(
             Reference(path, (*members, entry.name)), entry, None, self, snapshot.signature
         )

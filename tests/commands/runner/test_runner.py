@@ -10,8 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from msgfs.cli import batch
-from msgfs.commands import runner, walk
+from msgfs.commands import runner
 from msgfs.commands.runner import local
 from msgfs.errors import MsgfsError
 from tests.support.mounting import REPOSITORY, wait_until
@@ -85,25 +84,3 @@ def test_workers_end_with_their_parent():
         pids = [int(parent.stdout.readline()) for _ in range(2)]
         parent.kill()
     wait_until(lambda: not any(map(is_alive, pids)))
-
-
-def test_the_walk_is_sorted_and_names_each_file_three_ways(tmp_path, monkeypatch):
-    for name in ("b.MSG", "a/z.oft", "a/.hidden.msg", "a.msg", "c.txt", "d.msg/e.msg", "no.oab"):
-        (tmp_path / "top" / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / "top" / name).touch()
-    (tmp_path / "top/loop").symlink_to(".")
-    os.mkfifo(tmp_path / "top/pipe.msg")
-    monkeypatch.chdir(tmp_path)
-    found = list(batch.source_files(["top", "top/c.txt", "missing"], books=True))
-    inner = ["a/.hidden.msg", "a/z.oft", "a.msg", "b.MSG", "d.msg/e.msg"]
-    assert [each.relative for each in found] == [*inner, "c.txt", "missing"]
-    assert found[1][:2] == (f"{tmp_path}/top/a/z.oft", "top/a/z.oft")
-
-
-def test_a_folder_that_cannot_be_listed_is_not_passed_over(tmp_path):
-    (tmp_path / "a.msg").touch()
-    (tmp_path / "gone").mkdir()
-    files = batch.source_files([str(tmp_path)])
-    next(files)
-    (tmp_path / "gone").rmdir()
-    assert [(each.relative, each.kind) for each in files] == [("gone", walk.Kind.UNLISTABLE)]
