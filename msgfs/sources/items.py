@@ -4,13 +4,13 @@ import os
 from collections.abc import Sequence
 
 from msgfs.cfb.reader import is_compound_file
-from msgfs.errors import AccessError, FormatError, LimitError
+from msgfs.errors import FormatError, LimitError
 from msgfs.sources import formats
 from msgfs.sources.containers.base import ERRORS, EntryKind
 from msgfs.sources.members import Member
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.item import Item, NameCache, Options
-from msgfs.view.nodes import Directory, Fixed, Table, lines
+from msgfs.view.nodes import Fixed, Table, lines
 
 
 def open_item(snapshot: Snapshot, options: Options, names: NameCache) -> Item:
@@ -36,7 +36,7 @@ def item_of(member: Member, options: Options, names: NameCache) -> Item:
     if member.is_editable:
         return open_item(snapshot, options, names)
     if member.parent and not member.is_message:
-        return _FixedItem(snapshot, member.parent.container().properties(options))
+        return Item(member.parent.container().properties(options), [snapshot])
     from msgfs.view.message.item import MessageItem
 
     return MessageItem(member.message(options), snapshot, options, names)
@@ -50,45 +50,25 @@ def shown_item(member: Member, options: Options, names: NameCache) -> Item:
         return BrokenItem(member, options, error)
 
 
-class _FixedItem(Item):
-    """A tree that cannot be edited, such as the properties of a mailbox's folder."""
-
-    modified = False
-    weight = 1 << 18
-    _why_fixed = "this cannot be edited"
-
-    def __init__(self, snapshot: Snapshot, root: Directory) -> None:
-        self.snapshots, self.root = [snapshot], root
-
-    def check_rewritable(self) -> None:
-        raise AccessError(self._why_fixed)
-
-    def save(self) -> None:
-        self.check_rewritable()
-
-    def problems(self) -> Sequence[str]:
-        return ()
-
-
-class BrokenItem(_FixedItem):
+class BrokenItem(Item):
     """What a folder shows for something that starts like an item but cannot be opened."""
 
     def __init__(self, member: Member, options: Options, error: Exception) -> None:
         # The text is the same wherever the source is mounted from.
-        self._why_fixed = str(error).replace(os.path.dirname(member.reference.path) + "/", "")
+        self._cause = str(error).replace(os.path.dirname(member.reference.path) + "/", "")
         self._is_book = member.format == formats.BOOK
         advice, exports = "nothing of it can be shown", None
         if member.entry.kind is EntryKind.FILE:
             name = "message.msg" if member.format == formats.MSG else member.entry.name
             advice += f"; .export/{name} has its bytes"
             exports = Table({name: lambda: Fixed(member.blob())})
-        errors = Fixed(lines([self._why_fixed, advice]))
+        errors = Fixed(lines([self._cause, advice]))
         unlisted = [] if options.exports else [".export"]
         root = Table({ERRORS: lambda: errors, ".export": lambda: exports}, unlisted)
-        super().__init__(member.snapshot(), root)
+        super().__init__(root, [member.snapshot()])
 
     def problems(self) -> Sequence[str]:
-        return [self._why_fixed]
+        return [self._cause]
 
     def is_current(self) -> bool:
         """A book may lack only a sibling, which can turn up at any time."""

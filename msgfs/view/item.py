@@ -1,11 +1,11 @@
 """An item: one parsed version of a message or an address book, with its tree."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from msgfs import limits
+from msgfs.errors import AccessError
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.nodes import Directory
 
@@ -37,37 +37,37 @@ class Options:
 NameCache = dict[Any, Any]
 
 
-class Item(ABC):
-    """One parsed version of a message or an address book, and the root of its tree."""
+class Item:
+    """One parsed version of a message or a book, and its tree. Only subclasses can be edited."""
 
-    root: Directory
-    #: The files that were read for it, the one that it is named after first.
-    snapshots: Sequence[Snapshot]
+    def __init__(self, root: Directory, snapshots: Sequence[Snapshot]) -> None:
+        self.root = root
+        #: The files that were read for it, the one that it is named after first.
+        self.snapshots = snapshots
 
     @property
-    @abstractmethod
     def weight(self) -> int:
         """A rough count of the bytes of memory that the item takes once it has been browsed."""
+        return 1 << 18
 
     @property
-    @abstractmethod
     def modified(self) -> bool:
-        """Whether an edit has changed anything."""
+        return False
 
-    @abstractmethod
     def check_rewritable(self) -> None:
         """Raise `AccessError` if saving would lose something, as with a partly readable file."""
+        raise AccessError(next(iter(self.problems()), "this cannot be edited"))
 
-    @abstractmethod
     def save(self) -> None:
         """Replace the source atomically; `ConflictError` if it has changed since it was read.
 
         Afterwards, `snapshots` are those of the new files.
         """
+        self.check_rewritable()
 
-    @abstractmethod
     def problems(self) -> Sequence[str]:
         """Look everywhere, and give a line for each thing that is damaged."""
+        return ()
 
     def remarks(self) -> Sequence[str]:
         """Give a line for each thing that is off the specification but loses nothing."""

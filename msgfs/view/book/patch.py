@@ -17,7 +17,6 @@ from msgfs.view.item import Item, Options
 from msgfs.view.nodes import Fixed, Generated, Node, Table, lines
 
 _REFUSAL = "this is what a patch gives, and is read-only; `msgfs patch` writes it to a file"
-_SUMMARY_ONLY_BYTES = 1 << 16
 
 
 class PatchItem(Item):
@@ -27,18 +26,18 @@ class PatchItem(Item):
         self._folder = os.path.dirname(os.path.abspath(snapshot.path))
         self._folder_signature = signature(os.stat(self._folder))
         find = derived.of_patch if kind is BookKind.PATCH else derived.of_changes
-        self._outcome = outcome = find(snapshot, codepage)
+        self._patched = patched = find(snapshot, codepage)
         #: The base and the earlier patches; the last of the chain is this file.
-        self._earlier = outcome.chain[:-1]
+        self._earlier = patched.chain[:-1]
         self.snapshots = [snapshot, *self._earlier]
         self._result = None
         # The summary is filled in below, but is listed first.
         children: dict[str, Callable[[], Node | None]] = {"summary.txt": lambda: None}
-        if outcome.source:
-            outcome.source.refusal = _REFUSAL
-            self._result = BookItem(outcome.source, options, {})
+        if patched.source:
+            patched.source.refusal = _REFUSAL
+            self._result = BookItem(patched.source, options, {})
             children = self._result.children()
-        elif outcome.fault:
+        elif patched.fault:
             children["errors.txt"] = lambda: Fixed(lines(self.problems()))
         children["summary.txt"] = lambda: Generated(self._summary)
         self.root = Table(children, self._result.unlisted if self._result else ())
@@ -47,25 +46,18 @@ class PatchItem(Item):
 
     @property
     def weight(self) -> int:
-        return self._result.weight if self._result else _SUMMARY_ONLY_BYTES
-
-    @property
-    def modified(self) -> bool:
-        return False
+        return self._result.weight if self._result else super().weight
 
     def check_rewritable(self) -> None:
         raise AccessError(_REFUSAL)
 
-    def save(self) -> None:
-        self.check_rewritable()
-
     def problems(self) -> Sequence[str]:
         if self._result:
             return self._result.problems()
-        return [f"it cannot be applied: {self._outcome.fault}"] if self._outcome.fault else []
+        return [f"it cannot be applied: {self._patched.fault}"] if self._patched.fault else []
 
     def remarks(self) -> Sequence[str]:
-        if self._outcome.chain:
+        if self._patched.chain:
             return self._result.remarks() if self._result else []
         return ["its base is not in its folder, so its content was not checked"]
 
@@ -82,4 +74,4 @@ class PatchItem(Item):
         names = [os.path.basename(step.path) for step in self._earlier]
         base = f"Base: {', '.join(names) or 'not in this folder'}"
         result = texts.summary(self._result.book) if self._result else ()
-        return lines([*self._outcome.facts, base, *result])
+        return lines([*self._patched.facts, base, *result])
