@@ -62,7 +62,7 @@ class InnerFile:
     stated_type: str = ""
     #: The message or the body that the file is made from, where none is stored as a file.
     source: Message | bodies.Bodies | None = None
-    labels: Labels = Labels()
+    labels: Labels = field(default_factory=Labels)
 
     @property
     def media_type(self) -> str:
