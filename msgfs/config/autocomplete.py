@@ -32,7 +32,7 @@ _IDENTITIES: tuple[Callable[[ShownEntry], object], ...] = (
 )
 
 
-class Autocomplete(DecodedDocument):
+class Autocomplete(roaming.ListedInDatatypes, DecodedDocument):
     """The document for PidTagRoamingBinary in a message of class IPM.Configuration.Autocomplete."""
 
     def __init__(self, message: Message) -> None:
@@ -40,14 +40,16 @@ class Autocomplete(DecodedDocument):
         self._last_decoded: tuple[bytes, AutocompleteStream] | None = None
 
     def _root(self) -> Element:
-        lines = [_show_entry(entries.summarise(entry)) for entry in self._stream().entries]
+        lines = [
+            _show_entry(entries.summarise(entry)) for entry in self._decode(self._data()).entries
+        ]
         return Element(_ROOT, children=lines)
 
     def _edit(self, root: Element) -> Changes:
         if root.tag != _ROOT:
             raise root.refuse(f"the root element must be <{_ROOT}>")
         exists = self.exists
-        stream = self._stream() if exists else AutocompleteStream(entries=[], time=0)
+        stream = self._decode(self._data()) if exists else AutocompleteStream(entries=[], time=0)
         edited = _edited_entries(stream.entries, children_of(root))
         if _is_by_weight(stream.entries):
             edited.sort(key=lambda entry: -entries.summarise(entry).weight)
@@ -61,17 +63,6 @@ class Autocomplete(DecodedDocument):
         except (InvalidValueError, FormatError) as error:
             raise root.refuse(str(error)) from None
         return {roaming.BINARY: data}
-
-    def _apply(self, changes: Changes) -> None:
-        was_empty = not self._message.value(roaming.BINARY)
-        super()._apply(changes)
-        roaming.update_datatypes(self._message, changes, was_empty)
-
-    def _stream(self) -> AutocompleteStream:
-        data = self._value(roaming.BINARY)
-        if data is None:
-            raise FormatError(f"there is no {roaming.BINARY}")
-        return self._decode(data)
 
     def _decode(self, data: bytes) -> AutocompleteStream:
         if not self._last_decoded or self._last_decoded[0] != data:

@@ -27,6 +27,12 @@ class DecodedDocument(ConfigDocument):
     @abstractmethod
     def _edit(self, root: Element) -> Changes: ...
 
+    def _data(self) -> bytes:
+        """The value of the first property. Raises `FormatError` if it is absent or damaged."""
+        if (data := self._value(self._names[0])) is None:
+            raise FormatError(f"there is no {self._names[0]}")
+        return bytes(data)
+
     def _show(self) -> bytes:
         try:
             return xmltext.render_checked(self._root())

@@ -6,7 +6,6 @@ from msgfs.config import schema
 from msgfs.config.decoded import DecodedDocument
 from msgfs.config.document import Changes
 from msgfs.config.schema import Fault
-from msgfs.errors import FormatError
 from msgfs.msg.message import Message
 from msgfs.structures.folder_flags import FOLDER_FLAGS
 from msgfs.xml.xmltext import Element
@@ -23,10 +22,7 @@ class FolderFlagsDocument(DecodedDocument):
         super().__init__(message, _PROPERTY)
 
     def _root(self) -> Element:
-        value = self._value(_PROPERTY)
-        if value is None:
-            raise FormatError(f"there is no {_PROPERTY}")
-        return FOLDER_FLAGS.to_element(value)
+        return FOLDER_FLAGS.to_element(self._data())
 
     def _edit(self, root: Element) -> Changes:
         value = FOLDER_FLAGS.from_element(root)

@@ -13,6 +13,7 @@ from msgfs.export.zones import Zone
 from msgfs.msg import kinds, zones
 from msgfs.msg.envelope import Resolver
 from msgfs.msg.message import Message
+from msgfs.msg.patterns import first_day, midnight
 from msgfs.msg.rules import spans
 from msgfs.msg.rules.exceptions import INSTANCE_DATE, is_exception
 from msgfs.structures.identifiers import GLOBAL_OBJECT_ID
@@ -109,17 +110,17 @@ class _Event:
         )
         if repeated * len(pattern.exceptions) > limits.VALUE_SIZE:
             raise FormatError("its changed instances would repeat more than 128 MiB of text")
-        day, into_day = series.first_day(pattern), pattern.start_time * _MINUTE
+        day, into_day = first_day(pattern), pattern.start_time * _MINUTE
         zone = Zone.of_series(message) or _implied_zone(message, day + into_day)
         if zone and not (all_day and all(each.all_day != 0 for each in pattern.exceptions)):
             yield from zone.lines()
 
-        last = series.midnight(pattern.end_date) + _DAY - timedelta(seconds=1)
+        last = midnight(pattern.end_date) + _DAY - timedelta(seconds=1)
         until = f"{basic(zone.utc(last))}Z" if zone else basic(last)
         times = _span(day + into_day, day + pattern.end_time * _MINUTE, zone, all_day)
         times += line("RRULE", series.rule(pattern, basic(last.date()) if all_day else until))
-        changed = {series.midnight(each.original_start): each for each in pattern.exceptions}
-        deleted = sorted(set(map(series.midnight, pattern.deleted_dates)).difference(changed))
+        changed = {midnight(each.original_start): each for each in pattern.exceptions}
+        deleted = sorted(set(map(midnight, pattern.deleted_dates)).difference(changed))
         times += b"".join(_local("EXDATE", each + into_day, zone, all_day) for each in deleted)
         yield from self._event(times, self._values, message)
 
@@ -192,7 +193,7 @@ def _exceptions(message: Message, zone: Zone | None) -> tuple[_Embedded, _Embedd
     for attachment in filter(is_exception, message.attachments):
         if own := attachment.message:
             if zone and (replaced := zones.moment(own, "PidLidExceptionReplaceTime")):
-                by_day[series.midnight(zone.local(replaced))] = own
+                by_day[midnight(zone.local(replaced))] = own
             elif start := zones.moment(attachment, "PidTagExceptionStartTime"):
                 by_start[start] = own
     return by_day, by_start

@@ -3,8 +3,6 @@
 from msgfs.export.zones import WEEKDAYS
 from msgfs.msg import patterns
 from msgfs.msg.patterns import DAY, LONGEST_MONTH, MINUTES_A_DAY, MONTH_NTH, WEEK, Pattern
-from msgfs.msg.patterns import first_day as first_day
-from msgfs.msg.patterns import midnight as midnight
 from msgfs.msg.zones import LAST_WEEK
 
 _SHORTEST_MONTH = 28

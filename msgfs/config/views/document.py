@@ -51,10 +51,7 @@ class ViewDefinition(DecodedDocument):
 
     def view(self) -> View:
         """The stored view with its strings filled in. Raises `FormatError`."""
-        data = self._value(BINARY)
-        if data is None:
-            raise FormatError(f"there is no {BINARY}")
-        view = shown.from_packet(packet.PACKET.decode(data))
+        view = shown.from_packet(packet.PACKET.decode(self._data()))
         view.name = self._value(NAME) or ""
         text = self._value(STRINGS)
         lines = iter(text.removesuffix("\n").split("\n") if text else ())

@@ -64,8 +64,6 @@ def _address(prefix: str, name: str, smtp_address: str = "") -> Copies:
 
 EMAILS = tuple(_address(f"PidLidEmail{n}", "DisplayName", "OriginalDisplayName") for n in (1, 2, 3))
 _FAXES = tuple(_address(f"PidLidFax{n}", "OriginalDisplayName") for n in (1, 2, 3))
-#: The names that follow the parts, and so may tell what an edited part was.
-COMPOSED = tuple(_FORMS)
 
 
 def is_contact(message: StoredBag) -> bool:
