@@ -62,16 +62,18 @@ def search_key(address: str, address_type: str = SMTP) -> bytes:
     return f"{address_type}:{address}\0".encode().upper()
 
 
-def set_person(bag: StoredBag, role: Role, name: str, address: str) -> None:
-    """Store a person in a role that is still empty. Nothing else in the message follows.
+def address_type_of(address: str) -> str:
+    return EXCHANGE if address.upper().startswith("/O=") else SMTP
 
-    `address` is an SMTP address. Without one, only the name is stored.
-    """
+
+def set_person(bag: StoredBag, role: Role, name: str, address: str) -> None:
+    """Store a person in a role that is still empty. Nothing else in the message follows."""
     if name or address:
         bag.set_value(role.name, name or address)
     if address:
-        bag.set_value(role.address_type, SMTP)
+        bag.set_value(role.address_type, kind := address_type_of(address))
         bag.set_value(role.address, address)
-        bag.set_value(role.smtp_address, address)
-        bag.set_value(role.entry_id, one_off_entry_id(name, address))
-        bag.set_value(role.search_key, search_key(address))
+        if kind == SMTP:
+            bag.set_value(role.smtp_address, address)
+        bag.set_value(role.entry_id, entry_id(name, address, kind))
+        bag.set_value(role.search_key, search_key(address, kind))
