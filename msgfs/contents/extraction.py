@@ -45,14 +45,6 @@ _MAC_TYPES = ("macbinary", "applefile", "appledouble")
 _MEDIA_TYPE = re.compile("{0}/{0}".format("[a-z0-9][a-z0-9!#$&^_.+-]{0,126}"))
 
 
-class Labels(NamedTuple):
-    """What mail says of a file besides its name and type. Each is empty where it says nothing."""
-
-    content_id: str = ""
-    location: str = ""
-    charset: str = ""
-
-
 @dataclass
 class InnerFile:
     """An attachment, or a file from inside one. Its name is as stored, so it may hold slashes."""
@@ -62,7 +54,8 @@ class InnerFile:
     stated_type: str = ""
     #: The message or the body that the file is made from, where none is stored as a file.
     source: Message | bodies.Bodies | None = None
-    labels: Labels = field(default_factory=Labels)
+    #: The content id, the location and the character set that the mail states for the file.
+    labels: tuple[str, ...] = ("", "", "")
 
     @property
     def media_type(self) -> str:
@@ -151,7 +144,7 @@ def as_file(attachment: Attachment, number: int) -> InnerFile:
     if storage := attachment.ole_storage:
         return InnerFile(f"{name}.ole", partial(ole_objects.as_file, storage))
     link = None if attachment.size else _link(attachment, name)
-    labels = Labels(*((attachment.value(each) or "").strip("<> ") for each in _LABELS))
+    labels = tuple((attachment.value(each) or "").strip("<> ") for each in _LABELS)
     data = partial(_data, attachment, name)
     return link or InnerFile(name, data, _stated_type(attachment), labels=labels)
 
@@ -165,7 +158,7 @@ def of_part(part: "MailFile", number: int) -> InnerFile:
     if not (entity := part.part):
         return InnerFile(name, lambda: part.data, part.media_type)
     identifier, location = entity.field("content-id").strip("<> "), entity.field("content-location")
-    labels = Labels(identifier, location, entity.parameter("content-type", "charset"))
+    labels = identifier, location, entity.parameter("content-type", "charset")
     # The bytes are those that were signed, whatever their line ends are.
     return InnerFile(name, entity.content, part.media_type, labels=labels)
 

@@ -1,11 +1,8 @@
 """What is damaged in a message, and what is merely off the specification."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 from msgfs import limits
-from msgfs.cfb.layout import fold
-from msgfs.cfb.tree import Stream
 from msgfs.contents import extraction
 from msgfs.errors import FormatError
 from msgfs.mapi import catalogue, codepages, types
@@ -15,11 +12,11 @@ from msgfs.msg.attachment import BY_REFERENCE, DATA, EMBEDDED, Attachment
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
 from msgfs.msg.name_table import FIRST_ID
-from msgfs.msg.store import PROPERTY_STREAM, stream_name, tag_of_stream
+from msgfs.msg.store import PROPERTY_STREAM
 from msgfs.rtf import compression
 
-#: How the names of streams end whose values can be read whatever their bytes are.
-_ALWAYS_READABLE = tuple(f"{code:04X}" for code in (types.STRING, types.STRING8, types.BINARY))
+#: The types whose values can be read whatever their bytes are.
+_ALWAYS_READABLE = (types.STRING, types.STRING8, types.BINARY)
 
 
 def problems(message: Message) -> list[str]:
@@ -93,61 +90,38 @@ def _bags(message: Message) -> Iterator[tuple[str, StoredBag]]:
 
 
 def _bag_problems(bag: StoredBag) -> Iterator[str]:
-    if _is_plainly_sound(bag):
-        return
-    store = bag.store
+    store, broken_names = bag.store, bag.file.names.broken
     if not bag.storage.stream(PROPERTY_STREAM):
         yield "the property stream is missing; the values that have streams are shown"
     for tag in store.valueless():
         yield f"{naming.tagged(tag, '')} has an entry but no stream, so it is not shown"
     firsts: dict[int, bytes] = {}
     for tag, _, slot in store.entries:
-        code = property_type(tag)
-        size = values.ITEM_SIZES[code] if code in values.IN_ENTRY else 0
-        if firsts.setdefault(tag, slot)[:size] != slot[:size]:
-            yield f"{naming.tagged(tag, '')} has two values; the first is shown"
-    for prop in bag.listing().values():
-        if property_id(prop.tag) in bag.file.names.broken:
+        if (first := firsts.setdefault(tag, slot)) != slot:
+            code = property_type(tag)
+            size = values.ITEM_SIZES[code] if code in values.IN_ENTRY else 0
+            if first[:size] != slot[:size]:
+                yield f"{naming.tagged(tag, '')} has two values; the first is shown"
+    # Every listing and export asks this, so names are looked up only where something is wrong.
+    errors = {tag: error for tag in store.flags if (error := _read_error(bag, tag))}
+    for prop in bag.listing().values() if errors or broken_names else ():
+        if property_id(prop.tag) in broken_names:
             yield f"the name of {prop.name} cannot be read, so it is shown by its tag"
-        try:
-            bag.read_value(prop)
-        except FormatError as error:
-            yield f"{prop.name} cannot be read: {error}"
+        if prop.tag in errors:
+            yield f"{prop.name} cannot be read: {errors[prop.tag]}"
 
 
-def _is_plainly_sound(bag: StoredBag) -> bool:
-    """Return True if a quick look finds no damage. Every listing and every export asks this."""
-    store, children = bag.store, bag.storage.children
-    if bag.file.damage or bag.file.names.broken or not bag.storage.stream(PROPERTY_STREAM):
-        return False
-    tags = list(store.entry_tags())
-    if len(tags) != len(store.entries):
-        return False
-    in_streams = {key: tag for tag in tags if (key := _stream_key(tag))}
-    for key, tag in in_streams.items():
-        child = children.get(key)
-        if not isinstance(child, Stream):
-            if child is None:
-                return False
-            continue  # An embedded message or an OLE object.
-        if child.size > limits.VALUE_SIZE and tag != DATA:
-            return False
-        if not key.endswith(_ALWAYS_READABLE) and not _is_readable(bag, tag):
-            return False
-    return not any(map(tag_of_stream, children.keys() - in_streams.keys()))
-
-
-@lru_cache(8192)
-def _stream_key(tag: int) -> str | None:
-    return None if property_type(tag) in values.IN_ENTRY else fold(stream_name(tag))
-
-
-def _is_readable(bag: StoredBag, tag: int) -> bool:
+def _read_error(bag: StoredBag, tag: int) -> str | None:
+    code = property_type(tag)
+    if code in values.IN_ENTRY or code == types.OBJECT:
+        return None
     try:
-        bag.store.read(tag, codepages.DEFAULT)
-    except FormatError:
-        return False
-    return True
+        stream = bag.store.stream(tag) if code in _ALWAYS_READABLE else None
+        if not stream or (len(stream.data) > limits.VALUE_SIZE and tag != DATA):
+            bag.store.read(tag, codepages.DEFAULT)
+    except FormatError as error:
+        return str(error)
+    return None
 
 
 def _bag_remarks(bag: StoredBag) -> Iterator[str]:

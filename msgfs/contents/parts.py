@@ -1,6 +1,7 @@
 """The texts that the walk over a message yields, and its note of what it could not read."""
 
-from typing import NamedTuple, Protocol
+from collections.abc import Callable
+from typing import NamedTuple
 
 from msgfs.documents.obstacles import Obstacle
 from msgfs.errors import AccessError, LimitError, MsgfsError
@@ -17,24 +18,17 @@ class Field(NamedTuple):
     text: str
 
 
-class BodyForms(Protocol):
-    """The source of a body's HTML, which is made only when it is asked for."""
-
-    @property
-    def html(self) -> str | None: ...
-
-
 class Body(NamedTuple):
     """The body of a message, of its signed content, or of a winmail.dat."""
 
     place: Place
     text: str
-    forms: BodyForms
+    make_html: Callable[[], str | None]
 
     @property
     def html(self) -> str | None:
         """The body as HTML, if it has that form. Raises `MsgfsError` if that cannot be read."""
-        return self.forms.html
+        return self.make_html()
 
 
 class Unread(NamedTuple):

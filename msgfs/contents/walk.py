@@ -7,12 +7,13 @@ is read when it is first asked for. What cannot be read is yielded as `Unread`, 
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from msgfs import limits
 from msgfs.cfb.reader import is_compound_file
 from msgfs.contents import extraction, inspection
 from msgfs.contents.extraction import Extraction, InnerFile
 from msgfs.contents.parts import Body, Field, Place, Unread
 from msgfs.documents.obstacles import Obstacle
-from msgfs.errors import FormatError, MsgfsError
+from msgfs.errors import FormatError, LimitError, MsgfsError
 from msgfs.filetypes import magic_numbers
 from msgfs.lazy import lazy
 from msgfs.mime import recognise
@@ -118,20 +119,25 @@ class Contents:
     def signed(self) -> Signed | None:
         if self._security != protection.SIGNED:
             return None
-        from msgfs.msg import smime  # It is slow to load, and plain mail needs none of it.
+        # These are slow to load, and plain mail needs none of them.
+        from msgfs.html import pages
+        from msgfs.mime.content import signed
+        from msgfs.msg import smime
 
         wrapper = smime.wrapper(self.message)
         assert wrapper
         try:
-            content = smime.read(wrapper)
+            if wrapper.attachment.size > limits.VALUE_SIZE:
+                raise LimitError(f"it is larger than {limits.VALUE_SIZE // limits.MIB} MiB")
+            content = signed(wrapper.attachment.read(), self.message.file.codepage)
         except MsgfsError as error:
             problem = f"the signed content cannot be read: {error}"
             return Signed(wrapper.attachment, None, [], [problem])
-        files = [
-            File(extraction.of_part(part, number), self._scope)
-            for number, part in enumerate(content.files, 1)
-        ]
-        body = Body((*self.place, "signed"), content.text, content)
+        text, page, _ = content.body
+        page = page and pages.declare_utf8(page).replace("\n", "\r\n")
+        body = Body((*self.place, "signed"), text or pages.to_text(page or ""), lambda: page)
+        parts = enumerate(content.files, 1)
+        files = [File(extraction.of_part(part, number), self._scope) for number, part in parts]
         return Signed(wrapper.attachment, body, files, content.problems)
 
     @lazy
@@ -253,7 +259,7 @@ Part = Field | Body | File | Contents | Unread
 
 def _body(place: Place, forms: bodies.Bodies) -> Body | Unread:
     try:
-        return Body(place, forms.text, forms)
+        return Body(place, forms.text, lambda: forms.html)
     except MsgfsError as error:
         return Unread.of(place, error)
 

@@ -25,8 +25,7 @@ def by_name(files: Iterable[File | InnerFile]) -> dict[str, File | InnerFile]:
 
 
 def table(files: dict[str, File | InnerFile], unlisted: Iterable[str] = ()) -> Table:
-    return Table({name: partial(_node, file) for name, file in files.items()}, unlisted=unlisted)
+    def node(file: File | InnerFile) -> Generated:
+        return Generated(lambda: file.data)
 
-
-def _node(file: File | InnerFile) -> Generated:
-    return Generated(lambda: file.data)
+    return Table({name: partial(node, file) for name, file in files.items()}, unlisted=unlisted)
