@@ -87,7 +87,7 @@ class _Writer:
             parts = [_protected(wrapper)]
         else:
             if problems:
-                payloads.check_bodies(message)
+                inspection.check_bodies(message)
             pgp = protection.pgp_parts(message)
             encrypted = [self._pgp(pgp, numbers)] if pgp else []
             forms = [*self._bodies(message, numbers), *self._calendar(message, problems)]

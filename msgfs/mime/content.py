@@ -87,12 +87,8 @@ class MailContent:
                 if not self._joins_texts:
                     self._body_types.remove(kind)
                 return self._text(entity, kind, data)
-            if (
-                self._joins_texts
-                and kind in _RTF
-                and parent_type == "multipart/alternative"
-                and data[:5] == b"{\\rtf"
-            ):
+            is_form = self._joins_texts and parent_type == "multipart/alternative"
+            if is_form and kind in _RTF and data[:5] == b"{\\rtf":
                 return Body(rtf=data)
             if self._joins_texts and kind == "text/calendar":
                 name = "event.ics"

@@ -90,7 +90,3 @@ class Entity:
         if self.stop - start >= HEADER_SIZE:
             raise FormatError("the header of a MIME part has no end")
         return self.stop
-
-
-def text(data: bytes, charset: str) -> str:
-    return charsets.decode(data, charset)[0]

@@ -40,7 +40,6 @@ _COMPUTED_IN_DRAFT: dict[str, Value] = {
 _RECIPIENT: dict[str, Value] = {
     "PidTagObjectType": _MAIL_USER,
     "PidTagDisplayType": 0,
-    "PidTagAddressType": roles.SMTP,
     "PidTagRecipientFlags": _SENDABLE,
     "PidTagRecipientTrackStatus": 0,
     "PidTagSendRichInfo": False,
@@ -61,13 +60,15 @@ def fill_recipient(recipient: StoredBag, kind: int, name: str, address: str) -> 
     """Give an empty recipient its properties. `kind` is a value of PidTagRecipientType."""
     if not recipient.is_unicode and not recipient.can_encode([name, address]):
         recipient.convert_to_unicode()
-    values = {"PidTagRecipientType": kind, **_RECIPIENT, **person_values(name, address)}
+    address_type = roles.address_type_of(address)
+    values = {"PidTagRecipientType": kind, **_RECIPIENT, "PidTagAddressType": address_type}
+    values |= person_values(name, address, address_type)
     is_unicode = recipient.is_unicode
     by_tag = {_tag(property_name, is_unicode): value for property_name, value in values.items()}
     recipient.store.fill(by_tag, 0 if is_unicode else recipient.codepage)
 
 
-def person_values(name: str, address: str, address_type: str = roles.SMTP) -> dict[str, Value]:
+def person_values(name: str, address: str, address_type: str) -> dict[str, Value]:
     """Return the properties that say who a recipient is."""
     values: dict[str, Value] = {}
     if name:

@@ -189,12 +189,8 @@ class Message(BaseMessage):
     def _attachments(self) -> Parts[Attachment]:
         return Parts(self, Attachment)
 
-    @property
-    def body_forms(self) -> bodies.Bodies:
-        return self._body_forms
-
     @lazy
-    def _body_forms(self) -> bodies.Bodies:
+    def body_forms(self) -> bodies.Bodies:
         return bodies.Bodies(self)
 
     @lazy
@@ -205,12 +201,8 @@ class Message(BaseMessage):
     def _placeholders(self) -> Placeholders:
         return Placeholders(self)
 
-    @property
-    def message_class(self) -> str:
-        return self._class
-
     @lazy
-    def _class(self) -> str:
+    def message_class(self) -> str:
         return self.value("PidTagMessageClass") or ""
 
     @property
@@ -248,7 +240,7 @@ class Message(BaseMessage):
 
     def _before_change(self) -> None:
         super()._before_change()
-        forget(self, "_body_forms", "_class", "_own_codepage", "completed_people")
+        forget(self, "body_forms", "message_class", "_own_codepage", "completed_people")
 
     def descendants(self) -> Iterator[StoredBag]:
         messages = [self]

@@ -8,8 +8,6 @@ from msgfs.mime import address_lists, charsets
 from msgfs.msg.bag import StoredBag
 
 _INTERNET_ADDRESS = re.compile(r"(?!/|IMCEA[A-Z0-9]+-)(?:[^\s<>@\"]++|\"[^\"]++\")@[^\s<>@\"]++")
-#: What nearly every address looks like, which needs no taking apart.
-_PLAIN_ADDRESS = re.compile(r"(?!IMCEA)[\w.+-]++@[\w.-]++")
 _SCHEME = re.compile(r"\A(?:smtp|mailto):", re.IGNORECASE)
 #: Address types under which an Internet address is taken for one. That of a fax has an @ too.
 _MAIL_TYPES = ("", "SMTP", "EX", "UNKNOWN")
@@ -67,8 +65,6 @@ def internet_address(text: str) -> str:
     """Return the Internet address that is all of the text, or is in its angle brackets."""
     if "@" not in text:
         return ""
-    if _PLAIN_ADDRESS.fullmatch(text):
-        return text
     address = split(text)[1]
     return address if _INTERNET_ADDRESS.fullmatch(address) else ""
 

@@ -14,19 +14,16 @@ if TYPE_CHECKING:
     from msgfs.msg.message import Message
 
 #: By the end of the class, the longer ends first.
-_DELIVERY_OUTCOMES = {
-    ".delayed.dr": "Delivery of the message is delayed.",
-    ".delayed": "Delivery of the message is delayed.",
-    ".relayed.dr": "The message was passed to a server that sends no reports.",
-    ".relayed": "The message was passed to a server that sends no reports.",
-    ".expanded.dr": "The message was delivered to a list.",
-    ".expanded": "The message was delivered to a list.",
-    ".ndr": "The message could not be delivered.",
-    ".dr": "The message was delivered.",
+_DELIVERY_OUTCOMES: dict[tuple[str, ...], str] = {
+    (".delayed.dr", ".delayed"): "Delivery of the message is delayed.",
+    (".relayed.dr", ".relayed"): "The message was passed to a server that sends no reports.",
+    (".expanded.dr", ".expanded"): "The message was delivered to a list.",
+    (".ndr",): "The message could not be delivered.",
+    (".dr",): "The message was delivered.",
 }
-_READ_OUTCOMES = {
-    ".ipnrn": "The message was read.",
-    ".ipnnrn": "The message was deleted or expired without being read.",
+_READ_OUTCOMES: dict[tuple[str, ...], str] = {
+    (".ipnrn",): "The message was read.",
+    (".ipnnrn",): "The message was deleted or expired without being read.",
 }
 _ORIGINAL_SUBJECTS = ("PidTagOriginalSubject", "PidTagConversationTopic", "PidTagNormalizedSubject")
 _CODES = {

@@ -13,7 +13,6 @@ from msgfs.mime.address_lists import Mailbox
 from msgfs.mime.entities import Entity
 from msgfs.mime.reader import MailReader
 from msgfs.msg import roles
-from msgfs.msg.bag import StoredBag
 from msgfs.msg.bodies import with_lf
 from msgfs.msg.message import Message
 
@@ -76,9 +75,7 @@ def _store_authors(message: Message, mail: Entity, reader: MailReader) -> None:
         reader.note("a message has one author, so the others in From are in the header only")
     for role, people in ((roles.REPRESENTED, authors), (roles.SENDER, senders or authors)):
         if people:
-            name, address = people[0]
-            roles.set_person(message, role, name, _smtp(address))
-            _store_exchange_address(message, role, address)
+            roles.set_person(message, role, *people[0])
 
 
 def _store_recipients(message: Message, mail: Entity, reader: MailReader) -> None:
@@ -89,27 +86,15 @@ def _store_recipients(message: Message, mail: Entity, reader: MailReader) -> Non
             f"so the other {len(people) - limits.RECIPIENTS} are in the header only"
         )
     for kind, (name, address) in people[: limits.RECIPIENTS]:
-        recipient = message.add_person(kind, name or address, _smtp(address))
-        _store_exchange_address(recipient, roles.RECIPIENT, address)
-
-
-def _smtp(address: str) -> str:
-    return "" if address.upper().startswith("/O=") else address
-
-
-def _store_exchange_address(bag: StoredBag, role: roles.Role, address: str) -> None:
-    if address != _smtp(address):
-        bag.set_value(role.address_type, roles.EXCHANGE)
-        bag.set_value(role.address, address)
-        bag.set_value(role.search_key, roles.search_key(address, roles.EXCHANGE))
+        message.add_person(kind, name or address, address)
 
 
 def _store_reply_to(message: Message, people: list[Mailbox]) -> None:
     """The entries are a FlatEntryList (MS-OXCDATA 2.3.3)."""
-    people = [person for person in people if _smtp(person.address)]
+    people = [person for person in people if person.address]
     if not people:
         return
-    ids = [roles.one_off_entry_id(*person) for person in people]
+    ids = [roles.entry_id(*person, roles.address_type_of(person.address)) for person in people]
     entries = b"".join(struct.pack("<I", len(each)) + each + bytes(-len(each) % 4) for each in ids)
     counts = struct.pack("<II", len(ids), len(entries))
     message.set_value("PidTagReplyRecipientEntries", counts + entries)
