@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
-from msgfs.mime import dates
+from msgfs.mime import dates, fields
 from msgfs.storage.blob import CHUNK, Blob, Extents
 
 _NEEDS_QUOTING = re.compile(rb"(?m)^(?=>*From )")
@@ -42,27 +42,32 @@ def spans(data: Blob) -> Iterator[tuple[int, int]]:
     yield start, len(data)
 
 
-def read(data: Blob, start: int, stop: int) -> tuple[bytes, Blob]:
-    """Return the `From ` line of one span, and its mail without quoting or the lines around it.
+def from_line(data: Blob, start: int) -> bytes:
+    return data[start : start + _LINE_SIZE].partition(b"\n")[0]
 
-    The mail is loaded only if it has quoting to undo.
-    """
-    line = data[start : min(start + _HEADER_SIZES[0], stop)].partition(b"\n")[0]
-    header, ending = _header(data, start), data[stop - 3 : stop]
+
+def header(data: Blob, start: int) -> fields.Header:
+    """The header of the message that starts at an offset."""
+    return fields.Header(_header(data, start).partition(b"\n")[2].decode(errors="replace"))
+
+
+def read(data: Blob, start: int, stop: int) -> Blob:
+    """The mail of a span without the lines around it. It is loaded only if it has quoting."""
+    ending = data[stop - 3 : stop]
     stop -= 2 if ending == b"\n\r\n" else ending.endswith(b"\n\n")
     # Dovecot and mutt state the length in place of quoting. They also add it to what msgfs quoted.
-    is_literal = _stated_end(data, start) >= stop and b"\nX-Msgfs-State:" not in header
-    start += len(line) + 1
+    is_literal = _stated_end(data, start) >= stop and b"\nX-Msgfs-State:" not in _header(data, start)
+    start += len(from_line(data, start)) + 1
     mail: Blob = Extents(data, [(start, max(stop - start, 0))])
     blocks = (mail[at : at + CHUNK + len(">From")] for at in range(0, len(mail), CHUNK))
     if not is_literal and any(b">From " in block for block in blocks):
         mail = _QUOTED.sub(b"", mail[:])
-    return line.rstrip(), mail
+    return mail
 
 
-def date_of(from_line: bytes) -> datetime | None:
+def date_of(line: bytes) -> datetime | None:
     """The time of delivery that a `From ` line gives. Most name no zone, which means UTC."""
-    dated = _DATED_LINE.match(from_line)
+    dated = _DATED_LINE.match(line)
     return dates.parse(dated[1].decode("latin-1")) if dated else None
 
 
@@ -94,16 +99,16 @@ def _starts_message(data: Blob, offset: int, *, is_first: bool = False) -> bool:
 
 
 def _header(data: Blob, start: int) -> bytes:
-    """The lines from `start` up to and with the first empty one; none if that is too far away."""
+    """The lines from `start` up to and with the first empty one; or as many as are looked at."""
     for size in _HEADER_SIZES:
         if gap := _GAP.search(block := data[start : start + size]):
             return block[: gap.end()]
-    return b""
+    return block
 
 
 def _stated_end(data: Blob, start: int) -> int:
     """Where the body of the message at `start` ends if its Content-Length is right, else 0."""
-    header = _header(data, start)
-    stated = _LENGTH_FIELD.search(header)
-    end = start + len(header) + int(stated[1]) if stated else 0
+    lines = _header(data, start)
+    stated = _LENGTH_FIELD.search(lines)
+    end = start + len(lines) + int(stated[1]) if stated else 0
     return end if 0 < end <= len(data) and _AFTER_BODY.match(data[end - 1 : end + 7]) else 0

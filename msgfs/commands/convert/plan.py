@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from msgfs import __version__
 from msgfs.commands import sources
@@ -15,7 +15,7 @@ from msgfs.commands.convert.folders import (
     MailFolders,
     has_subfolders,
 )
-from msgfs.commands.convert.jobs import ConversionJob, ConversionResult, Request, skipped
+from msgfs.commands.convert.jobs import ConversionJob, ConversionResult, Request
 from msgfs.commands.report import Report
 from msgfs.errors import InvalidValueError
 from msgfs.filenames import NAME_MAX
@@ -68,7 +68,9 @@ class Plan:
         elif request.format == "mbox":
             self._plan_mboxes()
         elif self.is_one_file:
-            self._plan_file()
+            inputs = chain.from_iterable(self.found.inputs.values())
+            self.jobs += (ConversionJob(each, path) for each in inputs)
+            self._use_folder(os.path.dirname(path))
         else:
             self._plan_files()
         #: The paths that the workers of a cluster must see.
@@ -103,11 +105,6 @@ class Plan:
             raise InvalidValueError(f"the source holds {count} messages; name a folder for them")
         return True
 
-    def _plan_file(self) -> None:
-        inputs = (each for listed in self.found.inputs.values() for each in listed)
-        self.jobs += (ConversionJob(each, self.target) for each in inputs)
-        self._use_folder(os.path.dirname(self.target))
-
     def _plan_files(self) -> None:
         self._use_folder(self.target)
         paths: dict[FolderPath, str] = {(): self.target}
@@ -117,19 +114,11 @@ class Plan:
             wanted += ((each.stem, extension) for each in inputs)
             given = (os.path.join(paths[folder], name) for name in names.distinct(wanted))
             paths.update(zip(children[folder], given, strict=False))
-            for each, path in zip(inputs, given, strict=True):
-                self._add_file(ConversionJob(each, path))
+            self.jobs += map(ConversionJob, inputs, given)
             # Other folders are made with their first file, so none is left empty by skipping.
             if folder in self.found.empty and not os.path.lexists(paths[folder]):
                 self._make_folder(paths[folder])
         self._written += islice(paths.values(), 1, None)
-
-    def _add_file(self, job: ConversionJob) -> None:
-        source, is_book_format = job.input.source, self._request.format in ("oab", "lzx")
-        if is_book_format and job.target == os.path.realpath(source.member.reference.path):
-            self.found.results.append((source.shown, skipped("it would be its own target")))
-        else:
-            self.jobs.append(job)
 
     def _plan_maildir(self) -> None:
         self._use_folder(self.target)

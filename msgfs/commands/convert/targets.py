@@ -90,7 +90,7 @@ def start_put(
     """Do `put` up to the wait for the disk, and give the function that does the rest."""
     if os.path.lexists(path):
         return lambda: put(path, content, stamp, force=force)
-    _make_folder(path)
+    os.makedirs(os.path.dirname(path), exist_ok=True)
     staged = replace.Staged(path, _writer(content, stamp), content.verify, sync_later=True)
 
     def finish() -> bool:
@@ -103,14 +103,9 @@ def start_put(
 
 
 def write(path: str, content: TargetContent, stamp: Stamp | None, *, overwrite: bool) -> None:
-    _make_folder(path)
+    os.makedirs(os.path.dirname(path), exist_ok=True)
     step = _writer(content, stamp)
     replace.create(path, step, content.verify, overwrite=overwrite, sync_name=False)
-
-
-def _make_folder(path: str) -> None:
-    if not os.path.isdir(folder := os.path.dirname(path)):
-        os.makedirs(folder, exist_ok=True)
 
 
 def _writer(content: TargetContent, stamp: Stamp | None) -> replace.Step:

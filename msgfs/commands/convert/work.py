@@ -120,7 +120,10 @@ def _from_book(request: Request, job: ConversionJob, options: Options) -> Conver
     from msgfs.view.book.item import BookItem
     from msgfs.view.nodes import File
 
-    item = open_book(job.input.source.member.snapshot(), options, {})
+    snapshot = job.input.source.member.snapshot()
+    if job.target == os.path.realpath(snapshot.path):
+        return skipped("it would be its own target")
+    item = open_book(snapshot, options, {})
     if not isinstance(item, BookItem):
         return skipped("a part of an address book that has no records")
     directory = exports.directory(item.book)

@@ -3,15 +3,12 @@
 from typing import NamedTuple
 
 from msgfs.importers import mail
-from msgfs.mime import charsets, dates, fields, mbox
+from msgfs.mime import charsets, dates, mbox
 from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message
 from msgfs.sources.containers.base import Container, Entry, EntryKind, message_name
 from msgfs.storage.blob import Blob
 from msgfs.view.item import Options
-
-#: The bytes at the start of a message in which its date and subject are looked for.
-_HEADER_SAMPLE_SIZE = 1 << 15
 
 
 class MboxPosition(NamedTuple):
@@ -36,7 +33,7 @@ class Mbox(Container):
         return self._entries
 
     def message(self, entry: Entry, options: Options) -> Message:
-        _, data = mbox.read(self._data, entry.location.start, entry.location.stop)
+        data = mbox.read(self._data, entry.location.start, entry.location.stop)
         # Mail in an mbox is unread unless it says otherwise.
         message, notes = mail.build(data, options.codepage, State(0))
         message.file.import_notes = notes
@@ -44,9 +41,7 @@ class Mbox(Container):
 
     def _entry(self, position: MboxPosition) -> Entry:
         number, start, stop = position
-        sample = self._data[start : min(stop, start + _HEADER_SAMPLE_SIZE)]
-        block = sample.partition(b"\n\n")[0].partition(b"\n\r\n")[0].partition(b"\n")[2]
-        header = fields.Header(block.decode(errors="replace"))
+        header = mbox.header(self._data, start)
         subject = charsets.decode_words(header.field("subject"))
         name = message_name(dates.parse(header.field("date")), subject, number)
         return Entry(name, EntryKind.MESSAGE, position, stop - start)

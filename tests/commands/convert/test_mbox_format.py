@@ -14,7 +14,7 @@ LINES = st.lists(st.sampled_from([b"From ", b">", b"\n", b"a Thu Feb  1 09:30:00
 
 
 def mails(data):
-    return [mbox.read(data, *span)[1][:] for span in mbox.spans(data)]
+    return [mbox.read(data, *span)[:] for span in mbox.spans(data)]
 
 
 @given(st.lists(LINES.map(b"".join), min_size=1, max_size=3))
