@@ -12,12 +12,16 @@ OPTIONS = {
     "exports": "list .export/, which otherwise only answers to its name",
     "brief": "list only what a person reads: summary, text and attachments",
     "deep": "inside a folder, also open mailboxes, archives, and mail under any name",
+    "text": "list the text of a message's PDF, Office and ZIP attachments in text/",
+    "headers": "make edits of people, subject and date in the transport headers too",
+    "as=eml": "show each message as one .eml file, read-only",
+    "as=maildir": "show the source as a Maildir++ with its folders and states, read-only",
     "allow_other": "let other users in, as far as they could get in the source",
     "uid=USER": "show every file as owned by this user, a name or a number",
     "gid=GROUP": "show every file as owned by this group, a name or a number",
 }
 FOR_READING = ("codepage=N", "unlock", "oab=FILE", "deep")
-FOR_TREES = (*FOR_READING, "exports", "brief")
+FOR_TREES = (*FOR_READING, "exports", "brief", "text")
 
 DASH_O = argument(
     "-o", dest="options", action="append", default=[], metavar="OPTION,...", help="see below"

@@ -11,10 +11,8 @@ from msgfs.sources import settings
 def run(arguments: Namespace) -> None:
     from msgfs.commands.pack import by_kind
 
-    unlock = settings.parse(arguments.options, for_mount=False).unlock
-    for note in by_kind.pack(
-        arguments.folder, arguments.target, overwrite=arguments.force, unlock=unlock
-    ):
+    chosen = settings.view_options(settings.parse(arguments.options, for_mount=False))
+    for note in by_kind.pack(arguments.folder, arguments.target, chosen, overwrite=arguments.force):
         say(note)
 
 
@@ -23,5 +21,5 @@ COMMAND = Command(
     (argument("folder", metavar="DIR"), argument("target", metavar="FILE"), FORCE, options.DASH_O),
     ("pack report/ report.msg",),
     run,
-    ("unlock",),
+    ("unlock", "headers"),
 )

@@ -35,6 +35,10 @@ class Settings:
     exports: bool = False
     brief: bool = False
     deep: bool = False
+    text: bool = False
+    headers: bool = False
+    #: How a mount shows messages if not as directories: `eml` or `maildir`.
+    shown_as: str | None = None
     #: The bytes of old versions that a mount keeps for `msgfs undo`.
     undo: int = 256 * limits.MIB
     backup: str | None = None
@@ -54,14 +58,16 @@ def parse(options: list[str], *, for_mount: bool = True) -> Settings:
     settings = Settings()
     for option in (part for text in options for part in re.split(r"(?<!\\),", text)):
         name, _, value = option.replace("\\,", ",").partition("=")
-        if name in ("backup", "undo") and not for_mount:
+        if name in ("backup", "undo", "as") and not for_mount:
             raise InvalidValueError(f"the option {name} means something only to `msgfs mount`")
         if option in ("ro", "rw"):
             settings.read_only = option == "ro"
-        elif option in ("unlock", "exports", "brief", "deep"):
+        elif option in ("unlock", "exports", "brief", "deep", "text", "headers"):
             setattr(settings, option, True)
         elif name in ("backup", "oab") and value:
             setattr(settings, name, os.path.abspath(os.path.expanduser(value)))
+        elif option.lower() in ("as=eml", "as=maildir"):
+            settings.shown_as = value.lower()
         elif name == "undo":
             settings.undo = parse_size(value)
         elif name in ("uid", "gid") and value:
@@ -74,8 +80,9 @@ def parse(options: list[str], *, for_mount: bool = True) -> Settings:
             raise InvalidValueError(
                 f"the option {option} is not known; there are ro, codepage=NUMBER, unlock, "
                 "backup=DIR, undo=SIZE, oab=FILE, exports, brief, deep, "
-                "and the usual ones of mount(8)"
+                "text, headers, as=eml, as=maildir, and the usual ones of mount(8)"
             )
+    settings.read_only |= settings.shown_as is not None
     return settings
 
 
@@ -95,6 +102,8 @@ def view_options(chosen: Settings) -> Options:
         exports=chosen.exports,
         brief=chosen.brief,
         deep=chosen.deep,
+        text=chosen.text,
+        headers=chosen.headers,
         resolve=_resolver(chosen.oab) if chosen.oab else None,
     )
 

@@ -29,6 +29,10 @@ class Options:
     brief: bool = False
     #: Whether mailboxes, archives and mail under any name are opened inside a folder on disk.
     deep: bool = False
+    #: Whether a message lists `text/`, with the text of its attachments.
+    text: bool = False
+    #: Whether edits of people, subject and date are made in the transport headers too.
+    headers: bool = False
 
 
 #: What a source's items remember from version to version so that names do not shift while

@@ -34,14 +34,15 @@ _DERIVED = {"named-properties", "signed", "config"}
 
 
 def pack_message(
-    tree: Copy, manifest: dict[str, Any], target: str, overwrite: bool, unlock: bool
+    tree: Copy, manifest: dict[str, Any], target: str, overwrite: bool, options: Options
 ) -> list[str]:
     """Write the file, and return a line for each edit and for each loss that the source had."""
     rebuilt = Rebuilder(tree, manifest)
     if rebuilt.names:
         rebuilt.root.rename(rebuilt.names, NAME_STORAGE)
     file = MessageFile(rebuilt.root, version={3: 3, 4: 4}[manifest["version"]], unlock=True)
-    file.is_guarded = not unlock
+    file.is_guarded = not options.unlock
+    file.rewrites_headers = options.headers
     message = Message(file, rebuilt.root)
     if message.codepage != manifest["codepage"]:
         file.codepage = manifest["codepage"]

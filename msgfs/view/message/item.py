@@ -39,6 +39,7 @@ class MessageItem(Item):
         self, message: Message, snapshot: Snapshot, options: Options, names: NameCache
     ) -> None:
         self._message = message
+        message.file.rewrites_headers = options.headers
         self._part_names = PartNames(names)
         self.snapshots = [snapshot]
         self.root = MessageDirectory(message, options, self._part_names)

@@ -39,7 +39,7 @@ from msgfs.view.nodes import Directory, File, Link, Node
 from msgfs.view.properties import PropertyDirectory
 
 #: These hold nothing that is not elsewhere, and `pack` passes them over.
-IGNORED = {MANIFEST, ".export", "extracted"}
+IGNORED = {MANIFEST, ".export", "extracted", "text"}
 _AS_TEXT = {types.STRING, types.STRING8, types.GUID}
 _DATA_FILES = (AttachmentFile, StreamFile)
 
