@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from contextlib import AbstractContextManager, closing, nullcontext
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from msgfs.cli import path_lists
 from msgfs.cli.arguments import argument
 from msgfs.cli.output import complain
 from msgfs.commands.report import Report
@@ -22,6 +23,21 @@ Result = TypeVar("Result")
 SCHEDULER = argument(
     "--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler"
 )
+FILES_FROM = argument(
+    "--files-from",
+    metavar="FILE",
+    type=path_lists.read,
+    help="take the sources from this file (- for stdin), one to a line or ended by NULs",
+)
+
+
+def paths(arguments: Namespace) -> list[str]:
+    """The command's `sources`, and those that `--files-from` lists, which may be none."""
+    listed: list[str] | None = getattr(arguments, "files_from", None)
+    if listed is None and not arguments.sources:
+        complain(f"give a SOURCE; see `msgfs {arguments.command} --help`")
+        sys.exit(2)
+    return [*arguments.sources, *(listed or ())]
 
 
 def run(
@@ -58,7 +74,7 @@ def messages(
     """Give the messages in the command's `sources`, and note the sources that have none."""
     from msgfs.commands import sources
 
-    for path in arguments.sources:
+    for path in paths(arguments):
         is_empty = True
         for source in sources.messages([path], report, deep=deep, for_check=for_check):
             is_empty = False

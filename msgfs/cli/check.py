@@ -18,7 +18,7 @@ def run(arguments: Namespace) -> int:
     report, described = Report(names_all=arguments.json), []
     files = batch.messages(arguments, report, deep=chosen.deep, for_check=True)
     work = partial(check.check, chosen=chosen, verbose=arguments.verbose or arguments.json)
-    for verdict in batch.run(arguments, work, files, arguments.sources):
+    for verdict in batch.run(arguments, work, files, batch.paths(arguments)):
         report.done += verdict.is_sound
         report.failed += not verdict.is_sound
         if arguments.json:
@@ -43,7 +43,8 @@ def run(arguments: Namespace) -> int:
 COMMAND = Command(
     "say what is damaged or off the specification; exit with 1 if something is damaged",
     (
-        argument("sources", metavar="SOURCE", nargs="+"),
+        argument("sources", metavar="SOURCE", nargs="*"),
+        batch.FILES_FROM,
         argument("--json", action="store_true", help="print the findings as JSON"),
         argument("-v", "--verbose", action="store_true", help="also note what Outlook itself does"),
         batch.SCHEDULER,

@@ -8,14 +8,14 @@ from msgfs.errors import ExistsError, FormatError, MsgfsError
 from msgfs.view.item import MANIFEST, Options
 
 
-def pack(folder: str, target: str, options: Options, *, overwrite: bool = False) -> list[str]:
+def pack(folder: str, target: str, options: Options | None = None, *, overwrite: bool = False) -> list[str]:
     """Write the file, and give what the user should know of it, a line each."""
     tree = Copy.of_folder(folder)
     manifest = tree.manifest()
     if not overwrite and os.path.lexists(target):
         raise ExistsError(f"{target} exists already")
     try:
-        return _pack(tree, manifest, target, overwrite, options)
+        return _pack(tree, manifest, target, overwrite, options or Options())
     except MsgfsError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
