@@ -16,15 +16,17 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 from msgfs import __version__
 from msgfs.commands.runner.batches import Finished, Work, run_batch
 from msgfs.errors import MsgfsError
 
-#: How long to wait for the scheduler to answer, and then for its first worker.
+#: How long to wait for the scheduler to answer.
 CONNECT_SECONDS = 5.0
+#: How long to wait for the first worker: of a bare scheduler, and of one that can start workers.
+FIRST_WORKER_SECONDS = 15.0
+SCALING_SECONDS = 300.0
 #: How long to wait for a new worker once all have gone.
 REPLACEMENT_SECONDS = 60.0
 _POLL_SECONDS = 1.0
@@ -45,11 +47,11 @@ class Cluster:
         self._paths = [
             os.path.join(os.getcwd(), path) for path in filter(os.path.exists, shared_paths)
         ]
-        self._client = _connect(address)
+        self._client, self._mismatch = _connect(address)
         self._threads, self._counted_at = 0, float("-inf")
         try:
             with self._explaining():
-                self._await_workers(CONNECT_SECONDS)
+                self._await_first_worker()
                 self._check_versions()
                 self._check_paths()
         except BaseException:
@@ -83,6 +85,14 @@ class Cluster:
         if not isinstance(outcome, Finished):
             raise outcome
         return outcome
+
+    def _await_first_worker(self) -> None:
+        """An adaptive cluster starts workers only for a task, and keeps them for its result."""
+        self._first_task = self._client.submit(int, pure=False)
+        is_managed = self._client.get_metadata("cluster-manager-info", None)
+        self._await_workers(SCALING_SECONDS if is_managed else FIRST_WORKER_SECONDS)
+        if self._mismatch:  # Such a scheduler may take tasks and never answer.
+            self._first_task.result(timeout=REPLACEMENT_SECONDS)
 
     def _await_workers(self, seconds: float) -> None:
         deadline = time.monotonic() + seconds
@@ -135,7 +145,11 @@ class Cluster:
             raise MsgfsError(
                 f"a worker cannot import msgfs ({error}); install msgfs {__version__} there"
             ) from None
+        except MsgfsError:
+            raise
         except Exception as error:
+            if self._mismatch:
+                raise MsgfsError(self._mismatch) from None
             if isinstance(error, OSError | CancelledError) or self._client.status != "running":
                 raise MsgfsError(
                     f"the scheduler {self._address} was lost; not all files were done"
@@ -143,7 +157,8 @@ class Cluster:
             raise
 
 
-def _connect(address: str) -> Any:
+def _connect(address: str) -> tuple[Any, str]:
+    """Give a client, and the line that explains a failure if the scheduler has another Dask."""
     try:
         import distributed
         from distributed.versions import VersionMismatchWarning
@@ -155,26 +170,42 @@ def _connect(address: str) -> Any:
         logger = logging.getLogger(name)
         logger.handlers, logger.propagate = [logging.NullHandler()], False
     warnings.simplefilter("ignore", VersionMismatchWarning)
-    connect: Any = distributed.Client
+
+    class Client(distributed.Client):
+        """A client that is closed by `Cluster.close` only."""
+
+        def __del__(self) -> None:
+            """Dask's own waits, and prints a traceback, if the client has failed to connect."""
+
+    connect: Any = Client
+    mismatch, ours = "", distributed.__version__
     try:
-        asyncio.run(asyncio.wait_for(_shake_hands(address), CONNECT_SECONDS))
-        return connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        theirs = asyncio.run(asyncio.wait_for(_shake_hands(address), CONNECT_SECONDS))
+        if theirs != ours:
+            mismatch = (
+                f"the scheduler {address} has Dask {theirs}, which does not work with {ours} here; "
+                "install the same version on every machine"
+            )
+        return connect(address, timeout=CONNECT_SECONDS, set_as_default=False), mismatch
     except OSError:
         cause = "check the address, and that `dask scheduler` runs there"
     except Exception as error:  # Dask has no class of its own for a bad address or certificate.
         cause = str(error) or type(error).__name__
-    raise MsgfsError(f"cannot reach the scheduler {address}; {cause}")
+    raise MsgfsError(mismatch or f"cannot reach the scheduler {address}; {cause}")
 
 
-async def _shake_hands(address: str) -> None:
-    """Try the address. A `Client` waits for ever on a port that is open but not Dask's."""
-    dask: Any = import_module("distributed")  # It has few type annotations.
+async def _shake_hands(address: str) -> str:
+    """Give the scheduler's version. A `Client` waits for ever on a port that is not Dask's."""
+    import distributed
+
+    dask: Any = distributed  # It has few type annotations.
     arguments = dask.Security().get_connection_args("client")
     if address.startswith("tls:") and not arguments["ssl_context"]:
         raise MsgfsError("set distributed.comm.tls.ca-file and client.cert in Dask's configuration")
     async with dask.rpc(address, connection_args=arguments) as server:
         if (await server.identity())["type"] != "Scheduler":
             raise MsgfsError("that is the address of a worker")
+        return str((await server.versions())["packages"]["distributed"])
 
 
 def _probe(path: str, stack: ExitStack) -> str:

@@ -107,11 +107,38 @@ def call(capsys):
 
 
 def test_a_scheduler_without_workers_is_named(cluster, archive, call, monkeypatch):
-    monkeypatch.setattr(clusters, "CONNECT_SECONDS", 1)
+    monkeypatch.setattr(clusters, "FIRST_WORKER_SECONDS", 0.3)
     while cluster.workers:
         cluster.kill_worker()
     status, _, error = call("find", archive, "--scheduler", cluster.address)
     assert status == 2 and "has no workers" in error
+
+
+def test_a_cluster_that_scales_with_its_tasks_gets_one(cluster, archive, call, monkeypatch):
+    """An adaptive cluster asks the scheduler for this target, and starts that many workers."""
+    while cluster.workers:
+        cluster.kill_worker()
+    wait = clusters.Cluster._await_workers
+
+    def scale_and_wait(self, seconds):
+        if not cluster.workers:
+            wait_until(lambda: cluster.client.sync(cluster.client.scheduler.adaptive_target))
+            cluster.fill()
+        wait(self, seconds)
+
+    monkeypatch.setattr(clusters.Cluster, "_await_workers", scale_and_wait)
+    assert call("check", archive, "--scheduler", cluster.address)[0] == 0
+
+
+@pytest.mark.parametrize("failing", ["__init__", "submit", None])
+def test_another_version_of_dask_is_named_if_it_fails(cluster, archive, call, monkeypatch, failing):
+    cluster.fill()
+    monkeypatch.setattr("distributed.__version__", "2020.1.0")
+    if failing:
+        monkeypatch.setattr(Client, failing, lambda _: None)
+    status, _, error = call("check", archive, "--scheduler", cluster.address)
+    assert bool(status) == ("does not work with 2020.1.0" in error) == bool(failing)
+    assert error.count("\n") == bool(failing)
 
 
 @pytest.mark.parametrize(
