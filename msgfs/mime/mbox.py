@@ -56,7 +56,9 @@ def read(data: Blob, start: int, stop: int) -> Blob:
     ending = data[stop - 3 : stop]
     stop -= 2 if ending == b"\n\r\n" else ending.endswith(b"\n\n")
     # Dovecot and mutt state the length in place of quoting. They also add it to what msgfs quoted.
-    is_literal = _stated_end(data, start) >= stop and b"\nX-Msgfs-State:" not in _header(data, start)
+    is_literal = _stated_end(data, start) >= stop and b"\nX-Msgfs-State:" not in _header(
+        data, start
+    )
     start += len(from_line(data, start)) + 1
     mail: Blob = Extents(data, [(start, max(stop - start, 0))])
     blocks = (mail[at : at + CHUNK + len(">From")] for at in range(0, len(mail), CHUNK))

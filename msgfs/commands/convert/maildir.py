@@ -10,10 +10,11 @@ import re
 from collections.abc import Iterable
 from hashlib import blake2s
 
-from msgfs.commands.convert import targets, unix_mail
+from msgfs.commands.convert import targets
 from msgfs.commands.convert.jobs import ConversionJob, Input
 from msgfs.commands.convert.targets import Stamp, TargetContent
 from msgfs.errors import ExistsError
+from msgfs.export import unix_mail
 from msgfs.msg import mail_state
 from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message

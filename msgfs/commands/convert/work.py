@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from itertools import chain
 
-from msgfs.commands.convert import maildir, targets, unix_mail
+from msgfs.commands.convert import maildir, targets
 from msgfs.commands.convert.jobs import (
     ConversionJob,
     ConversionResult,
@@ -18,6 +18,7 @@ from msgfs.commands.convert.targets import Stamp, TargetContent
 from msgfs.commands.runner.batches import Started
 from msgfs.contents import inspection
 from msgfs.export import formats as exports
+from msgfs.export import unix_mail
 from msgfs.mime import mbox
 from msgfs.msg import envelope, mail_state
 from msgfs.msg.message import Message

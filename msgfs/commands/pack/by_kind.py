@@ -8,7 +8,9 @@ from msgfs.errors import ExistsError, FormatError, MsgfsError
 from msgfs.view.item import MANIFEST, Options
 
 
-def pack(folder: str, target: str, options: Options | None = None, *, overwrite: bool = False) -> list[str]:
+def pack(
+    folder: str, target: str, options: Options | None = None, *, overwrite: bool = False
+) -> list[str]:
     """Write the file, and give what the user should know of it, a line each."""
     tree = Copy.of_folder(folder)
     manifest = tree.manifest()

@@ -6,7 +6,7 @@ import os
 import pytest
 
 import msgfs
-from msgfs.commands.convert import unix_mail
+from msgfs.export import unix_mail
 from tests.commands.convert.archives import DATE, files, write
 from tests.export.signing import Signer, inner
 
