@@ -178,7 +178,7 @@ def _connect(address: str) -> tuple[Any, str]:
             """Dask's own waits, and prints a traceback, if the client has failed to connect."""
 
     connect: Any = Client
-    mismatch, ours = "", distributed.__version__
+    mismatch, ours = "", vars(distributed)["__version__"]
     try:
         theirs = asyncio.run(asyncio.wait_for(_shake_hands(address), CONNECT_SECONDS))
         if theirs != ours:
