@@ -1,0 +1,165 @@
+"""The properties and the tables that nodes hold (MS-PST 2.3.3, 2.3.4).
+
+Both give values by tag, as the bytes that are stored. A value too large for the heap is a blob that
+has not been read yet. A value that cannot be found is an `Unreadable`, and harms no other.
+"""
+
+import struct
+from collections.abc import Container, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from msgfs.errors import FormatError
+from msgfs.lazy import lazy
+from msgfs.mapi import types
+from msgfs.pst.database import DataTree, Node
+from msgfs.pst.heap import PROPERTIES, TABLE, Heap, HeapTree
+from msgfs.pst.layout import TYPE_MASK
+from msgfs.storage.blob import Blob
+
+#: A property's id, its type, and its value or a reference to that.
+PROPERTY_RECORD = struct.Struct("<HH4s")
+#: A signature, the number of columns, where each group of cells ends, the index, and the rows.
+TABLE_HEADER = struct.Struct("<BB4HII4x")
+#: A tag, the offset and size of its cell, and the bit that says whether a row has that cell.
+COLUMN = struct.Struct("<IHBB")
+
+#: The size of each type that a table holds in the cell itself.
+CELL_SIZES = {
+    **{code: struct.calcsize(form) for code, form in types.NUMBER_FORMATS.items()},
+    types.BOOLEAN: 1,
+    types.NULL: 0,
+}
+#: The size of each type that a set of properties holds in the record itself.
+RECORD_SIZES = {code: size for code, size in CELL_SIZES.items() if size <= 4}
+
+Values = dict[int, Blob]
+
+
+class Unreadable:
+    """Stands for a value that is damaged: a blob that raises `FormatError` when it is read."""
+
+    def __init__(self, reason: str) -> None:
+        self.reason = reason
+
+    def __len__(self) -> int:
+        return 1  # Nobody must take it for an empty value, and so not read it.
+
+    def __getitem__(self, span: slice, /) -> bytes:
+        raise FormatError(self.reason)
+
+
+def read_properties(node: Node) -> Values:
+    """Raises `FormatError` if the list of the properties is damaged."""
+    heap = Heap(node, PROPERTIES)
+    tree = HeapTree(heap, heap.first_item, key_size=2)
+    if tree.record_size != PROPERTY_RECORD.size:
+        raise FormatError(f"a list of properties has records of {tree.record_size} bytes")
+    return {
+        number << 16 | code: cell[: RECORD_SIZES[code]] if code in RECORD_SIZES else _at(heap, cell)
+        for leaf in tree.leaves()
+        for number, code, cell in PROPERTY_RECORD.iter_unpack(leaf)
+        if number  # Some programs leave an empty record, which is no property.
+    }
+
+
+def split_list(data: bytes) -> list[bytes]:
+    """Return the items of a list of strings or binaries (MS-PST 2.3.3.4.2)."""
+    count = int.from_bytes(data[:4], "little")
+    if not count:
+        return []
+    if 4 + 4 * count > len(data):
+        raise FormatError(f"a list of {len(data)} bytes claims {count} values")
+    offsets = [*struct.unpack_from(f"<{count}I", data, 4), len(data)]
+    if offsets != sorted(offsets):
+        raise FormatError("the values of a list overlap")
+    return [data[start:end] for start, end in pairwise(offsets)]
+
+
+class _Column(NamedTuple):
+    tag: int
+    start: int
+    end: int
+    #: Which byte of a row, and which bit of that, says that the row has this cell.
+    flag_offset: int
+    flag: int
+    is_inline: bool
+
+
+class Table:
+    """Rows of properties, each with an id. All methods raise `FormatError` for damage.
+
+    With `tags`, only those columns are read.
+    """
+
+    def __init__(self, node: Node, tags: Container[int] | None = None) -> None:
+        self._heap = heap = Heap(node, TABLE)
+        header = heap.item(heap.first_item)
+        fields = TABLE_HEADER.unpack_from(header.ljust(TABLE_HEADER.size))
+        signature, count, _, _, flags_start, self._row_size, index, self._rows = fields
+        end = TABLE_HEADER.size + count * COLUMN.size
+        if signature != TABLE or end > len(header) or not self._row_size:
+            raise FormatError("the header of a table is damaged")
+        self._index = HeapTree(heap, index, key_size=4)
+        self._columns = []
+        for tag, start, size, bit in COLUMN.iter_unpack(header[TABLE_HEADER.size : end]):
+            flag_offset = flags_start + bit // 8
+            if max(start + size, flag_offset + 1) > self._row_size:
+                raise FormatError("a column of a table lies outside its rows")
+            if tags is None or tag in tags:
+                flag, is_inline = 0x80 >> bit % 8, tag & 0xFFFF in CELL_SIZES
+                self._columns.append(
+                    _Column(tag, start, start + size, flag_offset, flag, is_inline)
+                )
+
+    def positions(self) -> Iterator[tuple[int, int]]:
+        """Yield the id and the position of each row, in the order of the ids."""
+        form = {6: "<IH", 8: "<II"}.get(self._index.record_size)
+        if not form:
+            raise FormatError(
+                f"the index of a table has records of {self._index.record_size} bytes"
+            )
+        for leaf in self._index.leaves():
+            yield from struct.iter_unpack(form, leaf)
+
+    def in_order(self) -> list[tuple[int, int]]:
+        """Return the id and the position of each row, in the order in which they are stored."""
+        return sorted(self.positions(), key=lambda row: row[1])
+
+    def position(self, row_id: int) -> int | None:
+        return self._index.find(row_id)
+
+    def row(self, position: int) -> Values:
+        row = self._row_bytes(position)
+        return {
+            tag: row[start:end] if is_inline else _at(self._heap, row[start:end])
+            for tag, start, end, flag_offset, flag, is_inline in self._columns
+            if row[flag_offset] & flag
+        }
+
+    def _row_bytes(self, position: int) -> bytes:
+        if self._rows & TYPE_MASK:
+            number, position = divmod(position, self._rows_in_block)
+            rows = self._row_blocks.block(number)
+        else:
+            rows = self._heap.item(self._rows)
+        row = rows[position * self._row_size : (position + 1) * self._row_size]
+        if len(row) < self._row_size:
+            raise FormatError("a row of a table is missing")
+        return bytes(row)
+
+    @lazy
+    def _row_blocks(self) -> DataTree:
+        return self._heap.node.subnode(self._rows).data()
+
+    @lazy
+    def _rows_in_block(self) -> int:
+        """No row spans two blocks, and all blocks but the last hold equally many."""
+        return max(self._row_blocks.block_size(0) // int(self._row_size), 1)
+
+
+def _at(heap: Heap, reference: bytes) -> Blob:
+    try:
+        return heap.value(int.from_bytes(reference, "little"))
+    except FormatError as error:
+        return Unreadable(str(error))

@@ -1,0 +1,117 @@
+"""The small items in a node's data, and the sorted records among them (MS-PST 2.3.1, 2.3.2)."""
+
+import struct
+from bisect import bisect_right
+from collections.abc import Iterator
+
+from msgfs.errors import FormatError
+from msgfs.pst.database import Node
+from msgfs.pst.layout import TYPE_MASK
+from msgfs.storage.blob import Blob
+
+#: The offset of the block's map of items, a signature, what the heap holds, and its first item.
+HEAP_HEADER = struct.Struct("<HBBI")
+HEAP_SIGNATURE = 0xEC
+#: What a heap holds (bClientSig).
+PROPERTIES, TABLE = 0xBC, 0x7C
+#: A signature, the sizes of a key and of a value, the levels above the leaves, and the top item.
+TREE_HEADER = struct.Struct("<BBBBI")
+TREE_SIGNATURE = 0xB5
+
+_CACHED_BLOCKS = 32
+
+
+class Heap:
+    """The items in a node, by their ids. Raises `FormatError` unless it holds `content`."""
+
+    def __init__(self, node: Node, content: int) -> None:
+        self.node = node
+        self._data = node.data()
+        self._shift = node.database.layout.heap_shift
+        self._index_mask = (1 << self._shift) - 1
+        self._blocks: dict[int, tuple[bytes, tuple[int, ...]]] = {}
+        start = self._load(0)[0].ljust(HEAP_HEADER.size)
+        _, signature, found, first = HEAP_HEADER.unpack_from(start)
+        if signature != HEAP_SIGNATURE or found != content:
+            raise FormatError(f"a node holds no {'table' if content == TABLE else 'properties'}")
+        self.first_item: int = first
+
+    def item(self, heap_id: int) -> bytes:
+        """Return an item. The id 0 stands for an empty one."""
+        number, index = heap_id >> self._shift, (heap_id & self._index_mask) >> 5
+        data, offsets = self._blocks.get(number) or self._load(number)
+        if 0 < index < len(offsets) and offsets[index - 1] <= offsets[index] <= len(data):
+            return data[offsets[index - 1] : offsets[index]]
+        if heap_id:
+            raise FormatError(f"item {heap_id} is missing from its heap")
+        return b""
+
+    def value(self, reference: int) -> Blob:
+        """Return what an HNID refers to: an item, or the unread data of a subnode."""
+        return (
+            self.node.subnode(reference).data() if reference & TYPE_MASK else self.item(reference)
+        )
+
+    def _load(self, number: int) -> tuple[bytes, tuple[int, ...]]:
+        data = self._data.block(number)
+        try:
+            (start,) = struct.unpack_from("<H", data)
+            (count,) = struct.unpack_from("<H", data, start)
+            offsets = struct.unpack_from(f"<{count + 1}H", data, start + 4)
+        except struct.error:
+            raise FormatError("the map of a heap lies outside its block") from None
+        if len(self._blocks) >= _CACHED_BLOCKS:
+            self._blocks.clear()
+        self._blocks[number] = data, offsets
+        return data, offsets
+
+
+class HeapTree:
+    """Records of one size on a heap, sorted by the number that each starts with (a BTH)."""
+
+    def __init__(self, heap: Heap, heap_id: int, key_size: int) -> None:
+        header = heap.item(heap_id).ljust(TREE_HEADER.size)
+        signature, found, value_size, self._levels, self._top = TREE_HEADER.unpack_from(header)
+        if signature != TREE_SIGNATURE or found != key_size:
+            raise FormatError("the index of a heap has a damaged header")
+        self._heap, self._key_size = heap, key_size
+        self.record_size: int = key_size + value_size
+
+    def leaves(self) -> Iterator[bytes]:
+        """Yield the records in order, as many at a time as are stored together."""
+        pending, seen = [(self._top, self._levels)], set()
+        while pending:
+            heap_id, level = pending.pop()
+            if heap_id in seen:
+                raise FormatError("the index of a heap has a loop")
+            seen.add(heap_id)
+            data, size = self._records(heap_id, level)
+            if not level:
+                yield data
+                continue
+            for end in range(len(data), 0, -size):
+                pending.append((int.from_bytes(data[end - 4 : end], "little"), level - 1))
+
+    def find(self, key: int) -> int | None:
+        """Return the value of the record with this key, as a number."""
+        value, found = self._top, None
+        for level in range(self._levels, -1, -1):
+            found, value = self._last_up_to(key, *self._records(value, level))
+        return value if found == key else None
+
+    def _last_up_to(self, key: int, data: bytes, size: int) -> tuple[int | None, int]:
+        """Return the key and value of the last record that is not past `key`, or else the first."""
+
+        def key_at(start: int) -> int:
+            return int.from_bytes(data[start : start + self._key_size], "little")
+
+        if not data:
+            return None, 0
+        start = size * max(bisect_right(range(0, len(data), size), key, key=key_at) - 1, 0)
+        return key_at(start), int.from_bytes(data[start + self._key_size : start + size], "little")
+
+    def _records(self, heap_id: int, level: int) -> tuple[bytes, int]:
+        data, size = self._heap.item(heap_id), self._key_size + 4 if level else self.record_size
+        if len(data) % size:
+            raise FormatError("the index of a heap ends within a record")
+        return data, size
