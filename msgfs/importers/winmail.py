@@ -1,31 +1,22 @@
 """The message in a `winmail.dat`, as a `Message` in memory.
 
-TNEF holds the same properties as a .msg file. So they are put into storages, and all that reads a
-message, its bodies and its attachments serves for TNEF too. No attached file is copied.
+TNEF holds the same properties as a .msg file, and `storages` lays them out as one. No attached file
+is copied.
 """
 
-import struct
 from collections.abc import Sequence
 
 from msgfs import limits
-from msgfs.cfb.reader import CompoundFile
 from msgfs.cfb.tree import Storage
 from msgfs.errors import FormatError
-from msgfs.mapi import codepages, types
+from msgfs.importers.storages import MessageBuilder, StoredValues
+from msgfs.importers.storages import intact_root as intact_root
+from msgfs.mapi import catalogue, codepages, types
 from msgfs.mapi.tags import item_type, make_tag, other_string_tag
 from msgfs.mime import tnef
 from msgfs.msg import standalone, values
 from msgfs.msg.attachment import BY_VALUE
-from msgfs.msg.file import MessageFile
 from msgfs.msg.message import Message
-from msgfs.msg.store import (
-    DEFAULT_FLAGS,
-    EMBEDDED_HEADER,
-    PLAIN_HEADER,
-    PROPERTY_STREAM,
-    TOP_HEADER,
-    stream_name,
-)
 from msgfs.storage.blob import Blob
 from msgfs.storage.cursor import Cursor
 
@@ -36,7 +27,6 @@ _MOST_NAMES = _LONGEST_NAME = 1024
 _IID_IMESSAGE = bytes.fromhex("0703020000000000c000000000000046")
 _MESSAGE_CLASS, _ATTACH_METHOD, _MESSAGE_CODEPAGE = 0x001A, 0x3705, 0x3FFD
 _STORE_SUPPORT_MASK = 0x340D
-_ENTRY = struct.Struct("<II8s")
 #: TNEF spells some message classes as Microsoft Mail did.
 _OLD_CLASSES = {
     b"IPM.Microsoft Mail.Note": b"IPM.Note",
@@ -55,20 +45,20 @@ def read(data: Blob, codepage: int, reader: tnef.Reader | None = None) -> tuple[
 
     `codepage` serves if the stream names none. Streams that share a `reader` share its limits.
     """
-    builder = _Builder(reader or tnef.Reader())
-    builder.fill_message(builder.file.root, data, codepage, depth=0)
-    return Message(builder.file, builder.file.root), builder.problems
+    job = _Import(reader or tnef.Reader())
+    return job.builder.message(job.message_storage(data, codepage, depth=0)), job.problems
 
 
-class _Builder:
-    """Lays out the properties of a TNEF stream as the storages of one .msg file."""
+class _Import:
+    """The making of one message from a TNEF stream, with the damage that was met."""
 
     def __init__(self, reader: tnef.Reader) -> None:
-        self.file = MessageFile(standalone.empty_root())
+        self.builder = MessageBuilder()
         self.problems: list[str] = []
         self._reader = reader
+        self._named_ids: dict[catalogue.Name, int] = {}
 
-    def fill_message(self, storage: Storage, data: Blob, codepage: int, depth: int) -> None:
+    def message_storage(self, data: Blob, codepage: int, depth: int) -> Storage:
         contents = self._reader.read(data)
         self.problems += contents.problems
         properties = contents.properties
@@ -81,25 +71,20 @@ class _Builder:
             properties[_MESSAGE_CLASS] = code, [known]
         for attachment in contents.attachments:
             attachment.setdefault(_ATTACH_METHOD, _number(BY_VALUE))
-        counts = []
-        for kind, parts, most in (
-            ("recip", contents.recipients, limits.RECIPIENTS),
-            ("attach", contents.attachments, limits.ATTACHMENTS),
-        ):
-            if len(parts) > most:
-                self.problems.append(f"only {most} of its files or recipients are read")
-            counts.append(min(len(parts), most))
-            for number, part in enumerate(parts[:most]):
-                storage.put(child := Storage(f"__{kind}_version1.0_#{number:08X}"))
-                self._fill(child, bytes(PLAIN_HEADER), part, codepage, depth)
-        header = struct.pack("<8x4I", *counts, *counts)
-        header = header.ljust(EMBEDDED_HEADER if depth else TOP_HEADER, b"\0")
-        self._fill(storage, header, properties, codepage, depth)
+        recipients = self._parts(contents.recipients, limits.RECIPIENTS, codepage, depth)
+        attachments = self._parts(contents.attachments, limits.ATTACHMENTS, codepage, depth)
+        own = self._convert(properties, codepage, depth)
+        return self.builder.storage(own, recipients, attachments, is_embedded=depth > 0)
 
-    def _fill(
-        self, storage: Storage, header: bytes, found: tnef.Properties, codepage: int, depth: int
-    ) -> None:
-        entries = [header]
+    def _parts(
+        self, parts: list[tnef.Properties], most: int, codepage: int, depth: int
+    ) -> list[StoredValues]:
+        if len(parts) > most:
+            self.problems.append(f"only {most} of its files or recipients are read")
+        return [self._convert(part, codepage, depth) for part in parts[:most]]
+
+    def _convert(self, found: tnef.Properties, codepage: int, depth: int) -> StoredValues:
+        stored: StoredValues = {}
         for key, (code, items) in found.items():
             try:
                 if item_type(code) == types.STRING8:  # A .msg file has one kind of string.
@@ -107,53 +92,32 @@ class _Builder:
                     items = [_in_unicode(item, codepage) for item in items]
                 tag = make_tag(self._id(key), code)
                 if code == types.OBJECT:
-                    storage.put(self._object(stream_name(tag), items[0], codepage, depth))
-                    slot = b"\xff" * 4
+                    stored[tag] = self._object(items[0], codepage, depth)
                 elif code in types.NAMES and code != types.NULL:
-                    slot = _put_value(storage, tag, code, items)
-                else:
-                    continue
-                entries.append(_ENTRY.pack(tag, DEFAULT_FLAGS, slot))
+                    stored[tag] = _value(code, items)
             except FormatError as error:
                 self.problems.append(str(error))
-        storage.write(PROPERTY_STREAM, b"".join(entries))
+        return stored
 
     def _id(self, key: tnef.Key) -> int:
         if isinstance(key, int):
             return key
-        table = self.file.names
-        if known := table.id_of(key):
-            return known[0]
-        if len(table.names) >= _MOST_NAMES or len(str(key[1])) > _LONGEST_NAME:
-            raise FormatError("it has too many named properties, or one with too long a name")
-        return table.add(key, ())
+        if (folded := catalogue.folded(key)) not in self._named_ids:
+            if len(self._named_ids) >= _MOST_NAMES or len(str(key[1])) > _LONGEST_NAME:
+                raise FormatError("it has too many named properties, or one with too long a name")
+            self._named_ids[folded] = self.builder.add_name(key)
+        return self._named_ids[folded]
 
-    def _object(self, name: str, value: Blob, codepage: int, depth: int) -> Storage:
+    def _object(self, value: Blob, codepage: int, depth: int) -> Storage:
         """An object is the id of an interface, then a TNEF stream or a compound file."""
-        cursor, storage = Cursor(value), Storage(name)
+        cursor = Cursor(value)
         interface = cursor.read(16)
         data = cursor.blob(cursor.remaining)
         if interface != _IID_IMESSAGE:
-            root = intact_root(data)
-            storage.details = root.details
-            storage.children.update(root.children)
-        elif depth < _DEPTH:
-            self.fill_message(storage, data, codepage, depth + 1)
-        else:
+            return intact_root(data)
+        if depth >= _DEPTH:
             raise FormatError(f"messages are nested more than {_DEPTH} deep")
-        return storage
-
-
-def intact_root(data: Blob) -> Storage:
-    """The root of a compound file that has no damage, such as streams that repeat its sectors."""
-    try:
-        compound = CompoundFile(data)
-        damage = compound.damage
-    except FormatError as error:
-        damage = [str(error)]
-    if damage:
-        raise FormatError(f"an OLE object in it is damaged: {damage[0]}")
-    return compound.root
+        return self.message_storage(data, codepage, depth + 1)
 
 
 def _number(number: int) -> tuple[int, list[Blob]]:
@@ -167,19 +131,16 @@ def _in_unicode(data: Blob, codepage: int) -> bytes:
     return f"{text}\0".encode("utf-16-le", "replace")
 
 
-def _put_value(storage: Storage, tag: int, code: int, items: Sequence[Blob]) -> bytes:
-    """Write a property's streams, and return what its entry holds (MS-OXMSG 2.4.2)."""
-    if code in values.IN_ENTRY:
-        return items[0][: values.ITEM_SIZES[code]]
-    data, terminator = items[0] if items else b"", values.TERMINATORS.get(code, b"")
+def _value(code: int, items: Sequence[Blob]) -> Blob | list[Blob]:
+    """Return a value without the padding and the terminators that it has in TNEF."""
+    if size := values.ITEM_SIZES.get(item_type(code)):
+        return b"".join(item[:size] for item in items)
+    terminator = values.TERMINATORS.get(item_type(code), b"")
+    items = [_without(terminator, item) for item in items]
+    return list(items) if code & types.MULTIPLE else items[0] if items else b""
+
+
+def _without(terminator: bytes, data: Blob) -> Blob:
     if terminator and data[len(data) - len(terminator) :] == terminator:
-        data = Cursor(data).blob(len(data) - len(terminator))
-    elif code & types.MULTIPLE and (size := values.ITEM_SIZES.get(item_type(tag))):
-        data = b"".join(item[:size] for item in items)
-    elif code & types.MULTIPLE:
-        size = values.LENGTH_SIZES[item_type(tag)]
-        data = b"".join(len(item).to_bytes(size, "little") for item in items)
-        for index, item in enumerate(items):
-            storage.write(stream_name(tag, index), item)
-    storage.write(stream_name(tag), data)
-    return (len(data) + len(terminator)).to_bytes(4, "little")
+        return Cursor(data).blob(len(data) - len(terminator))
+    return data
