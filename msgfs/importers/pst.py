@@ -94,12 +94,9 @@ class MessageReader:
         messages = (node_id for node_id in ids if node_id & TYPE_MASK == layout.MESSAGE)
         for node_id in islice(messages, _CODEPAGE_SAMPLE):
             with suppress(FormatError):
-                stored = read_properties(self.database.node(node_id))
-                hints: StoredValues = {tag: stored[tag] for tag in _CODEPAGE_HINTS if tag in stored}
-                builder = MessageBuilder()
-                message = builder.message(builder.storage(hints, (), (), is_embedded=False))
-                votes[message.codepage] += bool(hints)
-        return max(+votes, key=votes.__getitem__, default=codepages.DEFAULT)
+                if page := _named_codepage(read_properties(self.database.node(node_id))):
+                    votes[page] += 1
+        return max(votes, key=votes.__getitem__, default=codepages.DEFAULT)
 
 
 class _Import:
@@ -189,7 +186,9 @@ class _Import:
             try:
                 if type(value) is not bytes:
                     value = self._load(tag, value)
-                if code == types.OBJECT:
+                if code == types.STRING and type(value) is bytes and not len(value) % 2:
+                    stored[tag] = value.removesuffix(b"\0\0")  # Some programs store the terminator.
+                elif code == types.OBJECT:
                     is_message = found.get(_ATTACH_METHOD) == _number(EMBEDDED) and tag == OBJECT
                     stored |= self._object(tag, node, value[:4], is_message, depth, label)
                 elif code in _LISTS:
@@ -272,8 +271,16 @@ class _Import:
             stored = own.get(_STORE_SUPPORT_MASK)
             mask = int.from_bytes(stored, "little") if isinstance(stored, bytes) else 0
             own[_STORE_SUPPORT_MASK] = _number(mask | standalone.STORE_UNICODE_OK)
-        elif own.keys().isdisjoint(_CODEPAGE_HINTS) and self._reader.codepage != codepages.DEFAULT:
-            own[_MESSAGE_CODEPAGE] = _number(self._reader.codepage)
+        elif _MESSAGE_CODEPAGE not in own:  # Other readers look nowhere else.
+            own[_MESSAGE_CODEPAGE] = _number(_named_codepage(own) or self._reader.codepage)
+
+
+def _named_codepage(stored: Values | StoredValues) -> int | None:
+    """Return the code page that a message's properties lead to, if it has any that do."""
+    hints: StoredValues = {tag: stored[tag] for tag in _CODEPAGE_HINTS if tag in stored}
+    builder = MessageBuilder()
+    message = builder.message(builder.storage(hints, (), (), is_embedded=False))
+    return message.codepage if hints else None
 
 
 def _split_subject(data: bytes, code: int) -> tuple[bytes, int | None]:

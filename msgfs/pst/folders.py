@@ -9,7 +9,6 @@ import threading
 from array import array
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
 from msgfs.errors import FormatError
@@ -58,6 +57,7 @@ class FolderTree:
     def __init__(self, database: NodeDatabase) -> None:
         self.database = database
         self._lock = threading.RLock()
+        self._damage: list[str] = []
         #: The place of each folder whose node does not decide it. 0 stands for "in no folder".
         self._adopted = {ROOT_FOLDER: 0}
         #: The folder whose tree the user sees in Outlook, or the root if none is marked.
@@ -75,7 +75,7 @@ class FolderTree:
             found.append(
                 "messages may be missing, or be shown as they were before their last change"
             )
-        return found
+        return found + self._damage
 
     @property
     def index(self) -> _Index:
@@ -136,12 +136,14 @@ class FolderTree:
         return found
 
     def _marked_top(self) -> int | None:
-        with suppress(FormatError):
+        try:
             store = read_properties(self.database.node(layout.MESSAGE_STORE))
             node_id = int.from_bytes(store.get(_SUBTREE_ENTRY_ID, b"")[20:24], "little")
-            if node_id & TYPE_MASK == layout.FOLDER and self.database.parent(node_id) is not None:
-                return node_id
-        return None
+        except FormatError as error:
+            self._damage.append(f"the properties of the mailbox cannot be read: {error}")
+            return None
+        is_folder = node_id & TYPE_MASK == layout.FOLDER
+        return node_id if is_folder and self.database.parent(node_id) is not None else None
 
     def _top_by_name(self) -> int | None:
         """An OST has two roots with an IPM_SUBTREE: the mailbox, and the public folders."""

@@ -86,7 +86,7 @@ class BlockWriter:
         block_id, full_size = self._last_id | flag, len(data)
         if not flag:
             data = encoding.encode(data, self._method, block_id)
-        if self.layout.is_compressed and not flag:
+        if self.layout.is_compressed and not (flag or self._method):  # libpff takes only one.
             data = min(data, zlib.compress(data, 1), key=len)
         last = full_size if self.layout.is_compressed else 2  # Elsewhere, a count of references.
         self._blocks.append((block_id, self._offset, len(data), last))

@@ -11,8 +11,8 @@ from msgfs.samples.pst_writer.blocks import BlockWriter, NodeBlocks, groups
 from msgfs.storage.blob import Blob
 
 _LARGEST_ITEM = 3580
-#: Items in one block of a heap. libpff refuses many more.
-_MOST_ITEMS = 250
+#: Items in one block of a heap.
+_MOST_ITEMS = 2047
 _ROW_ID, _ROW_VERSION = 0x67F20003, 0x67F30003
 
 
