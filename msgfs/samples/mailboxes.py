@@ -3,11 +3,12 @@
 import os
 
 from msgfs.msg.library import new_message
+from msgfs.pst.contexts import Values
 from msgfs.samples import config, messages
 from msgfs.samples.pst_writer import write_mailbox
 
 #: PidTagExtendedFolderFlags, which says that the folder shows its number of unread messages.
-_FOLDER_FLAGS = {0x36DA0102: bytes.fromhex("010401000000")}
+_FOLDER_FLAGS: Values = {0x36DA0102: bytes.fromhex("010401000000")}
 
 
 def write(folder: str) -> None:
