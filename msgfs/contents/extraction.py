@@ -1,10 +1,11 @@
 """The real files inside attachments that only wrap them.
 
-A wrapping is an OLE object, a `winmail.dat` (TNEF), MacBinary, or a link to a file elsewhere. One
-may hold another, so `extract` goes on until it reaches plain files, and gives them as one list.
+A wrapping is an OLE object, the `oledata.mso` that holds those of an HTML body, a `winmail.dat`
+(TNEF), MacBinary, or a link to a file elsewhere. One may hold another, so `extract` goes on until
+it reaches plain files, and gives them as one list.
 
-Damage costs only the file that it is in, and is reported in `problems`. None of these formats
-compresses a file, so what comes out is ranges of the source, and no larger than the source.
+Damage costs only the file that it is in, and is reported in `problems`. Only `oledata.mso` is
+compressed, and it is opened only near the top, so that its expansion cannot multiply.
 """
 
 import os
@@ -17,7 +18,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from msgfs.cfb.reader import is_compound_file
 from msgfs.errors import FormatError
 from msgfs.filenames import one_line
-from msgfs.filetypes import macbinary, magic_numbers, ole_objects
+from msgfs.filetypes import macbinary, magic_numbers, ole_objects, oledata
 from msgfs.importers import winmail
 from msgfs.lazy import lazy
 from msgfs.mapi import codepages
@@ -229,7 +230,9 @@ def _is_marked_macbinary(attachment: Attachment, data: Blob) -> bool:
 
 
 def _from_bytes(data: Blob, name: str, codepage: int, level: _Level) -> Extraction:
-    """Take apart a wrapping that is known by its first bytes alone."""
+    """Take apart a wrapping that is known by its first bytes and its name alone."""
+    if name.lower() == oledata.NAME and level.depth <= 1 and oledata.is_oledata(data):
+        return _from_oledata(data, codepage, level)
     start = data[: macbinary.HEADER_SIZE]
     is_tnef = start.startswith(tnef.SIGNATURE)
     if not is_tnef and not macbinary.has_checked_header(start):
@@ -268,6 +271,21 @@ def _from_ole(
     data, name = content.data, _with_extension(name, content.extension)
     file = InnerFile(name, partial(ole_objects.as_file, data))
     return Extraction([file], keeps_wrapping=content.is_preview)
+
+
+def _from_oledata(data: Blob, codepage: int, level: _Level) -> Extraction:
+    found = Extraction(keeps_wrapping=True)  # The HTML body refers to it.
+    for number, storage in enumerate(oledata.objects(data, found.problems.append), 1):
+        try:
+            content = ole_objects.content(storage, codepage)
+        except FormatError as error:
+            found.problems.append(str(error))
+        else:
+            inner = _from_ole(content, f"object-{number}", codepage, level.inner())
+            unknown = InnerFile(f"object-{number}.ole", partial(ole_objects.as_file, storage))
+            found.files += inner.files or [unknown]
+            found.problems += inner.problems
+    return found
 
 
 def _from_tnef(data: Blob, name: str, codepage: int, level: _Level) -> Extraction:

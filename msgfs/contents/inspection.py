@@ -1,10 +1,12 @@
 """What is damaged in a message, and what is merely off the specification."""
 
+from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 
 from msgfs import limits
 from msgfs.contents import extraction
-from msgfs.errors import FormatError
+from msgfs.errors import FormatError, MsgfsError
 from msgfs.mapi import catalogue, codepages, types
 from msgfs.mapi.tags import item_type, property_id, property_type
 from msgfs.msg import bodies, naming, values
@@ -14,7 +16,9 @@ from msgfs.msg.message import Message
 from msgfs.msg.name_table import FIRST_ID
 from msgfs.msg.store import PROPERTY_STREAM
 from msgfs.rtf import compression
+from msgfs.storage.blob import chunks
 
+_UNDECODED = "shows U+FFFD, which may stand for bytes that cannot be decoded"
 #: The types whose values can be read whatever their bytes are.
 _ALWAYS_READABLE = (types.STRING, types.STRING8, types.BINARY)
 
@@ -32,9 +36,21 @@ def problems(message: Message) -> list[str]:
     return found + extraction.problems(message)
 
 
+def data_problems(message: Message) -> list[str]:
+    """Read the attached files of a message from a mailbox, whose damage shows only then."""
+    found = []
+    for number, attachment in enumerate(() if message.file.compound else message.attachments):
+        try:
+            deque(chunks(attachment.data), maxlen=0)
+        except FormatError as error:
+            if not any(str(error) in text for text in message.file.damage):
+                found.append(f"attachment {number}: {attachment.name} cannot be read: {error}")
+    return found
+
+
 def all_problems(message: Message) -> list[str]:
-    """Return `problems`, and the damage that shows only when the RTF is decompressed."""
-    found = problems(message)
+    """Return `problems`, and the damage that shows only when files and RTF are read through."""
+    found = problems(message) + data_problems(message)
     try:
         if rtf := message.value(bodies.RTF):
             compression.decompress(rtf)
@@ -67,7 +83,7 @@ def remarks(message: Message) -> list[str]:
             found.append(
                 f"the header counts {_count(stated, title)}, but the message has {len(parts)}"
             )
-    return found + list(contradictions(message))
+    return found + list(_undecoded_bodies(message)) + list(contradictions(message))
 
 
 def usual_remarks(message: Message) -> list[str]:
@@ -80,6 +96,18 @@ def usual_remarks(message: Message) -> list[str]:
             subject = "1 string has a stream" if empty == 1 else f"{empty} strings have streams"
             found.append(f"{label}{subject} without any bytes")
     return found
+
+
+def _undecoded_bodies(message: Message) -> Iterator[str]:
+    """Name the binary bodies that show U+FFFD. `_bag_remarks` does so for strings."""
+    from msgfs.rtf import reader as rtf_reader
+
+    forms = message.body_forms
+    with suppress(MsgfsError):  # A body that cannot be read at all is among the problems.
+        if bodies.BINARY_HTML in message and "\ufffd" in (forms.html or ""):
+            yield f"{bodies.BINARY_HTML} {_UNDECODED}"
+        if forms.rtf and "\ufffd" in rtf_reader.to_text(forms.rtf):
+            yield f"{bodies.RTF} {_UNDECODED}"
 
 
 def _bags(message: Message) -> Iterator[tuple[str, StoredBag]]:
@@ -143,7 +171,7 @@ def _bag_remarks(bag: StoredBag) -> Iterator[str]:
             size = _count(stated, "byte")
             yield f"the entry of {prop.name} gives {size}, but it has {stream.size}"
         if terminator and "\ufffd" in (bag.value(naming.tag_form(prop.tag)) or ""):
-            yield f"{prop.name} shows U+FFFD, which may stand for bytes that cannot be decoded"
+            yield f"{prop.name} {_UNDECODED}"
     if {types.STRING, types.STRING8} <= {item_type(tag) for tag in store.flags}:
         yield "there are both Unicode and 8-bit strings"
     if isinstance(bag, Attachment) and not bag.object_storage and not store.stream(DATA):

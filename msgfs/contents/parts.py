@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from msgfs.documents.obstacles import Obstacle
-from msgfs.errors import AccessError, LimitError, MsgfsError
 
 #: The names of the attachments that lead to a part. It is empty for the top message's own parts.
 Place = tuple[str, ...]
@@ -37,8 +36,3 @@ class Unread(NamedTuple):
     place: Place
     kind: Obstacle
     reason: str
-
-    @classmethod
-    def of(cls, place: Place, error: MsgfsError) -> "Unread":
-        kinds = {AccessError: Obstacle.NOT_PERMITTED, LimitError: Obstacle.TOO_LARGE}
-        return cls(place, kinds.get(type(error), Obstacle.DAMAGED), str(error))

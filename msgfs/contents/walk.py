@@ -5,6 +5,8 @@ is read when it is first asked for. What cannot be read is yielded as `Unread`, 
 """
 
 from collections.abc import Iterator
+from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from msgfs import limits
@@ -12,18 +14,18 @@ from msgfs.cfb.reader import is_compound_file
 from msgfs.contents import extraction, inspection
 from msgfs.contents.extraction import Extraction, InnerFile
 from msgfs.contents.parts import Body, Field, Place, Unread
-from msgfs.documents.obstacles import Obstacle
+from msgfs.documents.obstacles import Obstacle, described
 from msgfs.errors import FormatError, LimitError, MsgfsError
 from msgfs.filetypes import magic_numbers
 from msgfs.lazy import lazy
-from msgfs.mime import recognise
+from msgfs.mime import mbox, recognise
 from msgfs.msg import bodies, envelope, library, protection, summary
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.message import Message
 from msgfs.rtf import compression
 from msgfs.storage.blob import Blob, same_bytes
 
-#: How deeply attached .msg and .eml files may nest.
+#: How deeply attached messages and archives may nest.
 FILE_DEPTH = 16
 
 
@@ -31,6 +33,7 @@ class _Scope(NamedTuple):
     """Where the walk is, and what holds for all that lies below there."""
 
     top: Message
+    opens_archives: bool
     place: Place = ()
     #: How many attached files have been opened on the way.
     file_depth: int = 0
@@ -51,12 +54,15 @@ class Signed(NamedTuple):
 
 
 class Contents:
-    """What one message holds."""
+    """What one message holds. With `open_archives`, that includes the members of ZIP files."""
 
-    def __init__(self, message: Message, *, scope: _Scope | None = None) -> None:
+    def __init__(
+        self, message: Message, *, open_archives: bool = False, scope: _Scope | None = None
+    ) -> None:
         self.message = message
-        scope = scope or _Scope(message)
-        self._scope = scope._replace(is_damaged=True) if message.file.damage else scope
+        scope = scope or _Scope(message, open_archives)
+        compound = message.file.compound
+        self._scope = scope._replace(is_damaged=True) if compound and compound.damage else scope
         self.place = scope.place
 
     def walk(self, resolve: envelope.Resolver | None = None) -> Iterator["Part"]:
@@ -91,13 +97,17 @@ class Contents:
 
     def attached(self) -> Iterator["Part"]:
         """Yield each file and then what is in it. Inner messages are yielded, but not entered."""
-        if self._security == protection.ENCRYPTED:
-            yield Unread(self.place, Obstacle.ENCRYPTED, "its content is encrypted")
-        if signed := self.signed:
-            yield from _damage(self.place, signed.problems)
-            yield from filter(None, [signed.body])
+        yield from self.unread_content()
+        if self.signed and self.signed.body:
+            yield self.signed.body
         for file in self.files:
             yield from file.with_inside()
+
+    def unread_content(self) -> Iterator[Unread]:
+        """Yield what encryption hides, and the damage to signed content."""
+        if self._security == protection.ENCRYPTED:
+            yield Unread(self.place, Obstacle.ENCRYPTED, "its content is encrypted")
+        yield from _damage(self.place, self.signed.problems if self.signed else [])
 
     @lazy
     def files(self) -> list["File"]:
@@ -164,6 +174,11 @@ class File:
         return self._file.media_type
 
     @property
+    def codepage(self) -> int:
+        """The code page of its message, or else of the top one, which text is likely to share."""
+        return (self.attachment or self._scope.top).codepage
+
+    @property
     def data(self) -> Blob:
         """The content. Raises `MsgfsError` if it cannot be read; `inside` then says so too."""
         return self._file.data
@@ -203,7 +218,7 @@ class File:
         try:
             return self._unwrapped() or self._opened()
         except MsgfsError as error:
-            return [Unread.of(self.place, error)]
+            return [Unread(self.place, *described(error))]
 
     def with_inside(self) -> Iterator["Part"]:
         yield self
@@ -221,22 +236,27 @@ class File:
         return parts
 
     def _opened(self) -> list["Part"]:
-        """Open a file that is a message. Another kind of content gets its branch here."""
+        """Open a message or an archive. Another kind of content gets its branch here."""
         data, scope, options = self.data, self._scope, self._scope.top.file
         kind = self._kind()
-        if kind not in (".msg", ".eml"):
+        if kind not in (".msg", ".eml", ".mbox") and not (kind == ".zip" and scope.opens_archives):
             return []
         if scope.file_depth >= FILE_DEPTH:
             return [Unread(self.place, Obstacle.TOO_DEEP, f"it lies {FILE_DEPTH} files deep")]
         if scope.is_damaged:
             return [Unread(self.place, Obstacle.DAMAGED, "it lies in a damaged file")]
+        scope = scope._replace(file_depth=scope.file_depth + 1)
+        if kind == ".zip":
+            return [File(member, scope) for member in _members(data, self.codepage)]
+        if kind == ".mbox":
+            return [File(each, scope) for each in _mails(data)]
         if kind == ".msg":
-            message = library.from_bytes(data, options.codepage, options.unlock)
-        else:
-            from msgfs.importers import mail  # It is slow to load, and most messages need none.
+            return [
+                Contents(library.from_bytes(data, options.codepage, options.unlock), scope=scope)
+            ]
+        from msgfs.importers import mail  # It is slow to load, and most messages need none.
 
-            message, scope = mail.build(data, options.codepage)[0], scope._replace(mail=data)
-        return [Contents(message, scope=scope._replace(file_depth=scope.file_depth + 1))]
+        return [Contents(mail.build(data, options.codepage)[0], scope=scope._replace(mail=data))]
 
     def _kind(self) -> str:
         """The extension that the file's content calls for. Its name only settles doubts."""
@@ -248,6 +268,8 @@ class File:
             return found
         if not len(data) or same_bytes(data, self._scope.mail):
             return ""  # Mail keeps a part that it cannot decode as a file, which is mail again.
+        if data[:5] == b"From " and len(list(islice(mbox.spans(data), 2))) > 1:
+            return ".mbox"
         if suffix == ".eml" or self.media_type == "message/rfc822":
             return ".eml"
         is_text = self.media_type.startswith("text/")  # Such as a header that someone saved.
@@ -257,11 +279,30 @@ class File:
 Part = Field | Body | File | Contents | Unread
 
 
+def _members(data: Blob, codepage: int) -> Iterator[InnerFile]:
+    from msgfs.documents import archives
+
+    def readable(member: archives.ZipMember) -> Blob:
+        member.check_readable()
+        return member
+
+    for member in archives.members(data, codepage):
+        yield InnerFile(member.name or "member", partial(readable, member))
+
+
+def _mails(data: Blob) -> Iterator[InnerFile]:
+    def mail(start: int, stop: int) -> Blob:
+        return mbox.read(data, start, stop)
+
+    for number, span in enumerate(mbox.spans(data), 1):
+        yield InnerFile(f"{number}.eml", partial(mail, *span))
+
+
 def _body(place: Place, forms: bodies.Bodies) -> Body | Unread:
     try:
         return Body(place, forms.text, lambda: forms.html)
     except MsgfsError as error:
-        return Unread.of(place, error)
+        return Unread(place, *described(error))
 
 
 def _damage(place: Place, problems: list[str]) -> Iterator[Unread]:

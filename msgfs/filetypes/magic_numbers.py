@@ -7,6 +7,7 @@ from msgfs.cfb.tree import Storage
 from msgfs.errors import FormatError
 from msgfs.storage.blob import Blob
 
+PICTURES = (".png", ".jpg", ".gif", ".bmp", ".tif", ".webp", ".heic", ".wmf", ".emf")
 _START_SIZE = 128
 #: The bytes at the end of a ZIP file in which the names of its members are looked for.
 _ZIP_DIRECTORY_SIZE = 1 << 16

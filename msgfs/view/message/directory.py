@@ -13,7 +13,7 @@ from msgfs.msg.message import Message
 from msgfs.msg.recipient import Recipient
 from msgfs.storage.blob import Blob
 from msgfs.storage.spool import spooled
-from msgfs.view import config, exports, extracted, signed
+from msgfs.view import config, exports, extracted, signed, text
 from msgfs.view.item import MANIFEST, Options
 from msgfs.view.message import bodies, manifest, summary, texts
 from msgfs.view.message.attachments import PROPERTIES, AttachmentsDirectory
@@ -27,12 +27,12 @@ _EXPORT = ".export"
 #: The order of the listing. Nobody can remove the first, so `rm -r` fails before it does harm.
 _CHILDREN = (
     *("summary.txt", *bodies.FILES, "properties.tsv", "properties", "recipients", "attachments"),
-    *("extracted", "named-properties", "config", "signed", "errors.txt", MANIFEST, _EXPORT),
+    *("extracted", "named-properties", "config", "signed", "text", "errors.txt", MANIFEST, _EXPORT),
 )
 #: What a person reads, and all that `-o brief` lists.
 _BRIEF = {"summary.txt", "body.txt", "attachments", "extracted", "config", "signed", "errors.txt"}
 #: Only these have to be made for a listing, since a message may lack them.
-_OPTIONAL = {*bodies.FILES, "extracted", "config", "signed", "errors.txt"}
+_OPTIONAL = {*bodies.FILES, "extracted", "config", "signed", "text", "errors.txt"}
 
 
 class MessageDirectory(Directory):
@@ -126,6 +126,8 @@ class MessageDirectory(Directory):
     def _is_listed(self, name: str) -> bool:
         if name == _EXPORT:
             return self._options.exports
+        if name == "text":
+            return self._options.text
         return name in _BRIEF or not self._options.brief
 
     def _embedded(self, message: Message, name: str) -> "MessageDirectory":
@@ -153,8 +155,10 @@ class MessageDirectory(Directory):
                 return config.directory(message)
             case "signed":
                 return signed.directory(message)
+            case "text":
+                return text.directory(message, options)
             case "errors.txt":
-                problems = inspection.problems(message)
+                problems = inspection.problems(message) + inspection.data_problems(message)
                 return Fixed(lines(problems)) if problems else None
             case ".export":
                 return exports.directory(message, options)

@@ -1,0 +1,177 @@
+import gzip
+import zipfile
+
+import pytest
+
+from msgfs.documents import formats, reading, transcript
+from msgfs.documents.transcript import Document
+from tests.support import documents as d
+from tests.support import wrappings as w
+
+RUN = "<w:r><w:t>{}</w:t></w:r>".format
+SHEET = "People\nMarisol\t\tПривет\n078-05-1120\nR&D header\nfooter\n"
+
+
+def read(data, name="file", **more):
+    return formats.transcribe(Document(name, data, **more))
+
+
+def texts(data, name="file", **more):
+    result = read(data, name, **more)
+    assert result.obstacle is None, result.reason
+    return result.texts
+
+
+def test_a_pdf_gives_its_pages_comments_fields_and_links():
+    annotations = (
+        b"<</Subtype/Text/Rect[0 0 9 9]/Contents(comment)>>"
+        b"<</Subtype/Widget/FT/Tx/Rect[0 0 9 9]/V(filled in)>>"
+        b"<</Subtype/Link/Rect[0 0 9 9]/A<</S/URI/URI(https://example.com/a)>>>>"
+    )
+    assert texts(d.pdf(d.written(b"a well-", b"known fact"), annotations=annotations)) == [
+        "a wellknown fact\ncomment\nfilled in\n",
+        "a well-known fact\nhttps://example.com/a\n",
+    ]
+
+
+def test_scanned_pages_are_named_also_under_a_stamp():
+    result = read(d.pdf(d.written(b"cover"), d.SCANNED, b"", d.SCANNED + d.written(b"ACME0004")))
+    assert result == (["cover\nACME0004\n"], "scan", "2 of 4 pages are pictures: 2, 4")
+
+
+def test_python_docx_and_python_pptx_files_give_all_their_parts():
+    import docx
+    import pptx
+
+    document = docx.Document()
+    run = document.add_paragraph("bo").add_run("dy")
+    document.add_comment(run, text="comment", author="Ann")
+    document.sections[0].header.paragraphs[0].text = "header"
+    document.sections[0].footer.paragraphs[0].text = "footer"
+    for cell, text in zip(document.add_table(1, 2).rows[0].cells, "ab", strict=True):
+        cell.text = text
+    assert texts(d.saved(document)) == ["body\na\tb\ncomment\nfooter\nheader\n", "Ann\n"]
+    deck = pptx.Presentation()
+    for number in range(1, 12):
+        slide = deck.slides.add_slide(deck.slide_layouts[5])
+        slide.shapes.title.text = f"slide{number}"
+    slide.notes_slide.notes_text_frame.text = "notes"
+    assert texts(d.saved(deck))[0].split() == [*(f"slide{n}" for n in range(1, 12)), "notes"]
+
+
+def test_a_text_box_or_a_deletion_does_not_divide_a_word():
+    box = f"<w:txbxContent><w:p>{RUN('box')}</w:p></w:txbxContent>"
+    box += f"<mc:Fallback>{box}</mc:Fallback>"
+    deleted = "<w:del><w:r><w:delText>struck</w:delText></w:r></w:del>"
+    body = f"<w:p>{RUN('dili')}{box}{deleted}{RUN('gence')}</w:p>"
+    assert texts(d.docx(body)) == ["diligence\nbox\nstruck\n"]
+
+
+def test_an_embedded_workbook_is_read_and_a_damaged_part_costs_only_itself():
+    more = {"word/embeddings/a.xlsx": d.xlsx(), "word/header1.xml": "<cut"}
+    result = read(d.docx(f"<w:p>{RUN('body')}</w:p>", **more))
+    assert result.texts[0].startswith("body\n" + SHEET)
+    assert result.obstacle == "damaged"
+
+
+def test_workbooks_give_cells_as_shown_and_as_stored():
+    assert texts(d.xls()) == [SHEET, "78051120\n"]
+    assert texts(d.xlsx()) == [SHEET + "Ann\ncomment\n", "78051120\n"]
+
+
+def test_a_doc_joins_its_pieces_and_sets_field_codes_aside():
+    field = '\x13HYPERLINK "https://example.com"\x14li\x15nk\ra\x07b\x07\x07header\r'
+    assert texts(d.doc(b"\x93Gr\xfc", "ße” Привет ", field)) == [
+        "“Grüße” Привет link\na\tb\nheader\n",
+        'HYPERLINK "https://example.com"\n',
+    ]
+
+
+def test_a_ppt_gives_slides_comments_and_notes_but_no_prompts():
+    assert texts(d.ppt()) == ["Привет\nsecond\ncomment\ncafé notes\n"]
+
+
+def test_open_document_gives_notes_frames_and_cells():
+    note = "<text:note><text:p>note</text:p></text:note>"
+    frame = "<draw:frame><draw:text-box><text:p>box</text:p></draw:text-box></draw:frame>"
+    cell = '<table:table-cell office:value="0.5"><text:p>50%</text:p></table:table-cell>'
+    body = f"<text:p>due{note}<text:s/>dili{frame}gence</text:p>"
+    body += f"<table:table-row>{cell * 2}</table:table-row>"
+    assert texts(d.odf(body)) == ["due diligence\n50%\t50%\nnote\nbox\n", "0.5\n"]
+
+
+def test_rtf_gives_headers_notes_and_comments_after_the_body():
+    rtf = rb"{\rtf1\ansi\ansicpg1251{\header \'cf\'f0}dili{\footnote note}gence{\*\annotation why}}"
+    assert texts(rtf, "letter.doc") == ["diligence\nПр\nnote\nwhy\n"]
+
+
+def test_html_is_known_under_any_name():
+    page = b'<table><tr><td>caf&eacute;<td><img alt="hidden">two</table>'
+    shown, source = texts(page, "export.xls")
+    assert shown.startswith("café\t") and "hidden" in source
+
+
+@pytest.mark.parametrize(
+    ("text", "codecs"),
+    [
+        ("Grüße für 20 €", "utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1252"),
+        ("Договор подписан вчера, оплата придёт в пятницу.", "utf-16-le cp1251 koi8-r cp866"),
+        ("契約書は昨日署名されました。支払いは金曜日です。", "cp932 euc-jp iso2022_jp"),
+        ("合同已于昨天签署，我们将在星期五付款。", "gbk"),
+        ("Smlouva byla podepsána včera, peníze přijdou v pátek.", "cp1250"),
+    ],
+)
+def test_plain_text_is_read_in_any_usual_encoding(text, codecs):
+    for codec in codecs.split():
+        assert text in "".join(texts(f"Note 1\r\n{text}\r\n".encode(codec), "a.txt")), codec
+
+
+def test_the_stated_character_set_and_the_message_s_code_page_count():
+    assert texts("да".encode("koi8-r"), charset="koi8-r") == ["да\n"]
+    assert "да" in "".join(texts("да".encode("cp1251"), codepage=1251))
+
+
+def test_archives_give_names_and_texts():
+    assert texts(d.zipped({"a/b.gz": gzip.compress(b"deep")})) == ["a/b.gz\ndeep\n"]
+
+
+@pytest.mark.parametrize(
+    ("data", "obstacle"),
+    [
+        (w.PNG, "picture"),
+        (b"7z\xbc\xaf\x27\x1c", "unknown format"),
+        (bytes(range(256)), "unknown format"),
+        (d.compound({"Other": b"1"}), "unknown format"),
+        (d.compound({"EncryptedPackage": b"1"}), "encrypted"),
+        (d.doc(b"text", flags=0x100), "encrypted"),
+        (d.compound({"Workbook": b"\x09\x08\0\0\x2f\0\0\0"}), "encrypted"),
+        (d.odf("", "<manifest:encryption-data/>"), "encrypted"),
+        (
+            d.pdf(
+                b"",
+                trailer=b"/Encrypt<</Filter/Standard/V 1/R 2/P -1/O(%b)/U(%b)>>"
+                % (b"o" * 32, b"u" * 32),
+            ),
+            "encrypted",
+        ),
+        (d.docx("", **{"word/media/scan.png": w.PNG}), "scan"),
+        (d.doc(b"\1\r"), "scan"),
+        (b"%PDF-1.4 and no more", "damaged"),
+        (d.docx("")[:-30], "damaged"),
+        (d.zipped({"a": b"1"}, zipfile.ZIP_BZIP2), "unknown format"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_not_read_has_a_kind_and_a_reason(data, obstacle):
+    result = read(data)
+    assert result.obstacle == obstacle and result.reason
+
+
+def test_limits_are_named(monkeypatch):
+    monkeypatch.setattr(transcript, "TEXT_SIZE", 10)
+    assert read(d.pdf(d.written(b"short"), d.written(b"too much")))[:2] == (
+        ["short\n"],
+        "too large",
+    )
+    monkeypatch.setattr(reading, "FILE_SIZE", 10)
+    assert reading.read("a.pdf", "", d.pdf(b"")).obstacle == "too large"
