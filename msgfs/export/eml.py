@@ -27,7 +27,7 @@ from msgfs.export import headers, payloads
 from msgfs.mime import cms, fields
 from msgfs.mime.fields import Field
 from msgfs.mime.media_types import UNKNOWN_TYPE
-from msgfs.msg import kinds, protection, smime
+from msgfs.msg import kinds, pictures, protection, smime
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bodies import with_lf
 from msgfs.msg.envelope import Resolver
@@ -39,9 +39,6 @@ from msgfs.storage.spool import spooled
 Pieces = Iterable["bytes | Pieces"]
 
 _EIGHT_BIT = fields.structured("Content-Transfer-Encoding", "8bit")
-_ATT_MHTML_REF = 0x04
-#: Starting at the colon makes the search several times quicker.
-_CONTENT_ID_URL = re.compile(r":(?<=[Cc][Ii][Dd]:)([^\s\"'<>)]+)")
 _URL_SAFE = "!#$%&'*+,-./:;=?@[]^_`{|}~"
 
 
@@ -124,13 +121,27 @@ class _Writer:
             yield _encoded([fields.structured("Content-Type", "application/rtf")], rtf)
             yield from self._page_from_rtf(message, numbers)
         if page := message.body_html:
-            references = _CONTENT_ID_URL.findall(page) if numbers else []
-            cited = {unquote(each).lower() for each in references}
-            inline = [each for each in numbers if _is_inline(each, cited)]
-            related = [
-                part for each in inline for part in _files(each, numbers.pop(each), "inline")
-            ]
-            yield self._multipart("related", [_text("text/html", page), *related], type="text/html")
+            yield self._page(page, numbers)
+
+    def _page(self, page: str, numbers: dict[Attachment, int]) -> _Part:
+        """Return HTML with its pictures, and take those out of `numbers`.
+
+        Each URL of a picture becomes its Content-ID, which alone all mail programs follow.
+        """
+        ids: dict[Attachment, str] = {}
+        pieces: list[str] = []
+        position = 0
+        files = pictures.among(each for each in numbers if not each.message)
+        for start, end, attachment in files.shown_in(page):
+            cited = unquote(page[start + 4 : end]) if page[start:end][:4].lower() == "cid:" else ""
+            own = pictures.content_id(attachment) or cited or f"{numbers[attachment]}@msgfs.invalid"
+            if ids.setdefault(attachment, _url(own)) != cited:
+                pieces += page[position:start], f"cid:{quote(ids[attachment], '@$=+')}"
+                position = end
+        parts = [_text("text/html", "".join(pieces) + page[position:])]
+        for attachment in [each for each in numbers if each in ids]:
+            parts += _files(attachment, numbers.pop(attachment), "inline", ids[attachment])
+        return self._multipart("related", parts, type="text/html")
 
     def _page_from_rtf(self, message: Message, numbers: dict[Attachment, int]) -> Iterator[_Part]:
         """Yield native RTF as HTML, and take the pictures that it shows out of `numbers`."""
@@ -141,8 +152,7 @@ class _Writer:
                 numbers.pop(attachment, None)
             parts = [_text("text/html", page.html)]
             for content_id, picture in page.pictures.items():
-                parts.append(_file(picture, "inline", None))
-                parts[-1].fields.append(fields.structured("Content-ID", f"<{_url(content_id)}>"))
+                parts.append(_file(picture, "inline", None, content_id))
             yield self._multipart("related", parts, type="text/html")
 
     def _calendar(self, message: Message, problems: list[str]) -> Iterator[_Part]:
@@ -217,15 +227,19 @@ def _text(kind: str, text: str) -> _Part:
     return _Part(described, [body, b"=\r\n" if body and not body.endswith(b"\n") else b""])
 
 
-def _files(attachment: Attachment, number: int, disposition: str) -> list[_Part]:
+def _files(
+    attachment: Attachment, number: int, disposition: str, content_id: str = ""
+) -> list[_Part]:
     """Return a part for each file in an attachment. A Content-ID can stand for only one file."""
     files = payloads.files(attachment, number)
     if len(files) == 1:
-        return [_file(files[0], disposition, attachment)]
+        return [_file(files[0], disposition, attachment, content_id)]
     return [_file(each, "attachment", None) for each in files]
 
 
-def _file(payload: payloads.Payload, disposition: str, attachment: Attachment | None) -> _Part:
+def _file(
+    payload: payloads.Payload, disposition: str, attachment: Attachment | None, content_id: str = ""
+) -> _Part:
     name, kind, data = payload
     if kind.startswith(("message/", "multipart/")):
         kind = UNKNOWN_TYPE  # These may not be base64, which alone keeps their bytes.
@@ -235,7 +249,7 @@ def _file(payload: payloads.Payload, disposition: str, attachment: Attachment | 
         fields.with_parameters("Content-Type", kind, charset=charset or "", name=name),
         fields.with_parameters("Content-Disposition", disposition, filename=name),
     ]
-    if attachment and (content_id := _content_id(attachment)):
+    if content_id := content_id or (pictures.content_id(attachment) if attachment else ""):
         described.append(fields.structured("Content-ID", f"<{_url(content_id)}>"))
     if attachment and (location := attachment.value("PidTagAttachContentLocation")):
         described.append(fields.structured("Content-Location", _url(location)))
@@ -249,18 +263,6 @@ def _encoded(described: list[Field], data: Blob) -> _Part:
         yield from lines
 
     return _Part([*described, fields.structured("Content-Transfer-Encoding", "base64")], body())
-
-
-def _is_inline(attachment: Attachment, cited: set[str]) -> bool:
-    if attachment.message:
-        return False
-    is_flagged = (attachment.value("PidTagAttachFlags") or 0) & _ATT_MHTML_REF
-    is_located = bool(is_flagged and attachment.value("PidTagAttachContentLocation"))
-    return is_located or _content_id(attachment).lower() in cited
-
-
-def _content_id(attachment: Attachment) -> str:
-    return (attachment.value("PidTagAttachContentId") or "").strip("<> ")
 
 
 def _url(text: str) -> str:

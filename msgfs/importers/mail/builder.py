@@ -5,7 +5,6 @@ import re
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from urllib.parse import unquote
 
 from msgfs import limits
 from msgfs.errors import FormatError, LimitError
@@ -17,7 +16,7 @@ from msgfs.mime import cms, media_types
 from msgfs.mime.content import CMS, MAIL, SEALED, Body, MailContent, MailFile, content_id, signed
 from msgfs.mime.entities import Entity
 from msgfs.mime.reader import MailReader
-from msgfs.msg import mail_state
+from msgfs.msg import mail_state, pictures
 from msgfs.msg.library import new_message
 from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message
@@ -85,11 +84,13 @@ def _fill(message: Message, mail: Entity, reader: MailReader, state: State) -> N
     else:
         content = MailContent(mail, reader)
         _store_body(message, content.body)
-        cited = re.findall(r"(?i)cid:([^\s\"'<>)]+)", content.body.html or "")
-        cited_ids = {unquote(each).lower() for each in cited}
         for number, file in enumerate(content.files, 1):
             if file.media_type not in (MAIL, "message/global") or not _embed(message, file, reader):
-                _attach(message, file, number, cited_ids, content.body.html or "")
+                _attach(message, file, number)
+        files = pictures.among(each for each in message.attachments if not each.message)
+        for _, _, picture in files.shown_in(content.body.html or ""):
+            picture.set_value("PidTagAttachFlags", _ATT_MHTML_REF)
+            picture.set_value("PidTagAttachmentHidden", True)
 
 
 def _seal(
@@ -141,7 +142,7 @@ def _embed(message: Message, file: MailFile, outer: MailReader) -> bool:
     return True
 
 
-def _attach(message: Message, file: MailFile, number: int, cited_ids: set[str], page: str) -> None:
+def _attach(message: Message, file: MailFile, number: int) -> None:
     extension = media_types.extension(file.media_type) or magic_numbers.extension(file.data)
     name = file.name if file.name.strip() else f"attachment-{number}{extension}"
     attachment = message.attach(name, file.data)
@@ -156,6 +157,3 @@ def _attach(message: Message, file: MailFile, number: int, cited_ids: set[str], 
     ):
         if value:
             attachment.set_value(property_name, value.replace("\0", ""))
-    if identifier.lower() in cited_ids or (location and location in page):
-        attachment.set_value("PidTagAttachFlags", _ATT_MHTML_REF)
-        attachment.set_value("PidTagAttachmentHidden", True)
