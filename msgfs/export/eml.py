@@ -10,10 +10,9 @@
         text/calendar               for an appointment or a meeting message
       the other attachments
 
-A multipart with one part is that part.
+A multipart with one part is that part. A report that came as `multipart/report` is one again.
 """
 
-import binascii
 import re
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
@@ -23,11 +22,12 @@ from urllib.parse import quote, unquote
 
 from msgfs.contents import inspection
 from msgfs.errors import FormatError
-from msgfs.export import headers, payloads
-from msgfs.mime import cms, fields
+from msgfs.export import headers, items, payloads
+from msgfs.mime import cms, fields, transfer
+from msgfs.mime.content import REPORT_TYPES
 from msgfs.mime.fields import Field
 from msgfs.mime.media_types import UNKNOWN_TYPE
-from msgfs.msg import kinds, pictures, protection, smime
+from msgfs.msg import kinds, pictures, protection, smime, transport
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bodies import with_lf
 from msgfs.msg.envelope import Resolver
@@ -39,6 +39,9 @@ from msgfs.storage.spool import spooled
 Pieces = Iterable["bytes | Pieces"]
 
 _EIGHT_BIT = fields.structured("Content-Transfer-Encoding", "8bit")
+_REPORT = "multipart/report"
+#: What can go into mail as it is, with no line that ends a part or starts a message in an mbox.
+_PLAIN_LINES = re.compile(rb"(?:(?!--|>*From )[^\0\r\n]{0,998}+(?:\r\n|\Z))*+")
 _URL_SAFE = "!#$%&'*+,-./:;=?@[]^_`{|}~"
 
 
@@ -95,7 +98,11 @@ class _Writer:
         for attachment, number in numbers.items():
             kind = protection.RIGHTS_TYPE if attachment is rights_managed else ""
             parts += self._attachment(attachment, number, kind)
-        whole = self._multipart("mixed", parts)
+        parts += (_file(each, "attachment", None) for each in items.files(message, self._resolve))
+        if report_type := _report_type(message, parts):
+            whole = self._multipart("report", parts, report_type=report_type)
+        else:
+            whole = self._multipart("mixed", parts)
         yield fields.block(
             [
                 *headers.of(message, self._resolve),
@@ -180,6 +187,8 @@ class _Writer:
         if not attachment.message:
             return _files(attachment, number, "attachment")
         name = re.sub(r"(?i)\.(msg|eml)$", "", attachment.name) or f"attachment-{number}"
+        if files := items.in_place_of(attachment.message, name, self._resolve):
+            return [_file(each, "attachment", None) for each in files]
         described = [
             fields.structured("Content-Type", "message/rfc822"),
             fields.with_parameters("Content-Disposition", "attachment", filename=f"{name}.eml"),
@@ -221,10 +230,7 @@ def _text(kind: str, text: str) -> _Part:
         fields.with_parameters("Content-Type", kind, charset="utf-8"),
         fields.structured("Content-Transfer-Encoding", "quoted-printable"),
     ]
-    # A soft line break ends the last line without adding to the text; the x keeps room for it.
-    data = with_lf(text).encode(errors="replace") + b"x"
-    body = binascii.b2a_qp(data)[:-1].replace(b"\n", b"\r\n")
-    return _Part(described, [body, b"=\r\n" if body and not body.endswith(b"\n") else b""])
+    return _Part(described, [transfer.to_quoted_printable(with_lf(text).encode(errors="replace"))])
 
 
 def _files(
@@ -241,7 +247,10 @@ def _file(
     payload: payloads.Payload, disposition: str, attachment: Attachment | None, content_id: str = ""
 ) -> _Part:
     name, kind, data = payload
-    if kind.startswith(("message/", "multipart/")):
+    is_status = (
+        kind.endswith(REPORT_TYPES) and len(data) < CHUNK and _PLAIN_LINES.fullmatch(data[:])
+    )
+    if kind.startswith(("message/", "multipart/")) and not is_status:
         kind = UNKNOWN_TYPE  # These may not be base64, which alone keeps their bytes.
     is_text = kind.startswith("text/")
     charset = attachment.value("PidTagTextAttachmentCharset") if attachment and is_text else ""
@@ -253,7 +262,18 @@ def _file(
         described.append(fields.structured("Content-ID", f"<{_url(content_id)}>"))
     if attachment and (location := attachment.value("PidTagAttachContentLocation")):
         described.append(fields.structured("Content-Location", _url(location)))
-    return _encoded(described, data)
+    return _Part([*described, _EIGHT_BIT], [data[:]]) if is_status else _encoded(described, data)
+
+
+def _report_type(message: Message, parts: list[_Part]) -> str:
+    """Return the `report-type` if the second of two or three parts is a report (RFC 6522 3)."""
+    if len(parts) not in (2, 3) or not parts[1].fields:
+        return ""
+    kind = parts[1].fields[0].value.partition(";")[0]
+    if not kind.endswith(REPORT_TYPES):
+        return ""
+    was_report = transport.Header(message).field("Content-Type").lower().startswith(_REPORT)
+    return kind.partition("/")[2] if was_report or kinds.is_a(message, "REPORT") else ""
 
 
 def _encoded(described: list[Field], data: Blob) -> _Part:

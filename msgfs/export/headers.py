@@ -40,6 +40,8 @@ _IDENTIFIER = re.compile(r"[!-;=?-~]{1,900}")
 def of(message: Message, resolve: Resolver | None) -> list[Field]:
     arrived = list(fields.Header(transport.stored_text(message)))
     first = {field.key: field.value for field in reversed(arrived)}
+    for kind in first.keys() & envelope.KINDS:  # Mail programs add up the fields of one kind.
+        first[kind] = ", ".join(field.value for field in arrived if field.key == kind)
     stale, added = set(), []
     for name, field in _replacements(message, resolve, first):
         stale.add(name.lower())
@@ -108,15 +110,29 @@ def _address_field(name: str, people: list[Person]) -> Field | None:
 
 def _names(value: str, person: Person) -> bool:
     """Return True if a `From` or `Sender` field has this person; `From` may have several."""
-    return person.smtp.lower() in _listed(value)
+    return person.smtp.lower() in _listed(value) or _key(person) in _keys(value)
 
 
 def _lists(value: str, people: list[Person]) -> bool:
     """Return True if a field has just these people; those without SMTP address match anyone."""
+    if list(map(_key, people)) == _keys(value):
+        return True
     listed = _listed(value)
     known = {person.smtp.lower() for person in people if person.smtp}
     unknown = sum(not person.smtp for person in people)
     return known <= listed and len(listed - known) <= unknown and (bool(listed) or not people)
+
+
+def _key(person: Person) -> str:
+    """Return what tells apart even those who have a local address, such as `root`, or none."""
+    return (person.smtp or person.address or person.name).lower()
+
+
+def _keys(value: str) -> list[str]:
+    return [
+        (address or charsets.decode_words(name).strip()).lower()
+        for name, address in address_lists.mailboxes(value)
+    ]
 
 
 def _listed(value: str) -> set[str]:

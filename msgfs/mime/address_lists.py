@@ -8,15 +8,23 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+_COMMENT = r"\((?:[^()\\]|\\.|%s)*+\)"
+_NESTED_COMMENT = _COMMENT % (_COMMENT % (_COMMENT % (_COMMENT % "(?!)")))
+_QUOTED = r'"(?:[^"\\]|\\.)*+"'
 _TOKEN = re.compile(
-    r"""(?P<quoted>"(?:[^"\\]|\\.)*+")
-      | (?P<comment>\((?:[^()\\]|\\.|\([^()]*+\))*+\))
-      | (?P<angle><[^<>]*+>)
+    rf"""(?P<quoted>{_QUOTED})
+      | (?P<comment>{_NESTED_COMMENT})
+      | (?P<angle><(?:{_QUOTED}(?=\s*+[@.])|[^<>])*+>)
       | (?P<separator>[,;:])
       | (?P<blank>\s+)
       | (?P<word>=\?[^?\s]++\?[bBqQ]\?[^?]*+\?=|\[[^\[\]\s]*+\]|(?:\\.|[^\s"(<,;:\[])++|.)""",
     re.VERBOSE,
 )
+#: A quoted string, or else what may stand between the words of an address (RFC 5322 4.4).
+_GAP = re.compile(rf"({_QUOTED})|(?<=[.@])\s++|(?<!\s)\s++(?=[.@])")
+_QUOTED_OR_COMMENT = re.compile(rf"({_QUOTED})|{_NESTED_COMMENT}")
+#: The name of an account on the machine that the mail was sent on.
+_LOCAL_NAME = re.compile(r"[A-Za-z0-9_][\w.+%!$-]*", re.ASCII)
 _NOBODY = re.compile(r"(?i)(un(disclosed|listed)[- ]recipients?|recipient list \w+( \w+)?)\b.*")
 
 
@@ -33,25 +41,24 @@ def mailboxes(value: str) -> list[Mailbox]:
     The members of a group stand for it, and a group without any is a person without an address.
     """
     people: list[Mailbox] = []
-    group = surname = ""
+    group, before = "", None
     for tokens, separator in _items(value):
         person = _mailbox(tokens)
-        if separator == ":" and not person.address:
-            group = person.name
+        kinds = {token.lastgroup for token in tokens}
+        is_phrase = "angle" not in kinds and "@" not in person.address
+        if separator == ":" and is_phrase:
+            group = _phrase(tokens)
             continue
-        if surname:
+        if before and person.name and "angle" in kinds:
             # Some programs do not quote `Doe, Jane <jane@example.com>`.
-            if person.name and person.address:
-                person = person._replace(name=f"{surname}, {person.name}")
-            else:
-                people.append(Mailbox(surname, ""))
-        surname = person.name if separator == "," and not person.address else ""
-        if any(person) and not surname:
+            people[-1] = person._replace(name=f"{before}, {person.name}")
+        elif any(person) and not (kinds <= {"comment", "blank"} and (people or group or separator)):
             people.append(person)
-        elif group and not surname:
+        elif group:
             people.append(Mailbox(group, ""))
-        group = ""
-    return [each for each in people if each.address or not _NOBODY.fullmatch(each.name)]
+        may_be_surname = separator == "," and is_phrase and "comment" not in kinds
+        group, before = "", _phrase(tokens) if may_be_surname else None
+    return [p for p in people if "@" in p.address or not _NOBODY.fullmatch(p.address or p.name)]
 
 
 def mailbox(text: str) -> Mailbox:
@@ -83,25 +90,40 @@ def _is_address(token: re.Match[str]) -> bool:
 
 
 def _mailbox(tokens: list[re.Match[str]]) -> Mailbox:
-    angles = [token for token in tokens if token.lastgroup == "angle"]
-    if angles:
-        address = angles[-1][0][1:-1].strip()
+    comments = " ".join(
+        re.sub(r"\\(.)", r"\1", token[0][1:-1]).strip() for token in tokens if token["comment"]
+    )
+    if angles := [token for token in tokens if token["angle"]]:
+        address = _closed_up(_QUOTED_OR_COMMENT.sub(r"\1", angles[-1][0][1:-1]))
         if address.startswith("@"):  # An obsolete route precedes it.
             address = address.rpartition(":")[2]
-        named = [token for token in tokens if token is not angles[-1]]
-        name = "".join(unquoted(each[0]) for each in named)
-    elif any(map(_is_address, tokens)):
-        plain = "".join(token[0] for token in tokens if not token["comment"]).strip()
-        comments = [token[0][1:-1] for token in tokens if token["comment"]]
-        *words, address = plain.split() if '"@' not in plain and " @" not in plain else [plain]
-        if "@" not in address:
-            words, address = [], plain
-        name = " ".join([*(word.strip('"') for word in words), *comments])
-        address = address.lstrip("<").rstrip(">")
-    else:
-        name = "".join(unquoted(each[0]) for each in tokens)
-        address = ""
-    return Mailbox(name.strip(), address)
+        name = _phrase([token for token in tokens if token is not angles[-1]])
+        return Mailbox(name or comments, address)
+    plain = "".join(token[0] for token in tokens if not token["comment"]).strip()
+    if not any(map(_is_address, tokens)):
+        if _LOCAL_NAME.fullmatch(plain):
+            return Mailbox(comments, plain)
+        return Mailbox(_phrase(tokens) or comments, "")
+    *words, address = re.findall(rf"(?:{_QUOTED}|\S)+", plain)
+    if address.startswith((".", "@")) or "@" not in address:
+        *words, address = re.findall(rf"(?:{_QUOTED}|\S)+", _closed_up(plain))
+    if "@" not in address:
+        words, address = [], plain
+    return Mailbox(" ".join(map(unquoted, words)) or comments, address.lstrip("<").rstrip(">"))
+
+
+def _phrase(tokens: list[re.Match[str]]) -> str:
+    """Return the words of a name, without comments, and with one blank between them."""
+    pieces = [""]
+    for token in tokens:
+        is_gap = token["comment"] or token["blank"]
+        if not is_gap or pieces[-1] != " ":
+            pieces.append(" " if is_gap else unquoted(token[0]))
+    return "".join(pieces).strip()
+
+
+def _closed_up(address: str) -> str:
+    return _GAP.sub(r"\1", address.strip())
 
 
 def unquoted(phrase: str) -> str:

@@ -45,6 +45,15 @@ def decode(data: bytes, label: str, *others: str | None) -> tuple[str, str | Non
     return text, codec
 
 
+def escape_raw_bytes(header: bytes) -> bytes:
+    """Encode the bytes above 127 that a sender left in a word, since its charset is theirs too."""
+
+    def escaped(word: re.Match[str]) -> str:
+        return re.sub("[\x80-\xff]", lambda byte: f"={ord(byte[0]):02X}", word[0])
+
+    return re.sub(_ENCODED_WORD, escaped, header.decode("latin-1")).encode("latin-1")
+
+
 def decode_words(value: str, read: Callable[[bytes, str], tuple[str, object]] = decode) -> str:
     """Return a header value with its encoded words (RFC 2047) turned into text by `read`."""
 
@@ -56,7 +65,7 @@ def decode_words(value: str, read: Callable[[bytes, str], tuple[str, object]] = 
             if not joined or joined[-1][0] != label:
                 joined.append((label, bytearray()))
             if encoding in "bB":
-                joined[-1][1].extend(transfer.decode(data, "base64")[0])
+                joined[-1][1].extend(transfer.from_base64(data)[0])
             else:
                 joined[-1][1].extend(binascii.a2b_qp(data, header=True))
         return "".join(read(bytes(data), label)[0] for label, data in joined)

@@ -1,22 +1,26 @@
 """The tree of MIME parts, sorted into what a message has: one body and a list of attachments."""
 
 import html
+import os
 import re
 from typing import NamedTuple
 
 from msgfs import limits
 from msgfs.errors import FormatError, LimitError
 from msgfs.html import pages
-from msgfs.mime import cms
-from msgfs.mime.entities import Entity
+from msgfs.mime import cms, media_types, transfer
+from msgfs.mime.entities import Entity, section
 from msgfs.mime.media_types import UNKNOWN_TYPE
 from msgfs.mime.reader import MailReader
 from msgfs.storage.blob import Blob
 
 MAIL = "message/rfc822"
+#: How the types end of the parts that make a `multipart/report`.
+REPORT_TYPES = ("delivery-status", "disposition-notification", "feedback-report")
 SEALED = ("multipart/signed", "multipart/encrypted")
 CMS = ("application/pkcs7-mime", "application/x-pkcs7-mime")
 _RELATED = "multipart/related"
+_APPLE_HEADER = "application/applefile"
 _RTF = ("application/rtf", "text/rtf")
 #: Signatures within signatures that are opened.
 _MOST_LAYERS = 4
@@ -60,17 +64,20 @@ class MailContent:
         if not joins_texts:
             self.files.sort(key=lambda file: file.part is None)
 
+    def add_alternative(self, body: Body) -> None:
+        """Add the forms that the body lacks. One that it has otherwise becomes a file."""
+        self.body = self._alternatives([body, self.body])
+
     def _visit(self, entity: Entity, parent_type: str, depth: int) -> Body:
         """Return what the entity adds to the body, and put the rest of it among the files."""
-        kind = entity.media_type.partition(" ")[0]
-        if "/" not in kind:
-            kind = MAIL if parent_type == "multipart/digest" else "text/plain"
+        name = self._reader.words(entity.name)
+        kind = _media_type(entity, name, parent_type)
         if kind.startswith("multipart/"):
             if depth >= limits.NESTING:
                 self.problems.append(f"MIME parts are nested more than {depth} deep")
                 self._keep(entity, "nested.eml", self.problems[-1])
                 return Body()
-            if parts := self._parts(entity):
+            if parts := self._parts(entity) or self._encoded_parts(entity):
                 return self._multipart(entity, kind, parts, depth)
             self._reader.note(f"a {kind[:40]} has no parts, and was read as text")
             kind = "text/plain"
@@ -78,7 +85,8 @@ class MailContent:
         if not is_understood:
             self.problems.append(f"a part is not valid {entity.transfer_encoding}")
             self._keep(entity, "undecoded.eml", self.problems[-1])
-        name = self._reader.words(entity.name)
+        if kind.startswith("message/") and kind.endswith(REPORT_TYPES):
+            data = re.sub(rb"\r?\n", b"\r\n", data[:])  # So it can be sent again as it is.
         is_attached = entity.field("content-disposition").lower().startswith("attachment")
         if parent_type == _RELATED:
             is_attached |= bool(content_id(entity) or entity.field("content-location"))
@@ -86,10 +94,10 @@ class MailContent:
             if kind in self._body_types:
                 if not self._joins_texts:
                     self._body_types.remove(kind)
-                return self._text(entity, kind, data)
+                return self._text(entity, kind, data[:])
             is_form = self._joins_texts and parent_type == "multipart/alternative"
             if is_form and kind in _RTF and data[:5] == b"{\\rtf":
-                return Body(rtf=data)
+                return Body(rtf=data[:])
             if self._joins_texts and kind == "text/calendar":
                 name = "event.ics"
                 self._reader.note(f"a calendar part is attached as {name}; the message is mail")
@@ -116,6 +124,12 @@ class MailContent:
             self._keep_text_around(entity, parts)
         return parts
 
+    def _encoded_parts(self, entity: Entity) -> list[Entity]:
+        """Return the parts of a multipart that was encoded as a whole, which MIME forbids."""
+        if entity.transfer_encoding not in ("base64", "quoted-printable"):
+            return []
+        return self._parts(Entity(entity.raw_header + entity.content()))
+
     def _keep_text_around(self, entity: Entity, parts: list[Entity]) -> None:
         """Keep the preamble and the epilogue, where mailing lists and filters put their notices."""
         before = entity.data[entity.body_start : parts[0].start].rstrip()
@@ -141,6 +155,8 @@ class MailContent:
         if kind == _RELATED:
             start = entity.parameter("content-type", "start").strip("<> ")
             parts.sort(key=lambda part: not start or content_id(part) != start)
+        if kind == "multipart/appledouble" and self._joins_texts:
+            return self._apple_double(parts, depth)
         # The root of related parts is the body, and is read as if it stood alone.
         bodies = [
             self._visit(part, "" if kind == _RELATED and not number else kind, depth + 1)
@@ -152,9 +168,33 @@ class MailContent:
         is_joined = self._joins_texts and kind != "multipart/alternative"
         return self._join(bodies) if is_joined else self._alternatives(bodies)
 
+    def _apple_double(self, parts: list[Entity], depth: int) -> Body:
+        """Give a file its name, and its resource fork that name after `._`, as macOS does."""
+        name = next(filter(None, (self._reader.words(part.name) for part in reversed(parts))), "")
+        first = len(self.files)
+        ordered = sorted(parts, key=lambda part: part.media_type == _APPLE_HEADER)
+        bodies = [self._visit(part, "", depth + 1) for part in ordered]
+        for number, file in enumerate(self.files[first:] if name else (), first):
+            is_fork = file.media_type == _APPLE_HEADER
+            self.files[number] = file._replace(name=f"._{name}" if is_fork else file.name or name)
+        return self._join(bodies)
+
+    def _without_uuencoded(self, data: bytes) -> bytes:
+        """Move the files that mail from before MIME has in its text to the others."""
+        pieces, position = [], 0
+        for (start, stop), stored_name, content in transfer.uuencoded_files(data):
+            name, _ = self._reader.text(stored_name.replace(b"\0", b""), "", "a file name")
+            self._reader.note(f"the uuencoded file {name[:60]} in the text became an attachment")
+            self.files.append(MailFile(name, _type_by_name(name), content))
+            pieces.append(data[position:start])
+            position = stop
+        return b"".join(pieces) + data[position:]
+
     def _text(self, entity: Entity, kind: str, data: bytes) -> Body:
         is_html = kind == "text/html"
         what, name = ("the HTML", "body.html") if is_html else ("the text", "body.txt")
+        if self._joins_texts and not is_html and b"begin " in data:
+            data = self._without_uuencoded(data)
         label = entity.parameter("content-type", "charset")
         text, is_whole = self._reader.text(data, label, what, is_html=is_html)
         if not is_whole or "\0" in text:
@@ -172,9 +212,9 @@ class MailContent:
         best = Body()
         for body in reversed(bodies):
             for form, value in body._asdict().items():
-                if not getattr(best, form):
-                    best = best if value is None else best._replace(**{form: value})
-                elif value and value != getattr(best, form):
+                if not (chosen := (getattr(best, form) or "").strip()):
+                    best = best._replace(**{form: value or getattr(best, form)})
+                elif value and value.strip() and value.strip() != chosen:
                     self._keep_form(form, value)
         return best
 
@@ -213,10 +253,12 @@ def signed(data: Blob, codepage: int | None = None, *, joins_texts: bool = False
 
     Raises `FormatError` or `LimitError` if none of it can be read.
     """
-    whole = cms.signed_content(data[:])[:] if cms.smime_type(data) else data[:]
+    whole = cms.signed_content(data[:])[:] if cms.smime_type(data) else data
     reader = MailReader(whole, codepage, lambda note: None)
     return MailContent(
-        _opened(reader.repaired(Entity(whole)), reader), reader, joins_texts=joins_texts
+        _opened(reader.repaired(Entity(section(whole, 0, len(whole)))), reader),
+        reader,
+        joins_texts=joins_texts,
     )
 
 
@@ -227,6 +269,24 @@ def _opened(entity: Entity, reader: MailReader) -> Entity:
             break
         entity = reader.repaired(Entity(cms.signed_content(data)[:]))
     return entity
+
+
+def _media_type(entity: Entity, name: str, parent_type: str) -> str:
+    """Return the stated type, or for one without a slash what the word or the name suggests."""
+    stated = entity.media_type
+    if "/" in stated.strip("/"):
+        return stated
+    if name and (stated != "text" or _type_by_name(name) != UNKNOWN_TYPE):
+        return _type_by_name(name)
+    if stated and (by_word := media_types.media_type(f".{stated}")) != UNKNOWN_TYPE:
+        return by_word
+    if stated.startswith(("application", "image", "audio", "video", "binary")):
+        return UNKNOWN_TYPE
+    return MAIL if parent_type == "multipart/digest" else "text/plain"
+
+
+def _type_by_name(name: str) -> str:
+    return media_types.media_type(os.path.splitext(name)[1])
 
 
 def content_id(part: Entity) -> str:

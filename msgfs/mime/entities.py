@@ -1,49 +1,49 @@
 """Reading MIME (RFC 2045, 2046): an entity is a header and a range of the bytes it is in.
 
-`email.parser` keeps several copies of a body and does not give back a part's own bytes, so it is
-left to read parameters only.
+`email.parser` keeps several copies of a body and does not give back a part's own bytes.
 """
 
 import re
 from collections.abc import Iterator
-from email.message import Message as Parameters
 
 from msgfs.errors import FormatError
-from msgfs.mime import charsets, fields, transfer
+from msgfs.mime import charsets, fields, parameters, transfer
+from msgfs.storage.blob import CHUNK, Blob, Extents
 
 #: The most that the header of a part may take.
 HEADER_SIZE = 1 << 18
-_FIELD_SIZE = 1 << 12
+_USUAL_HEADER_SIZE = 1 << 13
 _HEADER_START = re.compile(rb"[!-9;-~]{1,200}[ \t]{0,9}:")
-_HEADER_END = re.compile(rb"\n\r?\n")
+_HEADER_END = re.compile(rb"\n\r{0,2}\n")
+_MEDIA_TYPE = re.compile(r"""(?:\([^()]*+\)|[\s"'])*+([^\s;,("'/]*+)\s*+(/?)\s*+([^\s;,("']*+)""")
+#: The blanks that may follow a boundary.
+_PADDING = 998
 
 
 class Entity:
     """A MIME message or one of its parts: the header fields, and where the body lies."""
 
-    def __init__(self, data: bytes, start: int = 0, stop: int | None = None) -> None:
+    def __init__(self, data: Blob, start: int = 0, stop: int | None = None) -> None:
         self.data = data
         self.start = start
         self.stop = len(data) if stop is None else stop
-        self.body_start = self._end_of_header(start)
-        self.header = fields.Header(data[start : self.body_start].decode(errors="surrogateescape"))
-        self.media_type = self.field("content-type").partition(";")[0].strip().lower()
+        stored = self._stored_header()
+        self.set_header(stored, start + len(stored))
+
+    def set_header(self, raw: bytes, body_start: int) -> None:
+        """Take this header, such as a repaired one, and the body from `body_start` on."""
+        self.raw_header, self.body_start = raw, body_start
+        self.header = fields.Header(raw.decode(errors="surrogateescape"))
+        words = _MEDIA_TYPE.match(self.field("content-type").lower())
+        assert words
+        self.media_type = "".join(words.groups()) if words[2] else words[1]
 
     def field(self, key: str) -> str:
         """The value of the first header field with this name, or an empty string."""
         return self.header.field(key)
 
     def parameter(self, key: str, name: str) -> str:
-        parameters = Parameters()
-        raw = self.field(key)[:_FIELD_SIZE].encode(errors="surrogateescape")
-        parameters[key] = charsets.decode(raw, "")[0]
-        try:
-            value = parameters.get_param(name, "", key)
-        except (TypeError, ValueError):  # Sections of RFC 2231 with impossible numbers.
-            return ""
-        if isinstance(value, tuple):
-            return charsets.decode(value[2].encode("latin-1", "replace"), value[0] or "")[0]
-        return value
+        return parameters.get(self.field(key), name)
 
     @property
     def name(self) -> str:
@@ -53,40 +53,59 @@ class Entity:
     @property
     def transfer_encoding(self) -> str:
         stated = re.split("[;(]", self.field("content-transfer-encoding").lower())[0]
-        return "uuencode" if "uue" in stated else stated.strip("\"' \t")
+        stated = stated.strip("\"' \t").replace("_", "-")
+        return "uuencode" if "uue" in stated else re.sub(r"[ -]?bits?$", "bit", stated)
 
     @property
-    def body(self) -> bytes:
-        return self.data[self.body_start : self.stop]
+    def body(self) -> Blob:
+        return section(self.data, self.body_start, self.stop)
 
     def content(self) -> bytes:
         """The body, with its transfer encoding undone."""
-        return transfer.decode(self.body, self.transfer_encoding)[0]
+        return transfer.decode(self.body, self.transfer_encoding)[0][:]
 
     def parts(self) -> Iterator["Entity"]:
         """Yield the parts of a multipart, then raise `FormatError` if it is cut short."""
-        boundary = re.escape(self.parameter("content-type", "boundary").encode())
-        delimiter = re.compile(rb"\n--" + boundary + rb"(--)?[ \t]*(?=\r?\n|\Z)")
         start = None
-        for match in delimiter.finditer(self.data, self.body_start - 1, self.stop):
+        for before, after, is_last in self._boundaries():
             if start is not None:
-                stop = match.start() - (self.data[match.start() - 1] == ord("\r"))
+                stop = before - (self.data[before - 1 : before] == b"\r")
                 yield Entity(self.data, min(start, stop), stop)
-            if match[1]:
+            if is_last:
                 return
-            start = self.data.find(b"\n", match.end(), self.stop) + 1 or self.stop
+            start = after
         if start is not None:
             yield Entity(self.data, start, self.stop)
         raise FormatError(f"a {self.media_type} part has no end, so it may be cut short")
 
-    def _end_of_header(self, start: int) -> int:
-        for empty in (b"\r\n", b"\n"):
-            if self.data.startswith(empty, start, self.stop):
-                return start + len(empty)
-        if not _HEADER_START.match(self.data, start, self.stop):
-            return start  # Some programs sign bare text.
-        if match := _HEADER_END.search(self.data, start, min(self.stop, start + HEADER_SIZE)):
-            return match.end()
-        if self.stop - start >= HEADER_SIZE:
-            raise FormatError("the header of a MIME part has no end")
-        return self.stop
+    def _boundaries(self) -> Iterator[tuple[int, int, bool]]:
+        """Yield the end of the line before each, the start of the next, and if it is the last."""
+        boundary = self.parameter("content-type", "boundary").rstrip().encode()
+        pattern = re.compile(
+            rb"\n--%b(--)?[ \t]{0,%d}+(?=(\r{0,2}\n|\r?\Z))" % (re.escape(boundary), _PADDING)
+        )
+        for offset in range(self.body_start - 1, self.stop, CHUNK):
+            block = self.data[
+                offset : min(offset + CHUNK + len(boundary) + 2 * _PADDING, self.stop)
+            ]
+            for match in pattern.finditer(block):
+                if match.start() < CHUNK:
+                    yield offset + match.start(), offset + match.end(2), bool(match[1])
+
+    def _stored_header(self) -> bytes:
+        for size in (_USUAL_HEADER_SIZE, HEADER_SIZE):
+            block = self.data[self.start : min(self.stop, self.start + size)]
+            if empty_line := re.match(rb"\r?\n", block):
+                return empty_line[0]
+            if not _HEADER_START.match(block):
+                return b""  # Some programs sign bare text.
+            if end := _HEADER_END.search(block):
+                return block[: end.end()]
+            if len(block) < size:
+                return block
+        raise FormatError("the header of a MIME part has no end")
+
+
+def section(data: Blob, start: int, stop: int) -> Blob:
+    """Return a range of a blob, which is loaded only if it is small."""
+    return data[start:stop] if stop - start < CHUNK else Extents(data, [(start, stop - start)])

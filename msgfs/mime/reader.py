@@ -3,13 +3,15 @@
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import islice
 
 from msgfs.errors import FormatError
 from msgfs.html import pages
 from msgfs.mapi import codepages
-from msgfs.mime import charsets, fields, recognise, transfer
+from msgfs.mime import charsets, fields, mbox, recognise, transfer
 from msgfs.mime.entities import Entity
 from msgfs.mime.fields import Field
+from msgfs.storage.blob import Blob
 
 _WELL_KNOWN_FIELD = re.compile(
     rb"(?im)^(?:content-[a-z-]+|mime-version|from|sender|to|cc|bcc|date|subject|message-id"
@@ -17,61 +19,60 @@ _WELL_KNOWN_FIELD = re.compile(
 )
 #: A line of a header that neither starts a field nor continues one.
 _STRAY_LINE = re.compile(rb"(?m)^(?<!;\n)(?<!;\r\n)(?![!-9;-~]{1,200}[ \t]*:|[ \t]|\r*$)")
-_NEXT_IN_MBOX = re.compile(rb"\n\r?\nFrom .{0,400}\d:\d\d.{0,40}\n[!-9;-~]{1,200}:")
 _CHARSET = re.compile(rb"""(?i)charset\s*=\s*["']?([\w.:-]{1,40})""")
+_WORD_CHARSET = re.compile(rb"=\?([\w.:-]{1,40})\?[bBqQ]\?")
 _CHARSET_SEARCH_SIZE = 1 << 16
 
 
 class MailReader:
     """A decoder for the entities of one piece of mail, which gives each guess to `note`."""
 
-    def __init__(self, data: bytes, codepage: int | None, note: Callable[[str], object]) -> None:
+    def __init__(self, data: Blob, codepage: int | None, note: Callable[[str], object]) -> None:
         """`codepage` is that of text which names no character set and is not UTF-8."""
         self.note = note
         self.codepage = codepage
-        before, data = recognise.as_sent(data)
-        if b"From " in before and _NEXT_IN_MBOX.search(data):
+        if any(islice(mbox.spans(data), 1, 2)):
             note("this looks like an mbox, but was read as one message")
-        self._has_bare_lf = not data[: data.find(b"\n") + 1].endswith(b"\r\n")
+        self._data = recognise.as_sent(data)
+        self._start = start = self._data[:_CHARSET_SEARCH_SIZE]
+        self._has_bare_lf = not start[: start.find(b"\n") + 1].endswith(b"\r\n")
         # Text that names no character set is likely to be in one that the mail names elsewhere.
-        labels = _CHARSET.findall(data, 0, _CHARSET_SEARCH_SIZE)
+        labels = [*_CHARSET.findall(start), *_WORD_CHARSET.findall(start)]
         named = (charsets.codec_for(label.decode()) for label in labels)
         self._fallback = codepages.codec(codepage or 0) or next(
             (codec for codec in named if codec and not codec.startswith("utf")), "cp1252"
         )
-        self._data = data
 
     def top(self) -> Entity:
         """The whole mail. Raises `FormatError` if it has no header."""
-        if other := recognise.other_format(self._data):
+        if other := recognise.other_format(self._start):
             raise FormatError(f"not Internet mail: it is {other}")
         entity = Entity(self._data)
-        if not _WELL_KNOWN_FIELD.search(self._data, 0, entity.body_start):
+        if not _WELL_KNOWN_FIELD.search(entity.raw_header):
             raise FormatError("not Internet mail: it starts with no header such as From or Subject")
         return self.repaired(entity)
 
     def repaired(self, entity: Entity) -> Entity:
-        """The entity with a header in UTF-8 that ends where its body starts."""
-        stored = header = entity.data[entity.start : entity.body_start]
-        start_of_body = b""
+        """Give an entity a header in UTF-8 that ends where its body starts, and return it."""
+        header, body_start = entity.raw_header, entity.body_start
         if stray := _STRAY_LINE.search(header):
             if not header.startswith(b"--", stray.start()):
                 known = [match.end() for match in _WELL_KNOWN_FIELD.finditer(header)]
                 stray = _STRAY_LINE.search(header, max(known, default=0))
             if stray:
                 self.note("no empty line ends a header; the body starts at its first other line")
-                header, start_of_body = header[: stray.start()] + b"\r\n", header[stray.start() :]
+                header, body_start = header[: stray.start()] + b"\r\n", entity.start + stray.start()
             else:
                 self.note("a header line that is no field was joined to the line before it")
         if not header.isascii() or b"\x1b$" in header:
-            lines = header.splitlines(keepends=True)
+            lines = charsets.escape_raw_bytes(header).splitlines(keepends=True)
             texts = [self.text(line, "", "a header") for line in lines]
             header = "".join(text for text, _ in texts).encode()
             if not all(is_whole for _, is_whole in texts):
                 self.note("a header has bytes that cannot be decoded, and shows U+FFFD")
-        if header == stored:
-            return entity
-        return Entity(header + start_of_body + entity.body)
+        if header != entity.raw_header:
+            entity.set_header(header, body_start)
+        return entity
 
     def words(self, value: str) -> str:
         """The text of a header field, with its encoded words (RFC 2047) decoded."""
@@ -82,17 +83,16 @@ class MailReader:
 
     def exact(self, entity: Entity, header: Iterable[Field]) -> bytes:
         """The entity as it was sent, with other header fields, so that a signature still holds."""
-        body = entity.body
+        body = entity.body[:]
         is_binary = re.search(rb"(?im)^content-transfer-encoding:\s*binary", body)
         return fields.block(header) + (body if is_binary else self._with_crlf(body))
 
-    def content(self, entity: Entity) -> tuple[bytes, bool]:
+    def content(self, entity: Entity) -> tuple[Blob, bool]:
         """The body without its transfer encoding, and whether all of it was understood."""
         body, encoding = entity.body, entity.transfer_encoding
         if encoding not in transfer.KNOWN:
             self.note(f"a part in the transfer encoding {encoding[:40]} was left as it is")
-        is_lines = encoding not in ("binary", "base64")
-        return transfer.decode(self._with_crlf(body) if is_lines else body, encoding)
+        return transfer.decode(body, encoding)
 
     def text(
         self, data: bytes, label: str, what: str, *, is_html: bool = False

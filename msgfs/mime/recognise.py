@@ -3,6 +3,8 @@
 import re
 
 from msgfs import typed_text
+from msgfs.mime.entities import section
+from msgfs.storage.blob import Blob
 
 #: How many of a file's first bytes `is_mail` needs.
 SAMPLE_SIZE = 1 << 15
@@ -20,7 +22,7 @@ _CALENDAR_OR_CARD = re.compile(rb"(?i)BEGIN:(VCALENDAR|VCARD)\b")
 
 def is_mail(start: bytes) -> bool:
     """Return True if a file that starts so is mail: it has two of the usual header fields."""
-    header = _HEADER.match(as_sent(start)[1].lower())
+    header = _HEADER.match(as_sent(start)[:].lower())
     return header is not None and len(set(_MAIL_FIELD.findall(header[0]))) > 1
 
 
@@ -30,14 +32,14 @@ def other_format(data: bytes) -> str | None:
     return ("a vCard" if match[1].upper() == b"VCARD" else "iCalendar") if match else None
 
 
-def as_sent(data: bytes) -> tuple[bytes, bytes]:
-    """Return the lines before the header, and the mail, without a byte-order mark or UTF-16."""
+def as_sent(data: Blob) -> Blob:
+    """Return mail without what editors and mailboxes add: a mark, UTF-16, a line above it."""
     for mark, codec in typed_text.MARKS:
-        if data.startswith(mark):
-            data = data[len(mark) :]
-            data = data if codec == "utf-8" else data.decode(codec, "replace").encode()
+        if data[: len(mark)] == mark:
+            data = section(data, len(mark), len(data))
+            data = data if codec == "utf-8" else data[:].decode(codec, "replace").encode()
             break
-    if b"\n" not in data:
-        data = data.replace(b"\r", b"\r\n")
-    before = _BEFORE_HEADER.match(data)
-    return (before[0], data[before.end() :]) if before else (b"", data)
+    if b"\n" not in data[:SAMPLE_SIZE]:
+        data = data[:].replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    before = _BEFORE_HEADER.match(data[:SAMPLE_SIZE])
+    return section(data, before.end() if before else 0, len(data))

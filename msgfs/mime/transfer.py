@@ -3,36 +3,122 @@
 import binascii
 import re
 import string
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from contextlib import suppress
+
+from msgfs.storage.blob import CHUNK, Blob
 
 KNOWN = ("", "7bit", "8bit", "binary", "base64", "quoted-printable", "uuencode")
 
-_BASE64 = f"{string.ascii_letters}{string.digits}+/=".encode()
-_NOT_BASE64 = bytes(range(256)).translate(None, _BASE64)
-_UUENCODED = re.compile(rb"(?ms)\A\s*+begin [0-7]+ [^\n]*+\n(.*)^end\s*+\Z")
+_LETTERS = f"{string.ascii_letters}{string.digits}+/".encode()
+_NOT_BASE64 = bytes(range(256)).translate(None, _LETTERS + b"=")
+#: Large base64 is indexed, and decoded, in blocks of this size.
+_BLOCK = 1 << 16
+_UUENCODED = re.compile(
+    rb"(?m)^begin [0-7]{3,4} ([^\r\n]*+)\r?\n((?:[ -`]{0,90}+\r?\n)*+)end[ \t]*+(?:\r?\n|\Z)"
+)
+#: Blanks at the end of a line were added on the way (RFC 2045 6.7, rule 3).
+_PADDED_SOFT_BREAK = re.compile(rb"=[ \t]++(?=\r?\n)")
+_UNPRINTABLE = re.compile(rb"(?m)[^\n\t -<>-~]++|[ \t]$")
+#: An mbox would quote these lines, and SMTP would take the last for the end.
+_RISKY_START = re.compile(rb"(?m)^(?=>*+From |\.$).")
+#: With the start of the line encoded, and a soft line break, this makes 76.
+_LONGEST_LINE = 73
+_PIECE = re.compile(rb".{1,%d}(?<!=)(?<!=.)" % _LONGEST_LINE)
 
 
-def decode(body: bytes, encoding: str) -> tuple[bytes, bool]:
+def decode(body: Blob, encoding: str) -> tuple[Blob, bool]:
     """Return the data in a body, and whether the body holds nothing else."""
     if encoding == "base64":
-        return _from_base64(body)
-    if encoding == "uuencode" and (match := _UUENCODED.match(body)):
+        starts = _index(body) if len(body) >= CHUNK else None
+        return (_LargeBase64(body, starts), True) if starts else from_base64(body[:])
+    if encoding == "quoted-printable":
+        return binascii.a2b_qp(_PADDED_SOFT_BREAK.sub(b"=", body[:])), True
+    if encoding != "uuencode":
+        return body, True
+    text = body[:].strip()
+    for (start, stop), _, data in uuencoded_files(text):
+        return data, stop - start == len(text)
+    return body, False
+
+
+def uuencoded_files(text: bytes) -> Iterator[tuple[tuple[int, int], bytes, bytes]]:
+    """Yield the span, the name and the data of each file from `begin` to `end` in a text."""
+    for match in _UUENCODED.finditer(text):
         with suppress(binascii.Error):
-            return b"".join(binascii.a2b_uu(line) for line in match[1].splitlines() if line), True
-    is_quoted = encoding == "quoted-printable"
-    return binascii.a2b_qp(body) if is_quoted else body, encoding != "uuencode"
+            yield match.span(), match[1].strip(), b"".join(map(_uu_line, match[2].splitlines()))
 
 
-def _from_base64(body: bytes) -> tuple[bytes, bool]:
+def from_base64(body: bytes) -> tuple[bytes, bool]:
     """Decode base64 whose padding may be missing, or stand between separately encoded pieces."""
     has_words = b" " in body and re.search(rb"\S +\S", body)
-    is_whole = not has_words and not body.translate(None, _BASE64 + string.whitespace.encode())
+    is_whole = not has_words and not body.translate(None, _LETTERS + b"= \t\r\n\v\f")
     if is_whole and b"=" not in body.rstrip(b"=\r\n"):
         with suppress(binascii.Error):  # The lenient way below needs several copies of the body.
             return binascii.a2b_base64(body), True
     # Mailing lists put their footer below the data, after an empty line.
     if not is_whole and (gap := re.search(rb"[\w+/=]\r?\n\r?\n", body)):
         body = body[: gap.end()]
-    pieces = filter(None, body.translate(None, _NOT_BASE64).split(b"="))
-    padded = ((piece[:-1] if len(piece) % 4 == 1 else piece) + b"==" for piece in pieces)
-    return b"".join(map(binascii.a2b_base64, padded)), is_whole
+    return b"".join(map(_unpadded, body.translate(None, _NOT_BASE64).split(b"="))), is_whole
+
+
+def to_quoted_printable(text: bytes) -> bytes:
+    """Encode text that has LF line ends, in CRLF lines of at most 76 characters.
+
+    A soft line break ends a last line that has no end, so nothing is added to the text.
+    """
+    lines = _UNPRINTABLE.sub(_escaped, text).split(b"\n")
+    wrapped = b"\n".join(
+        line if len(line) <= _LONGEST_LINE else b"=\n".join(_PIECE.findall(line)) for line in lines
+    )
+    return (_RISKY_START.sub(_escaped, wrapped) + b"=\n" * bool(lines[-1])).replace(b"\n", b"\r\n")
+
+
+def _escaped(match: re.Match[bytes]) -> bytes:
+    return b"=" + match[0].hex("=").upper().encode()
+
+
+def _uu_line(line: bytes) -> bytes:
+    """Decode a line. Some encoders add a check character, or fill the last group with any bits."""
+    size = (line[0] - 32) & 63 if line else 0
+    letters = line[1 : 1 + (size + 2) // 3 * 4]
+    return binascii.a2b_uu(bytes([32 + (size + 2) // 3 * 3]) + letters)[:size]
+
+
+def _unpadded(letters: bytes) -> bytes:
+    return binascii.a2b_base64((letters[:-1] if len(letters) % 4 == 1 else letters) + b"==")
+
+
+def _index(body: Blob) -> list[int] | None:
+    """Count the letters before each block of base64, and in all. Return None if it is not plain."""
+    starts, has_ended = [0], False
+    for offset in range(0, len(body), _BLOCK):
+        block = body[offset : offset + _BLOCK]
+        others = block.translate(None, _LETTERS)
+        padding = 0 if has_ended else block.find(b"=")
+        has_ended = padding >= 0
+        if others.translate(None, b"=\r\n") or (has_ended and block[padding:].strip(b"=\r\n")):
+            return None
+        starts.append(starts[-1] + len(block) - len(others))
+    return starts
+
+
+class _LargeBase64:
+    """The data in a large body, as a blob that decodes only the range that is read."""
+
+    def __init__(self, body: Blob, starts: list[int]) -> None:
+        self._body, self._starts = body, starts
+
+    def __len__(self) -> int:
+        return self._starts[-1] * 3 // 4
+
+    def __getitem__(self, span: slice, /) -> bytes:
+        start, stop, _ = span.indices(len(self))
+        if start >= stop:
+            return b""
+        first, last = start // 3 * 4, (stop + 2) // 3 * 4
+        block, end = bisect_right(self._starts, first) - 1, bisect_left(self._starts, last)
+        letters = self._body[block * _BLOCK : end * _BLOCK].translate(None, b"=\r\n")
+        skipped = self._starts[block]
+        return _unpadded(letters[first - skipped : last - skipped])[start % 3 :][: stop - start]

@@ -56,6 +56,11 @@ def fill_draft(message: StoredBag) -> None:
         standalone.mark_unicode(message)
 
 
+def is_default(message: StoredBag, name: str) -> bool:
+    """Return True if a property has the value that it has in a new draft."""
+    return bool(message.value(name) == _DRAFT.get(name, _COMPUTED_IN_DRAFT.get(name)))
+
+
 def fill_recipient(recipient: StoredBag, kind: int, name: str, address: str) -> None:
     """Give an empty recipient its properties. `kind` is a value of PidTagRecipientType."""
     if not recipient.is_unicode and not recipient.can_encode([name, address]):

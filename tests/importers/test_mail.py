@@ -54,7 +54,7 @@ def clean():
     made.add_alternative(PAGE, "html")
     made.get_payload()[1].add_related(PICTURE, "image", "png", cid="<logo@example.com>")
     made.add_attachment(b"\0\r\n\n", "application", "pdf", filename="Übersicht " * 9 + ".pdf")
-    made.add_attachment("one\ntwo\n", filename="lines.txt")
+    made.add_attachment("one\ntwo\n", filename="lines.txt", cte="base64")
     nested = EmailMessage(SMTP)
     nested["Subject"] = "Inner"
     nested.set_content("inside\n")
@@ -219,7 +219,7 @@ def test_spellings_of_an_encoding(field, body):
         ('"a@x, \\"b\\"" <c@x>', [('a@x, "b"', "c@x")]),
         ('"No Address":;, "a b"@x', [("No Address", ""), ("", '"a b"@x')]),
         ("undisclosed-recipients:;", []),
-        ("root, a@x", [("root", ""), ("", "a@x")]),
+        ("root, a@x", [("", "root"), ("", "a@x")]),
         (
             "Ann a@x, <@route:b@x>, c@[IPv6:::1]",
             [("Ann", "a@x"), ("", "b@x"), ("", "c@[IPv6:::1]")],

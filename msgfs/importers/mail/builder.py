@@ -5,14 +5,15 @@ import re
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import datetime
 
 from msgfs import limits
 from msgfs.errors import FormatError, LimitError
 from msgfs.filetypes import magic_numbers
 from msgfs.html import pages
-from msgfs.importers.mail import envelope
-from msgfs.mapi import codepages
-from msgfs.mime import cms, media_types
+from msgfs.importers.mail import envelope, reports, tnef_part
+from msgfs.mapi import codepages, types
+from msgfs.mime import cms, dates, media_types
 from msgfs.mime.content import CMS, MAIL, SEALED, Body, MailContent, MailFile, content_id, signed
 from msgfs.mime.entities import Entity
 from msgfs.mime.reader import MailReader
@@ -24,7 +25,7 @@ from msgfs.rtf import compression
 from msgfs.storage.blob import Blob
 from msgfs.storage.snapshot import Snapshot
 
-#: The largest piece of mail that is converted. It is held in memory, a few times over.
+#: The largest piece of mail that is converted. Signed mail is held in memory, a few times over.
 MAIL_SIZE = 1024 * limits.MIB
 #: Mail that is attached deeper than this stays a file.
 _MOST_DEPTH = 50
@@ -44,7 +45,7 @@ def message_from_mail(
     with a sentence for each thing that was guessed or moved; without it, each is a warning.
     """
     codepages.check(codepage)
-    data = Snapshot(mail).data if isinstance(mail, str | os.PathLike) else bytes(mail)
+    data = Snapshot(mail).data[:] if isinstance(mail, str | os.PathLike) else bytes(mail)
     message, notes = build(data, codepage)
     for text in notes:
         if note:
@@ -55,47 +56,76 @@ def message_from_mail(
 
 
 def build(
-    data: Blob, codepage: int | None, state: State = State.READ, *, trust_fields: bool = True
+    data: Blob,
+    codepage: int | None,
+    state: State = State.READ,
+    *,
+    trust_fields: bool = True,
+    delivered: datetime | None = None,
 ) -> tuple[Message, list[str]]:
-    """The message and its notes. With `trust_fields`, a Status field counts more than `state`."""
+    """Return the message and its notes, or raise `FormatError` or `LimitError`.
+
+    With `trust_fields`, a Status field counts more than `state`. `delivered` is the date of mail
+    whose header has none. Large attachments stay in `data` until they are read.
+    """
     if len(data) > MAIL_SIZE:
         raise LimitError(f"mail is converted up to a size of {MAIL_SIZE // limits.MIB} MiB")
     notes: list[str] = []
-    reader = MailReader(data[:], codepage, notes.append)
+    reader = MailReader(data, codepage, notes.append)
     mail = reader.top()
     message = new_message()
     _fill(
         message, mail, reader, mail_state.from_fields(mail.field, state) if trust_fields else state
     )
+    if delivered:
+        envelope.store_delivery(message, delivered)
     return message, list(dict.fromkeys(notes))
 
 
 def _fill(message: Message, mail: Entity, reader: MailReader, state: State) -> None:
-    envelope.store(message, mail, reader)
+    sealed = _sealed_content(mail, reader)
+    content = None if sealed else MailContent(mail, reader)
+    is_report = mail.media_type == "multipart/report"
+    report = reports.read(content.files) if content and is_report else None
+    envelope.store(message, mail, reader, report)
     if mail.field("x-unsent") == "1":
         state |= State.DRAFT
     for lost in mail_state.store(message, state):
         reader.note(f"the mail is marked as {str(lost.name).lower()}, which is not kept")
-    if mail.media_type in SEALED:
-        header = [field for field in mail.header if field.key.startswith("content-")]
-        _seal(message, "IPM.Note.SMIME.MultipartSigned", mail, reader.exact(mail, header), reader)
-    elif mail.media_type in CMS and cms.smime_type(data := reader.content(mail)[0]):
-        _seal(message, "IPM.Note.SMIME", mail, data, reader)
+    if content:
+        _store_content(message, content, mail, reader)
     else:
-        content = MailContent(mail, reader)
-        _store_body(message, content.body)
-        for number, file in enumerate(content.files, 1):
-            if file.media_type not in (MAIL, "message/global") or not _embed(message, file, reader):
-                _attach(message, file, number)
-        files = pictures.among(each for each in message.attachments if not each.message)
-        for _, _, picture in files.shown_in(content.body.html or ""):
-            picture.set_value("PidTagAttachFlags", _ATT_MHTML_REF)
-            picture.set_value("PidTagAttachmentHidden", True)
+        _seal(message, mail, sealed, reader)
+    if report:
+        message.set_value("PidTagMessageClass", report.message_class)
 
 
-def _seal(
-    message: Message, message_class: str, mail: Entity, data: bytes, reader: MailReader
+def _store_content(
+    message: Message, content: MailContent, mail: Entity, reader: MailReader
 ) -> None:
+    from_outlook = tnef_part.take(content, mail, reader)
+    _store_body(message, content.body)
+    for number, file in enumerate(content.files, 1):
+        if file.media_type not in (MAIL, "message/global") or not _embed(message, file, reader):
+            _attach(message, file, number)
+    if from_outlook:
+        tnef_part.merge(message, from_outlook, reader)
+    files = pictures.among(each for each in message.attachments if not each.message)
+    for _, _, picture in files.shown_in(content.body.html or ""):
+        picture.set_value("PidTagAttachFlags", _ATT_MHTML_REF)
+        picture.set_value("PidTagAttachmentHidden", True)
+
+
+def _sealed_content(mail: Entity, reader: MailReader) -> Blob:
+    """Return what is signed or encrypted as a whole, or no bytes if the mail is neither."""
+    if mail.media_type in SEALED:
+        return reader.exact(mail, (each for each in mail.header if each.key.startswith("content-")))
+    if mail.media_type in CMS and cms.smime_type(data := reader.content(mail)[0]):
+        return data
+    return b""
+
+
+def _seal(message: Message, mail: Entity, data: Blob, reader: MailReader) -> None:
     """Store signed or encrypted content untouched, in the one attachment (MS-OXOSMIME 2.1)."""
     # The body is only a copy, for programs that do not open the attachment, so it needs no notes.
     with suppress(FormatError, LimitError):
@@ -103,7 +133,8 @@ def _seal(
             _store_body(message, signed(data, reader.codepage, joins_texts=True).body)
     attachment = message.attach("smime.p7m", data)
     attachment.set_value("PidTagAttachMimeTag", mail.media_type)
-    message.set_value("PidTagMessageClass", message_class)
+    ending = ".MultipartSigned" if mail.media_type in SEALED else ""
+    message.set_value("PidTagMessageClass", f"IPM.Note.SMIME{ending}")
 
 
 def _store_body(message: Message, body: Body) -> None:
@@ -127,7 +158,7 @@ def _store_body(message: Message, body: Body) -> None:
 def _embed(message: Message, file: MailFile, outer: MailReader) -> bool:
     """Attach mail as an embedded message; return False if it has to stay a file."""
     prefix = "" if message.depth else "in attached mail, "
-    reader = MailReader(file.data[:], outer.codepage, lambda text: outer.note(prefix + text))
+    reader = MailReader(file.data, outer.codepage, lambda text: outer.note(prefix + text))
     try:
         if message.depth >= _MOST_DEPTH:
             raise FormatError(f"it is nested more than {_MOST_DEPTH} deep")
@@ -157,3 +188,9 @@ def _attach(message: Message, file: MailFile, number: int) -> None:
     ):
         if value:
             attachment.set_value(property_name, value.replace("\0", ""))
+    for parameter, property_name in (
+        ("creation-date", "PidTagCreationTime"),
+        ("modification-date", "PidTagLastModificationTime"),
+    ):
+        if moment := dates.parse(file.part.parameter("content-disposition", parameter)):
+            attachment.set_value(property_name, types.to_ticks(moment))

@@ -4,9 +4,11 @@ import re
 import struct
 from base64 import b64decode
 from contextlib import suppress
+from datetime import datetime
 from urllib.parse import unquote
 
 from msgfs import limits
+from msgfs.importers.mail import reports
 from msgfs.mapi import types
 from msgfs.mime import address_lists, dates
 from msgfs.mime.address_lists import Mailbox
@@ -33,27 +35,45 @@ _IMPORTANCE = {
 }
 _IMPORTANCE_FIELDS = ("importance", "x-priority", "priority", "x-msmail-priority")
 _SENSITIVITY = {"personal": 1, "private": 2, "company-confidential": 3}
+#: The labels of Gmail that are states, and so no categories.
+_GMAIL_STATES = ("unread", "opened", "starred")
 _SINGLE_FIELDS = ("from", "sender", "subject", "date", "message-id")
 #: How the .eml export writes an Exchange address for which it knows no SMTP address.
 _WRAPPED_ADDRESS = re.compile(r"IMCEAEX-(_[Oo]=.+)@invalid")
 
 
-def store(message: Message, mail: Entity, reader: MailReader) -> None:
+def store(
+    message: Message, mail: Entity, reader: MailReader, report: reports.MailReport | None
+) -> None:
     """Set the properties, and keep the whole header, which holds whatever they do not."""
     for key in _SINGLE_FIELDS:
         if len(set(mail.header.values(key))) > 1:
             reader.note(f"there are several {key.title()} fields; the first was taken")
     message.subject = reader.words(mail.field("subject"))
     _store_authors(message, mail, reader)
-    _store_recipients(message, mail, reader)
+    # The recipients of a delivery report are those it is about, and the header says who got it.
+    is_addressed = any("@" in address for _, address in _parsed(mail.field("to"), reader))
+    if report and report.deliveries and is_addressed:
+        for delivery in report.deliveries[: limits.RECIPIENTS]:
+            reports.store_diagnosis(
+                message.add_person("to", "", reports.address(delivery)), delivery
+            )
+    else:
+        _store_recipients(message, mail, reader)
     _store_reply_to(message, _people(mail, "reply-to", reader))
     _store_dates(message, mail, reader)
     _store_thread(message, mail, reader)
     _store_marks(message, mail, reader)
-    header = mail.data[mail.start : mail.body_start].decode(errors="replace").replace("\0", " ")
+    header = mail.raw_header.decode(errors="replace").replace("\0", " ")
     lines = with_lf(header.replace("\r\r\n", "\n")).rstrip("\n").replace("\n", "\r\n")
     if lines:
         message.set_value("PidTagTransportMessageHeaders", f"{lines}\r\n\r\n")
+
+
+def store_delivery(message: Message, delivered: datetime) -> None:
+    """Store when a mailbox got the mail, unless the header has said when it was sent or came."""
+    if "PidTagMessageDeliveryTime" not in message:
+        message.set_value("PidTagMessageDeliveryTime", types.to_ticks(delivered))
 
 
 def _people(mail: Entity, key: str, reader: MailReader) -> list[Mailbox]:
@@ -135,7 +155,19 @@ def _store_marks(message: Message, mail: Entity, reader: MailReader) -> None:
     message.set_value("PidTagSensitivity", _SENSITIVITY.get(mail.field("sensitivity").lower(), 0))
     if mail.field("disposition-notification-to"):
         message.set_value("PidTagReadReceiptRequested", True)
-    phrases = re.findall(r'(?:"(?:[^"\\]|\\.)*+"|[^,])+', mail.field("keywords"))
-    keywords = [reader.words(address_lists.unquoted(each.strip())) for each in phrases]
+    labels = _phrases(reader.words(mail.field("x-gmail-labels")))
+    keywords = [
+        *(
+            reader.words(each)
+            for value in mail.header.values("keywords")
+            for each in _phrases(value)
+        ),
+        *(label for label in labels if label.lower() not in _GMAIL_STATES),
+    ]
     if any(keywords):
-        message.set_value("PidNameKeywords", list(filter(None, keywords)))
+        message.set_value("PidNameKeywords", list(dict.fromkeys(filter(None, keywords))))
+
+
+def _phrases(value: str) -> list[str]:
+    phrases = re.findall(r'(?:"(?:[^"\\]|\\.)*+"|[^,])+', value)
+    return [address_lists.unquoted(each.strip()) for each in phrases]
