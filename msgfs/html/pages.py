@@ -10,7 +10,7 @@ from itertools import islice
 
 from msgfs import typed_text
 from msgfs.html import layout, markup
-from msgfs.mapi import codepages, detection
+from msgfs.mapi import codepages, detection, windows_codecs
 
 _US_ASCII = 20127
 _IN_CONTENT = re.compile(r"""charset\s*=\s*["']?([^\s"';]+)""", re.ASCII | re.IGNORECASE)
@@ -105,14 +105,17 @@ def _read(stored: bytes, codec: str) -> tuple[str, bool]:
     """The text, and whether at least half of what is not ASCII could be decoded."""
     if codec.startswith("utf-16") and len(stored) % 2:
         stored = stored.removesuffix(b"\0")
-    try:
-        text, fits = stored.decode(codec), True
-    except UnicodeDecodeError:
-        text = stored.decode(codec, "msgfs-windows")
-        fits = detection.fits(text)
+    text = windows_codecs.decode(stored, codec)
     if codec == "utf-7":  # The one codec that lets half a surrogate pair through.
         text = codepages.pair_surrogates(text)
-    return text.rstrip("\0"), fits
+    return text.rstrip("\0"), "\ufffd" not in text or detection.fits(text) or _is_exact(
+        stored, text, codec
+    )
+
+
+def _is_exact(stored: bytes, text: str, codec: str) -> bool:
+    """Return True if each U+FFFD in the text is stored as one."""
+    return text == stored.decode(codec, "ignore")
 
 
 def _labels(html: str) -> Iterator[tuple[int, int]]:

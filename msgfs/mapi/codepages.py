@@ -5,6 +5,7 @@ import re
 from functools import cache
 
 from msgfs.errors import InvalidValueError
+from msgfs.mapi import windows_codecs
 
 DEFAULT = 1252
 UTF8 = 65001
@@ -25,16 +26,23 @@ _CODECS = {
     10006: "mac-greek",
     10007: "mac-cyrillic",
     10008: "gbk",
+    10010: "mac-romanian",
+    10017: "mac-cyrillic",
     10029: "mac-latin2",
     10079: "mac-iceland",
     10081: "mac-turkish",
+    10082: "mac-croatian",
     20127: "cp1252",
+    20273: "cp273",
+    20424: "cp424",
     20866: "koi8-r",
     20932: "euc-jp",
     20936: "gbk",
+    20949: "cp949",
     21866: "koi8-u",
     28591: "cp1252",
-    **{28590 + part: f"iso8859-{part}" for part in (2, 3, 4, 5, 6, 7, 8, 9, 13, 15)},
+    **{28590 + part: f"iso8859-{part}" for part in (2, 3, 4, 5, 6, 7, 8, 13, 15)},
+    28599: "cp1254",
     38598: "iso8859-8",
     **dict.fromkeys((50220, 50221, 50222), "iso2022-jp-ext"),
     50225: "iso2022-kr",
@@ -159,13 +167,14 @@ def for_internet(page: int) -> int | None:
 
 def decode(data: bytes, page: int) -> str:
     """Decode text in a code page. What cannot be decoded becomes U+FFFD."""
-    return data.decode(codec(page) or "cp1252", "msgfs-windows")
+    return windows_codecs.decode(data, codec(page) or "cp1252")
 
 
 def encode(text: str, page: int) -> bytes | None:
     """Encode text in a code page, or return None if the page cannot hold it exactly."""
+    name = codec(page) or "cp1252"
     try:
-        data = text.encode(codec(page) or "cp1252", "msgfs-windows")
+        data = text.encode(name, windows_codecs.error_handler(name))
     except UnicodeError:
         return None
     return data if decode(data, page) == text else None
@@ -182,19 +191,3 @@ def is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
-
-
-def _as_windows_does(error: UnicodeError) -> tuple[str | bytes, int]:
-    """Windows maps the unassigned bytes 0x80 to 0x9F of a one-byte page to C1 controls."""
-    if isinstance(error, UnicodeDecodeError):
-        byte = error.object[error.start]
-        is_control = error.encoding == "charmap" and 0x80 <= byte <= 0x9F
-        return (chr(byte) if is_control else "\ufffd"), error.end
-    if isinstance(error, UnicodeEncodeError):
-        run = error.object[error.start : error.end]
-        if min(run) >= "\x80" and max(run) <= "\x9f":
-            return run.encode("latin-1"), error.end
-    raise error
-
-
-codecs.register_error("msgfs-windows", _as_windows_does)

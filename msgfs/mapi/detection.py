@@ -7,7 +7,7 @@ be valid UTF-8 by chance, as `Gruß…` is in 1252 and `谢谢` in 936, so valid
 import codecs
 import re
 
-from msgfs.mapi import codepages
+from msgfs.mapi import codepages, windows_codecs
 
 #: Pages in which the bytes of ordinary letters follow each other as they do in UTF-8.
 _DENSE_CODECS = ("cp874", "cp932", "cp949", "cp950", "big5", "euc", "gb", "johab", "shift")
@@ -45,7 +45,7 @@ def utf8_text(data: bytes, codec: str) -> str | None:
         return text
     pattern = _UNLIKELY_IF_DENSE if codec.startswith(_DENSE_CODECS) else _UNLIKELY
     is_unlikely = pattern.search(text) or codec == "utf-8"
-    return text if is_unlikely or "\ufffd" in data.decode(codec, "msgfs-windows") else None
+    return text if is_unlikely or "\ufffd" in windows_codecs.decode(data, codec) else None
 
 
 def fits(text: str) -> bool:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 
 from msgfs import typed_text
-from msgfs.mapi import codepages, detection
+from msgfs.mapi import codepages, detection, windows_codecs
 from msgfs.mime import transfer
 
 _ENCODED_WORD = r"=\?([^?\s*]++)[^?\s]*+\?([bBqQ])\?([^?]*)\?="
@@ -39,7 +39,7 @@ def decode(data: bytes, label: str, *others: str | None) -> tuple[str, str | Non
     if named and is_narrow and not data.isascii() and (unicode := detection.utf8_text(data, named)):
         return unicode, None
     for codec in filter(None, (named, *others, "cp1252")):
-        text = codepages.pair_surrogates(data.decode(codec, "msgfs-windows"))
+        text = codepages.pair_surrogates(windows_codecs.decode(data, codec))
         if detection.fits(text):
             break
     return text, codec
