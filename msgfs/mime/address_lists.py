@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from msgfs.mime import charsets
+
 _COMMENT = r"\((?:[^()\\]|\\.|%s)*+\)"
 _NESTED_COMMENT = _COMMENT % (_COMMENT % (_COMMENT % (_COMMENT % "(?!)")))
 _QUOTED = r'"(?:[^"\\]|\\.)*+"'
@@ -103,6 +105,10 @@ def _mailbox(tokens: list[re.Match[str]]) -> Mailbox:
     if not any(map(_is_address, tokens)):
         if _LOCAL_NAME.fullmatch(plain):
             return Mailbox(comments, plain)
+        # Some programs encode the address along with the name.
+        name, bracket, rest = charsets.decode_words(plain).rpartition("<")
+        if plain.endswith("?=") and bracket and re.fullmatch(r"[!-;=?-~]+@[\w.-]+>", rest[:300]):
+            return Mailbox(unquoted(name.strip()), rest[:-1])
         return Mailbox(_phrase(tokens) or comments, "")
     *words, address = re.findall(rf"(?:{_QUOTED}|\S)+", plain)
     if address.startswith((".", "@")) or "@" not in address:

@@ -8,9 +8,25 @@ from msgfs import typed_text
 from msgfs.mapi import codepages, detection, windows_codecs
 from msgfs.mime import transfer
 
-_ENCODED_WORD = r"=\?([^?\s*]++)[^?\s]*+\?([bBqQ])\?([^?]*)\?="
+_ENCODED_WORD = r"=\?([^?\s*]++)[^?\s]*+\?([bBqQ])\?((?:[^?]|(?<!=)\?(?!=))*+)\?="
 _ENCODED_WORDS = re.compile(rf"{_ENCODED_WORD}(?:\s*{_ENCODED_WORD})*")
 _ISO_2022_JP = 50220
+#: Labels that mail has and HTML has not, and numbers by which Windows knows a font's character set.
+_ONLY_IN_MAIL = {
+    **{
+        label: label
+        for label in ("utf-7", "utf-16", "utf-16le", "utf-16be", "utf-32le", "utf-32be")
+    },
+    **dict.fromkeys(("unicode", "ucs-2", "csunicode", "iso-10646-ucs-2"), "utf-16"),
+
+        "128": "cp932",
+        "129": "cp949",
+        "134": "gbk",
+        "136": "cp950",
+        "204": "cp1251",
+        "238": "cp1250"
+    ,
+}
 
 
 def codec_for(label: str) -> str | None:
@@ -18,8 +34,11 @@ def codec_for(label: str) -> str | None:
     label = label.strip().lower().removeprefix("unicode-1-1-")  # Exchange's reports, in UTF-7.
     if label in ("", "us-ascii", "ascii"):
         return None
-    is_only_in_mail = label in ("utf-7", "utf-16", "utf-16le", "utf-16be")
-    return label if is_only_in_mail else codepages.codec_for_label(label)
+    # `3D` is what remains of the equals sign where a header was encoded as quoted-printable.
+    spellings = (label, label.removeprefix("x-").removeprefix("3d"), f"cp{label}")
+    return _ONLY_IN_MAIL.get(label) or next(
+        filter(None, map(codepages.codec_for_label, spellings)), None
+    )
 
 
 def decode(data: bytes, label: str, *others: str | None) -> tuple[str, str | None]:
@@ -35,7 +54,10 @@ def decode(data: bytes, label: str, *others: str | None) -> tuple[str, str | Non
         others = (codepages.codec(_ISO_2022_JP),)
     elif not named and codepages.is_utf8(data):
         return data.decode(), None
-    is_narrow = named and not named.startswith("utf-16")
+    if named == "utf-16":  # Without a mark, the zeros in the upper bytes tell the order.
+        order = "be" if data[::2].count(0) > data[1::2].count(0) else "le"
+        return data.decode(f"utf-16-{order}", "replace"), named
+    is_narrow = named and not named.startswith(("utf-16", "utf-32"))
     if named and is_narrow and not data.isascii() and (unicode := detection.utf8_text(data, named)):
         return unicode, None
     for codec in filter(None, (named, *others, "cp1252")):
@@ -54,7 +76,9 @@ def escape_raw_bytes(header: bytes) -> bytes:
     return re.sub(_ENCODED_WORD, escaped, header.decode("latin-1")).encode("latin-1")
 
 
-def decode_words(value: str, read: Callable[[bytes, str], tuple[str, object]] = decode) -> str:
+def decode_words(
+    value: str, read: Callable[[bytes, str], str] = lambda data, label: decode(data, label)[0]
+) -> str:
     """Return a header value with its encoded words (RFC 2047) turned into text by `read`."""
 
     def text_of(run: re.Match[str]) -> str:
@@ -62,12 +86,12 @@ def decode_words(value: str, read: Callable[[bytes, str], tuple[str, object]] = 
         joined: list[tuple[str, bytearray]] = []
         for label, encoding, word in re.findall(_ENCODED_WORD, run[0]):
             data = word.encode(errors="replace")
-            if not joined or joined[-1][0] != label:
+            if not joined or joined[-1][0].lower() != label.lower():
                 joined.append((label, bytearray()))
             if encoding in "bB":
                 joined[-1][1].extend(transfer.from_base64(data)[0])
             else:
                 joined[-1][1].extend(binascii.a2b_qp(data, header=True))
-        return "".join(read(bytes(data), label)[0] for label, data in joined)
+        return "".join(read(bytes(data), label) for label, data in joined)
 
     return _ENCODED_WORDS.sub(text_of, value) if "=?" in value else value

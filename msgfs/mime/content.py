@@ -21,6 +21,7 @@ SEALED = ("multipart/signed", "multipart/encrypted")
 CMS = ("application/pkcs7-mime", "application/x-pkcs7-mime")
 _RELATED = "multipart/related"
 _APPLE_HEADER = "application/applefile"
+_BODY_NAMES = ("body.txt", "body.htm", "body.html")
 _RTF = ("application/rtf", "text/rtf")
 #: Signatures within signatures that are opened.
 _MOST_LAYERS = 4
@@ -77,7 +78,7 @@ class MailContent:
                 self.problems.append(f"MIME parts are nested more than {depth} deep")
                 self._keep(entity, "nested.eml", self.problems[-1])
                 return Body()
-            if parts := self._parts(entity) or self._encoded_parts(entity):
+            if parts := self._find_parts(entity):
                 return self._multipart(entity, kind, parts, depth)
             self._reader.note(f"a {kind[:40]} has no parts, and was read as text")
             kind = "text/plain"
@@ -87,10 +88,7 @@ class MailContent:
             self._keep(entity, "undecoded.eml", self.problems[-1])
         if kind.startswith("message/") and kind.endswith(REPORT_TYPES):
             data = re.sub(rb"\r?\n", b"\r\n", data[:])  # So it can be sent again as it is.
-        is_attached = entity.field("content-disposition").lower().startswith("attachment")
-        if parent_type == _RELATED:
-            is_attached |= bool(content_id(entity) or entity.field("content-location"))
-        if not is_attached and (not name or entity is self._mail):
+        if self._is_shown(entity, name, parent_type):
             if kind in self._body_types:
                 if not self._joins_texts:
                     self._body_types.remove(kind)
@@ -98,18 +96,42 @@ class MailContent:
             is_form = self._joins_texts and parent_type == "multipart/alternative"
             if is_form and kind in _RTF and data[:5] == b"{\\rtf":
                 return Body(rtf=data[:])
-            if self._joins_texts and kind == "text/calendar":
+            if self._joins_texts and kind == "text/calendar" and not name:
                 name = "event.ics"
                 self._reader.note(f"a calendar part is attached as {name}; the message is mail")
         self.files.append(MailFile(name, kind, data, entity))
         return Body()
 
-    def _parts(self, entity: Entity) -> list[Entity]:
+    def _is_shown(self, entity: Entity, name: str, parent_type: str) -> bool:
+        """Return True if a part is meant as the body, provided that its type can be one."""
+        # A disposition that is not known counts as an attachment (RFC 2183 2.8).
+        disposition = entity.field("content-disposition").lower()
+        if disposition.startswith(("attachment", "x-")):
+            return False
+        if parent_type == _RELATED and (content_id(entity) or entity.field("content-location")):
+            return False
+        if not name or entity is self._mail:
+            return True
+        is_called_body = not disposition and not self.files and name.lower() in _BODY_NAMES
+        return self._joins_texts and (is_called_body or parent_type == "multipart/alternative")
+
+    def _find_parts(self, entity: Entity) -> list[Entity]:
+        boundary = entity.parameter("content-type", "boundary").rstrip()
+        if parts := self._parts(entity, boundary):
+            return parts
+        if entity.transfer_encoding in ("base64", "quoted-printable"):  # MIME forbids this.
+            entity = Entity(entity.raw_header + entity.content())
+            parts = self._parts(entity, boundary)
+        if not parts and (parts := self._parts(entity, entity.apparent_boundary())):
+            self._reader.note("the header names another boundary than the one between the parts")
+        return parts
+
+    def _parts(self, entity: Entity, boundary: str) -> list[Entity]:
         parts: list[Entity] = []
-        if not entity.parameter("content-type", "boundary"):
+        if not boundary:
             return parts
         try:
-            for part in entity.parts():
+            for part in entity.parts(boundary):
                 self._part_count += 1
                 if self._part_count > _MOST_PARTS:
                     raise LimitError(f"the mail has more than {_MOST_PARTS} MIME parts")
@@ -121,20 +143,14 @@ class MailContent:
                 self.problems.append(str(error))
                 self._reader.note(str(error))
         if parts:
-            self._keep_text_around(entity, parts)
+            self._keep_text_around(entity, parts, boundary)
         return parts
 
-    def _encoded_parts(self, entity: Entity) -> list[Entity]:
-        """Return the parts of a multipart that was encoded as a whole, which MIME forbids."""
-        if entity.transfer_encoding not in ("base64", "quoted-printable"):
-            return []
-        return self._parts(Entity(entity.raw_header + entity.content()))
-
-    def _keep_text_around(self, entity: Entity, parts: list[Entity]) -> None:
+    def _keep_text_around(self, entity: Entity, parts: list[Entity], boundary: str) -> None:
         """Keep the preamble and the epilogue, where mailing lists and filters put their notices."""
-        before = entity.data[entity.body_start : parts[0].start].rstrip()
-        after = entity.data[parts[-1].stop : entity.stop].lstrip()
-        preamble, epilogue = before.rpartition(b"\n")[0].strip(), after.partition(b"\n")[2].strip()
+        own_line = re.compile(rb"(?m)^--%b(?:--)?[ \t\r]*$" % re.escape(boundary.encode()))
+        preamble = own_line.sub(b"", entity.data[entity.body_start : parts[0].start]).strip()
+        epilogue = own_line.sub(b"", entity.data[parts[-1].stop : entity.stop]).strip()
         if _STOCK_PREAMBLE.match(preamble):
             preamble = b""
         for name, text in (("preamble.txt", preamble), ("epilogue.txt", epilogue)):
@@ -173,7 +189,7 @@ class MailContent:
         name = next(filter(None, (self._reader.words(part.name) for part in reversed(parts))), "")
         first = len(self.files)
         ordered = sorted(parts, key=lambda part: part.media_type == _APPLE_HEADER)
-        bodies = [self._visit(part, "", depth + 1) for part in ordered]
+        bodies = [self._visit(part, "multipart/appledouble", depth + 1) for part in ordered]
         for number, file in enumerate(self.files[first:] if name else (), first):
             is_fork = file.media_type == _APPLE_HEADER
             self.files[number] = file._replace(name=f"._{name}" if is_fork else file.name or name)

@@ -19,6 +19,23 @@ _OFFSET = re.compile(r"(?<=[.:]\d\d) ?(?:GMT|UTC?)? ?([+-])(\d\d??)(?::?(\d\d))?
 _ZONES = {"WET": 0, "WEST": 1, "CET": 1, "MET": 1, "MEZ": 1, "CEST": 2, "MEST": 2, "MESZ": 2}
 _ZONES |= {"EET": 2, "EEST": 3, "HKT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11}
 _ZONE_NAME = re.compile(rf"(?<=:\d\d) ?({'|'.join(_ZONES)})\b(?! ?[+-]| DST)")
+_WEEKDAY = re.compile(r"\A[^\W\d]++\.?(?:, ?| (?=[^\W\d]++\.? \d))")
+_NUMERIC_DAY = re.compile(r"\A(\d\d?) (\d\d?) (\d{4})\b")
+#: RFC 5322 4.3.
+_YEAR_SINCE_1900 = re.compile(r"(?<=[A-Z] )1\d\d(?= \d\d?:)")
+#: Old programs wrote the month in Dutch, French, German, Italian, Portuguese or Spanish.
+_MONTHS = {
+    other: english
+    for english, *others in map(
+        str.split,
+        (
+            *("JAN ENE GEN JANV", "FEB FEV FÉV FÉVR", "MAR MÄR MÄRZ MRZ MRT MARS", "APR ABR AVR"),
+            *("MAY MAI MAG MEI", "JUN GIU JUIN JUNI", "JUL LUG JUIL JULI", "AUG AGO AOÛ AOÛT"),
+            *("SEP SET SEPT", "OCT OKT OTT OUT", "NOV", "DEC DEZ DIC DÉC"),
+        ),
+    )
+    for other in (english, *others)
+}
 
 
 def parse(text: str) -> datetime | None:
@@ -26,7 +43,7 @@ def parse(text: str) -> datetime | None:
     text = text.strip()[:_LONGEST].upper()
     if not text:
         return None
-    for read in (_as_typed, datetime.fromisoformat, lambda text: parse_plainly(_standard(text))):
+    for read in (_as_typed, datetime.fromisoformat, _as_repaired):
         with suppress(ValueError):
             if (moment := read(text)) and 0 < types.to_ticks(moment) <= types.LAST_DATED_TICK:
                 is_utc = not moment.tzinfo and "-0000" in text
@@ -47,9 +64,17 @@ def _as_typed(text: str) -> datetime | None:
     return types.to_datetime(times.parse_time(text)) if _EXACT_ZONE.search(text) else None
 
 
+def _as_repaired(text: str) -> datetime | None:
+    text = _standard(text)
+    return parse_plainly(text) or _as_typed(_NUMERIC_DAY.sub(r"\1/\2/\3", text))
+
+
 def _standard(text: str) -> str:
     """The date as RFC 5322 spells it, without comments."""
     text = " ".join(re.sub(r"\([^()]*\)", " ", text).split())
+    text = re.sub(r"(?<=\d) ?: ?(?=\d)", ":", _WEEKDAY.sub("", text))
+    text = re.sub(r"[^\W\d]++\.?", lambda word: _MONTHS.get(word[0].rstrip("."), word[0]), text)
+    text = _YEAR_SINCE_1900.sub(lambda year: str(1900 + int(year[0])), text)
     text = " ".join(_CLOCK.sub(_standard_clock, text, count=1).split())
     text = _ZONE_NAME.sub(lambda name: f" +{_ZONES[name[1]]}", text)
     return _OFFSET.sub(_standard_offset, text)

@@ -16,6 +16,7 @@ _USUAL_HEADER_SIZE = 1 << 13
 _HEADER_START = re.compile(rb"[!-9;-~]{1,200}[ \t]{0,9}:")
 _HEADER_END = re.compile(rb"\n\r{0,2}\n")
 _MEDIA_TYPE = re.compile(r"""(?:\([^()]*+\)|[\s"'])*+([^\s;,("'/]*+)\s*+(/?)\s*+([^\s;,("']*+)""")
+_FIRST_PART = re.compile(rb"(?im)^--([!-~][ -~]{0,199})\r?\ncontent-[a-z-]+:")
 #: The blanks that may follow a boundary.
 _PADDING = 998
 
@@ -53,8 +54,8 @@ class Entity:
     @property
     def transfer_encoding(self) -> str:
         stated = re.split("[;(]", self.field("content-transfer-encoding").lower())[0]
-        stated = stated.strip("\"' \t").replace("_", "-")
-        return "uuencode" if "uue" in stated else re.sub(r"[ -]?bits?$", "bit", stated)
+        stated = re.sub("[ _]", "-", stated.strip("\"' \t"))
+        return "uuencode" if "uue" in stated else re.sub("-?bits?$", "bit", stated)
 
     @property
     def body(self) -> Blob:
@@ -64,23 +65,30 @@ class Entity:
         """The body, with its transfer encoding undone."""
         return transfer.decode(self.body, self.transfer_encoding)[0][:]
 
-    def parts(self) -> Iterator["Entity"]:
-        """Yield the parts of a multipart, then raise `FormatError` if it is cut short."""
-        start = None
-        for before, after, is_last in self._boundaries():
-            if start is not None:
-                stop = before - (self.data[before - 1 : before] == b"\r")
-                yield Entity(self.data, min(start, stop), stop)
-            if is_last:
-                return
-            start = after
-        if start is not None:
-            yield Entity(self.data, start, self.stop)
-        raise FormatError(f"a {self.media_type} part has no end, so it may be cut short")
+    def parts(self, boundary: str) -> Iterator["Entity"]:
+        """Yield the parts of a multipart, then raise `FormatError` if it is cut short.
 
-    def _boundaries(self) -> Iterator[tuple[int, int, bool]]:
+        Some senders use one boundary at two levels, so parts may follow what should be the last.
+        """
+        start, has_ended = None, False
+        for before, after, is_last in self._boundaries(boundary.encode()):
+            stop = before - (self.data[before - 1 : before] == b"\r")
+            if start is not None and not (has_ended and not self.data[start:stop].strip()):
+                yield Entity(self.data, min(start, stop), stop)
+            start, has_ended = after, is_last
+        if not has_ended:
+            if start is not None:
+                yield Entity(self.data, start, self.stop)
+            raise FormatError(f"a {self.media_type} part has no end, so it may be cut short")
+
+    def apparent_boundary(self) -> str:
+        """Return the boundary that the body uses, to judge by its first part's header."""
+        start = self.data[self.body_start : min(self.stop, self.body_start + _USUAL_HEADER_SIZE)]
+        match = _FIRST_PART.search(start)
+        return match[1].decode().rstrip() if match else ""
+
+    def _boundaries(self, boundary: bytes) -> Iterator[tuple[int, int, bool]]:
         """Yield the end of the line before each, the start of the next, and if it is the last."""
-        boundary = self.parameter("content-type", "boundary").rstrip().encode()
         pattern = re.compile(
             rb"\n--%b(--)?[ \t]{0,%d}+(?=(\r{0,2}\n|\r?\Z))" % (re.escape(boundary), _PADDING)
         )

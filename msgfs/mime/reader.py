@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable
-from functools import partial
 from itertools import islice
 
 from msgfs.errors import FormatError
@@ -19,6 +18,7 @@ _WELL_KNOWN_FIELD = re.compile(
 )
 #: A line of a header that neither starts a field nor continues one.
 _STRAY_LINE = re.compile(rb"(?m)^(?<!;\n)(?<!;\r\n)(?![!-9;-~]{1,200}[ \t]*:|[ \t]|\r*$)")
+_STRAY_START = re.compile(rb"(?:(?![!-9;-~]+:)[\t -~]+\r?\n){1,20}")
 _CHARSET = re.compile(rb"""(?i)charset\s*=\s*["']?([\w.:-]{1,40})""")
 _WORD_CHARSET = re.compile(rb"=\?([\w.:-]{1,40})\?[bBqQ]\?")
 _CHARSET_SEARCH_SIZE = 1 << 16
@@ -48,9 +48,16 @@ class MailReader:
         if other := recognise.other_format(self._start):
             raise FormatError(f"not Internet mail: it is {other}")
         entity = Entity(self._data)
-        if not _WELL_KNOWN_FIELD.search(entity.raw_header):
+        if _WELL_KNOWN_FIELD.search(entity.raw_header):
+            return self.repaired(entity)
+        # The start of a header is sometimes cut off, which leaves the rest of a field.
+        stray = _STRAY_START.match(self._start)
+        if not stray or not recognise.is_mail(self._start[stray.end() :]):
             raise FormatError("not Internet mail: it starts with no header such as From or Subject")
-        return self.repaired(entity)
+        self.note("lines that are no fields precede the header, and are kept there")
+        entity = self.repaired(Entity(self._data, stray.end()))
+        entity.set_header(stray[0] + entity.raw_header, entity.body_start)
+        return entity
 
     def repaired(self, entity: Entity) -> Entity:
         """Give an entity a header in UTF-8 that ends where its body starts, and return it."""
@@ -59,6 +66,8 @@ class MailReader:
             if not header.startswith(b"--", stray.start()):
                 known = [match.end() for match in _WELL_KNOWN_FIELD.finditer(header)]
                 stray = _STRAY_LINE.search(header, max(known, default=0))
+                if entity.media_type.startswith("multipart/") and b"\n--" not in header:
+                    stray = None  # It cannot be the body, which the parts are.
             if stray:
                 self.note("no empty line ends a header; the body starts at its first other line")
                 header, body_start = header[: stray.start()] + b"\r\n", entity.start + stray.start()
@@ -66,20 +75,14 @@ class MailReader:
                 self.note("a header line that is no field was joined to the line before it")
         if not header.isascii() or b"\x1b$" in header:
             lines = charsets.escape_raw_bytes(header).splitlines(keepends=True)
-            texts = [self.text(line, "", "a header") for line in lines]
-            header = "".join(text for text, _ in texts).encode()
-            if not all(is_whole for _, is_whole in texts):
-                self.note("a header has bytes that cannot be decoded, and shows U+FFFD")
+            header = "".join(self._header_text(line, "") for line in lines).encode()
         if header != entity.raw_header:
             entity.set_header(header, body_start)
         return entity
 
     def words(self, value: str) -> str:
         """The text of a header field, with its encoded words (RFC 2047) decoded."""
-        text = charsets.decode_words(value, partial(self.text, what="a header"))
-        if "\ufffd" in text and "\ufffd" not in value:
-            self.note("a header is not in the character set that it names, and shows U+FFFD")
-        return text.replace("\0", "")
+        return charsets.decode_words(value, self._header_text).replace("\0", "")
 
     def exact(self, entity: Entity, header: Iterable[Field]) -> bytes:
         """The entity as it was sent, with other header fields, so that a signature still holds."""
@@ -105,7 +108,13 @@ class MailReader:
                 self.note(f"{what} is said to be {label[:40]}, but was read as {codec}")
             elif codec not in (declared, codepages.codec(self.codepage or 0)):
                 self.note(f"{what} names no character set, and was read as {codec}")
-        return text, "\ufffd" not in text
+        return text, "\ufffd" not in text or (codec in (None, "utf-8") and codepages.is_utf8(data))
+
+    def _header_text(self, data: bytes, label: str) -> str:
+        text, is_whole = self.text(data, label, "a header")
+        if not is_whole:
+            self.note("a header has bytes that cannot be decoded, and shows U+FFFD")
+        return text
 
     def _with_crlf(self, body: bytes) -> bytes:
         """With the line ends that mail has on the wire, unless the bytes are plainly not lines."""

@@ -40,7 +40,7 @@ def decode(body: Blob, encoding: str) -> tuple[Blob, bool]:
     text = body[:].strip()
     for (start, stop), _, data in uuencoded_files(text):
         return data, stop - start == len(text)
-    return body, False
+    return (body, False) if text else (text, True)
 
 
 def uuencoded_files(text: bytes) -> Iterator[tuple[tuple[int, int], bytes, bytes]]:

@@ -8,6 +8,7 @@ from msgfs.mime import address_lists, charsets
 from msgfs.msg.bag import StoredBag
 
 _INTERNET_ADDRESS = re.compile(r"(?!/|IMCEA[A-Z0-9]+-)(?:[^\s<>@\"]++|\"[^\"]++\")@[^\s<>@\"]++")
+_PERSONAL_NAME = re.compile(r"[^\W\d_]++(?:[.,]? [^\W\d_]++)++")
 _SCHEME = re.compile(r"\A(?:smtp|mailto):", re.IGNORECASE)
 #: Address types under which an Internet address is taken for one. That of a fax has an @ too.
 _MAIL_TYPES = ("", "SMTP", "EX", "UNKNOWN")
@@ -55,10 +56,16 @@ def clean_name(name: str, smtp: str) -> str:
 
 
 def with_address_from_name(person: Person) -> Person:
-    """Give someone who has no address the one in their name, as typed into a draft."""
-    if person.smtp or person.address or not (smtp := internet_address(person.name)):
+    """Give someone who has no address the one in their name, as typed into a draft.
+
+    Some programs store each of the two in the place of the other.
+    """
+    is_swapped = _PERSONAL_NAME.fullmatch(person.address)
+    if person.smtp or (person.address and not is_swapped):
         return person
-    return Person(clean_name(person.name, smtp), smtp, smtp)
+    if not (smtp := internet_address(person.name)):
+        return person
+    return Person(person.address or clean_name(person.name, smtp), smtp, smtp)
 
 
 def internet_address(text: str) -> str:

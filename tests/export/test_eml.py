@@ -180,3 +180,61 @@ def test_an_invitation_has_a_calendar_part_and_outlives_a_bad_pattern():
     assert part.get_payload(decode=True) == export(source, "event.ics")
     source["PidLidAppointmentRecur"] = b"cut"
     assert mail(source)["X-Msgfs-Damage"].startswith("there is no calendar part")
+
+
+@given(st.lists(st.sampled_from(["From ", ">", "ä", "x" * 35, " ", "\t", "\n", "=", "."])))
+def test_text_is_in_short_lines_that_no_mbox_quotes(pieces):
+    source = msgfs.new_message()
+    source.body_text = text = "".join(pieces)
+    data = export(source, "message.eml")
+    assert text_of(parse_mail(data)) == text
+    for line in data.split(b"\r\n"):
+        assert len(line) <= 76
+        assert not line.lstrip(b">").startswith(b"From ")
+        assert line == line.rstrip()
+
+
+@pytest.mark.parametrize(
+    ("url", "labels", "is_shown"),
+    [
+        ("cid:Logo%201.png", {}, True),
+        ("cid:logo 1.png@01D0", {}, True),
+        ("logo 1.png", {"PidTagAttachContentId": "other@x"}, True),
+        ("http://example.com/a?b&amp;c", {"PidTagAttachContentLocation": "http://example.com/a?b&c"}, True),
+        ("cid:logo 1.png@01D0", {"PidTagAttachContentId": "logo 1.png@01D9"}, False),
+        ("http://example.com/logo 1.png", {}, False),
+    ],
+)
+def test_a_picture_shows_however_the_page_names_it(url, labels, is_shown):
+    source = msgfs.new_message()
+    source.body_html = f'<img src="{url}"><p style="background: url(\'{url}\')">'
+    source.add_attachment("logo 1.png", b"picture").update(labels)
+    parsed = mail(source)
+    (picture,) = (part for part in parsed.walk() if part.get_filename())
+    urls = re.findall(r"""(?:src="|url\(')([^"']*)""", text_of(parsed.get_body(("html",))))
+    ids = [f"<{unquote(each).removeprefix('cid:')}>" for each in urls]
+    assert (ids == [picture["Content-ID"]] * 2) if is_shown else (urls == [url] * 2)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "value", "file_name", "expected"),
+    [
+        ("IPM.Contact", "PidTagHomeTelephoneNumber", "555 0100", "item.vcf", b"555 0100"),
+        ("IPM.DistList", "PidLidDistributionListName", "Board", "item.vcf", b"KIND:group"),
+        ("IPM.Task", "PidLidPercentComplete", 0.5, "item.ics", b"PERCENT-COMPLETE:50"),
+        ("IPM.Appointment", "PidTagStartDate", datetime(2024, 2, 1, 9), "item.ics", b"20240201T09"),
+        ("IPM.Activity", "PidLidLogType", "Call", "item.msg", "Call".encode("utf-16-le")),
+    ],
+)
+def test_an_item_that_is_not_mail_keeps_its_data(kind, name, value, file_name, expected):
+    source = msgfs.new_message()
+    item = source.attach("item", None).message
+    item.update({"PidTagMessageClass": kind, name: value})
+    (part,) = mail(source).iter_attachments()
+    assert part.get_filename() == file_name
+    assert expected in part.get_payload(decode=True)
+    item.add_attachment("note.txt", b"a note")
+    for parsed in (mail(source), mail(item)):
+        data = b"".join(part.get_payload(decode=True) or b"" for part in parsed.walk())
+        assert expected in data
+        assert b"a note" in data or b"YSBub3Rl" in data

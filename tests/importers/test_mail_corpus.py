@@ -9,8 +9,22 @@ from msgfs.contents import inspection
 from msgfs.msg import library
 from tests.export.reading import export, parse_mail
 
+_MISLABELLED = "it believes a label of another character set on UTF-8"
+_UNLABELLED = "it takes UTF-8 for ASCII"
+_UNDECODED = "it leaves a byte in a name undecoded"
 #: What Python reads wrongly in the original, and why.
-PYTHON_IS_WRONG = {}
+PYTHON_IS_WRONG = {
+    "attachment_pdf_non_ascii": (["text"], _MISLABELLED),
+    "attachment_pdf_non_ascii_lf": (["text"], _MISLABELLED),
+    "attachment_with_encoded_name": (["files"], _UNDECODED),
+    "attachment_with_unquoted_name": (["files"], "it ends a name without quotes at a blank"),
+    "content_transfer_encoding_7-bit": (["text", "html"], _MISLABELLED),
+    "content_transfer_encoding_empty": (["html"], _MISLABELLED),
+    "raw_email10": (["text"], "it gives up on UTF-8 that is labelled X-UNKNOWN"),
+    "raw_email5": (["text"], _UNLABELLED),
+    "raw_email6": (["text"], _UNLABELLED),
+    "raw_email8": (["files"], _UNDECODED),
+}
 
 
 def words(text):
@@ -64,7 +78,7 @@ CHECKS = {
     "people": lambda old, new: people(old) == people(new),
     "date": lambda old, new: date(old) in (None, date(new)),
     "text": lambda old, new: text(old, "plain") in text(new, "plain"),
-    "html": lambda old, new: text(old, "html").partition("</body>")[0] in text(new, "html"),
+    "html": lambda old, new: re.split("(?i)</body>", text(old, "html"))[0] in text(new, "html"),
     "files": has_files,
 }
 
@@ -90,5 +104,5 @@ def test_mail_comes_back_the_same_or_with_a_note(shared):
         assert inspection.all_problems(stored) == [], path
         found = list(differences(path.read_bytes(), export(stored, "message.eml")))
         if found and not notes:
-            unexplained[path.name] = found
-    assert unexplained == {name: [what] for name, (what, _) in PYTHON_IS_WRONG.items()}
+            unexplained[path.stem.split("-", 2)[2]] = found
+    assert unexplained == {name: what for name, (what, _) in PYTHON_IS_WRONG.items()}
