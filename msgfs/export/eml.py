@@ -13,6 +13,7 @@
 A multipart with one part is that part. A report that came as `multipart/report` is one again.
 """
 
+import html
 import re
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
@@ -39,7 +40,6 @@ from msgfs.storage.spool import spooled
 Pieces = Iterable["bytes | Pieces"]
 
 _EIGHT_BIT = fields.structured("Content-Transfer-Encoding", "8bit")
-_REPORT = "multipart/report"
 #: What can go into mail as it is, with no line that ends a part or starts a message in an mbox.
 _PLAIN_LINES = re.compile(rb"(?:(?!--|>*From )[^\0\r\n]{0,998}+(?:\r\n|\Z))*+")
 _URL_SAFE = "!#$%&'*+,-./:;=?@[]^_`{|}~"
@@ -98,8 +98,8 @@ class _Writer:
         for attachment, number in numbers.items():
             kind = protection.RIGHTS_TYPE if attachment is rights_managed else ""
             parts += self._attachment(attachment, number, kind)
-        parts += (_file(each, "attachment", None) for each in items.files(message, self._resolve))
-        if report_type := _report_type(message, parts):
+        parts += (_item(file) for file in items.files(message, self._resolve))
+        if report_type := _arrange_report(message, parts):
             whole = self._multipart("report", parts, report_type=report_type)
         else:
             whole = self._multipart("mixed", parts)
@@ -133,16 +133,21 @@ class _Writer:
     def _page(self, page: str, numbers: dict[Attachment, int]) -> _Part:
         """Return HTML with its pictures, and take those out of `numbers`.
 
-        Each URL of a picture becomes its Content-ID, which alone all mail programs follow.
+        A URL that only Outlook would follow to a picture becomes the picture's Content-ID.
         """
         ids: dict[Attachment, str] = {}
         pieces: list[str] = []
         position = 0
         files = pictures.among(each for each in numbers if not each.message)
         for start, end, attachment in files.shown_in(page):
-            cited = unquote(page[start + 4 : end]) if page[start:end][:4].lower() == "cid:" else ""
+            url = html.unescape(page[start:end])
+            if url == attachment.value("PidTagAttachContentLocation"):
+                ids.setdefault(attachment, "")
+                continue
+            cited = unquote(url[4:]) if url.lower().startswith("cid:") else ""
             own = pictures.content_id(attachment) or cited or f"{numbers[attachment]}@msgfs.invalid"
-            if ids.setdefault(attachment, _url(own)) != cited:
+            ids[attachment] = ids.get(attachment) or _url(own)
+            if ids[attachment] != cited:
                 pieces += page[position:start], f"cid:{quote(ids[attachment], '@$=+')}"
                 position = end
         parts = [_text("text/html", "".join(pieces) + page[position:])]
@@ -188,7 +193,7 @@ class _Writer:
             return _files(attachment, number, "attachment")
         name = re.sub(r"(?i)\.(msg|eml)$", "", attachment.name) or f"attachment-{number}"
         if files := items.in_place_of(attachment.message, name, self._resolve):
-            return [_file(each, "attachment", None) for each in files]
+            return list(map(_item, files))
         described = [
             fields.structured("Content-Type", "message/rfc822"),
             fields.with_parameters("Content-Disposition", "attachment", filename=f"{name}.eml"),
@@ -254,10 +259,7 @@ def _file(
         kind = UNKNOWN_TYPE  # These may not be base64, which alone keeps their bytes.
     is_text = kind.startswith("text/")
     charset = attachment.value("PidTagTextAttachmentCharset") if attachment and is_text else ""
-    described = [
-        fields.with_parameters("Content-Type", kind, charset=charset or "", name=name),
-        fields.with_parameters("Content-Disposition", disposition, filename=name),
-    ]
+    described = _described(name, kind, charset or "", disposition)
     if content_id := content_id or (pictures.content_id(attachment) if attachment else ""):
         described.append(fields.structured("Content-ID", f"<{_url(content_id)}>"))
     if attachment and (location := attachment.value("PidTagAttachContentLocation")):
@@ -265,15 +267,29 @@ def _file(
     return _Part([*described, _EIGHT_BIT], [data[:]]) if is_status else _encoded(described, data)
 
 
-def _report_type(message: Message, parts: list[_Part]) -> str:
-    """Return the `report-type` if the second of two or three parts is a report (RFC 6522 3)."""
-    if len(parts) not in (2, 3) or not parts[1].fields:
-        return ""
-    kind = parts[1].fields[0].value.partition(";")[0]
-    if not kind.endswith(REPORT_TYPES):
-        return ""
-    was_report = transport.Header(message).field("Content-Type").lower().startswith(_REPORT)
-    return kind.partition("/")[2] if was_report or kinds.is_a(message, "REPORT") else ""
+def _item(file: payloads.Payload) -> _Part:
+    name, kind, data = file
+    charset = "utf-8" if kind.startswith("text/") else ""
+    return _encoded(_described(name, kind, charset, "attachment"), data)
+
+
+def _described(name: str, kind: str, charset: str, disposition: str) -> list[Field]:
+    return [
+        fields.with_parameters("Content-Type", kind, charset=charset, name=name),
+        fields.with_parameters("Content-Disposition", disposition, filename=name),
+    ]
+
+
+def _arrange_report(message: Message, parts: list[_Part]) -> str:
+    """Put a report's status part second (RFC 6522 3), and return its `report-type`, if any."""
+    for number, part in enumerate(parts[1:], 1):
+        kind = part.fields[0].value.partition(";")[0]
+        if kind.startswith("message/") and kind.endswith(REPORT_TYPES):
+            arrived_as = transport.Header(message).field("Content-Type").lower()
+            if arrived_as.startswith("multipart/report") or kinds.is_a(message, "REPORT"):
+                parts.insert(1, parts.pop(number))
+                return kind.removeprefix("message/")
+    return ""
 
 
 def _encoded(described: list[Field], data: Blob) -> _Part:

@@ -18,14 +18,12 @@ _ONLY_IN_MAIL = {
         for label in ("utf-7", "utf-16", "utf-16le", "utf-16be", "utf-32le", "utf-32be")
     },
     **dict.fromkeys(("unicode", "ucs-2", "csunicode", "iso-10646-ucs-2"), "utf-16"),
-
-        "128": "cp932",
-        "129": "cp949",
-        "134": "gbk",
-        "136": "cp950",
-        "204": "cp1251",
-        "238": "cp1250"
-    ,
+    "128": "cp932",
+    "129": "cp949",
+    "134": "gbk",
+    "136": "cp950",
+    "204": "cp1251",
+    "238": "cp1250",
 }
 
 

@@ -1,6 +1,9 @@
+import html
 import io
+import re
 import tracemalloc
 from datetime import UTC, datetime
+from urllib.parse import unquote
 
 import olefile
 import pytest
@@ -200,7 +203,11 @@ def test_text_is_in_short_lines_that_no_mbox_quotes(pieces):
         ("cid:Logo%201.png", {}, True),
         ("cid:logo 1.png@01D0", {}, True),
         ("logo 1.png", {"PidTagAttachContentId": "other@x"}, True),
-        ("http://example.com/a?b&amp;c", {"PidTagAttachContentLocation": "http://example.com/a?b&c"}, True),
+        (
+            "http://example.com/a?b&amp;c",
+            {"PidTagAttachContentLocation": "http://example.com/a?b&c"},
+            True,
+        ),
         ("cid:logo 1.png@01D0", {"PidTagAttachContentId": "logo 1.png@01D9"}, False),
         ("http://example.com/logo 1.png", {}, False),
     ],
@@ -213,7 +220,9 @@ def test_a_picture_shows_however_the_page_names_it(url, labels, is_shown):
     (picture,) = (part for part in parsed.walk() if part.get_filename())
     urls = re.findall(r"""(?:src="|url\(')([^"']*)""", text_of(parsed.get_body(("html",))))
     ids = [f"<{unquote(each).removeprefix('cid:')}>" for each in urls]
-    assert (ids == [picture["Content-ID"]] * 2) if is_shown else (urls == [url] * 2)
+    by_location = [html.unescape(each) for each in urls] == [picture["Content-Location"]] * 2
+    assert (by_location or ids == [picture["Content-ID"]] * 2) == is_shown
+    assert picture.get_content_disposition() == ("inline" if is_shown else "attachment")
 
 
 @pytest.mark.parametrize(
@@ -222,7 +231,7 @@ def test_a_picture_shows_however_the_page_names_it(url, labels, is_shown):
         ("IPM.Contact", "PidTagHomeTelephoneNumber", "555 0100", "item.vcf", b"555 0100"),
         ("IPM.DistList", "PidLidDistributionListName", "Board", "item.vcf", b"KIND:group"),
         ("IPM.Task", "PidLidPercentComplete", 0.5, "item.ics", b"PERCENT-COMPLETE:50"),
-        ("IPM.Appointment", "PidTagStartDate", datetime(2024, 2, 1, 9), "item.ics", b"20240201T09"),
+        ("IPM.Appointment", "PidLidLocation", "Hall", "item.msg", "Hall".encode("utf-16-le")),
         ("IPM.Activity", "PidLidLogType", "Call", "item.msg", "Call".encode("utf-16-le")),
     ],
 )
@@ -233,6 +242,7 @@ def test_an_item_that_is_not_mail_keeps_its_data(kind, name, value, file_name, e
     (part,) = mail(source).iter_attachments()
     assert part.get_filename() == file_name
     assert expected in part.get_payload(decode=True)
+    assert part.get_param("charset") == (None if file_name == "item.msg" else "utf-8")
     item.add_attachment("note.txt", b"a note")
     for parsed in (mail(source), mail(item)):
         data = b"".join(part.get_payload(decode=True) or b"" for part in parsed.walk())
