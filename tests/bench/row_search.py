@@ -12,7 +12,7 @@ MESSAGES = 4_000
 WORD = "thanks"
 MSGREADER = "@kenjiuno/msgreader@1.28.0"
 
-# Both peers look where `--text` does, also in embedded messages, but only at a stored text body.
+# Both peers look at the subject, the people and a stored text body. `--text` also reads the HTML.
 BY_MSGREADER = """
 const fs = require("fs"), MsgReader = require("@kenjiuno/msgreader").default;
 const [folder, word] = process.argv.slice(2);
@@ -46,15 +46,13 @@ def rows(bench):
         return measured(bench, "find", folder, "--text", WORD, *options)
 
     few, many = bench.inputs.archive(MESSAGES), bench.inputs.archive(10 * MESSAGES)
-    peer = bench.inputs.folder / "msgreader"
-    call("npm", "install", "--silent", "--ignore-scripts", "--prefix", peer, MSGREADER)
-    (script := peer / "search.js").write_text(BY_MSGREADER)
+    script = msgreader_script(bench)
     mine, node = paired(
         lambda: find(few)[0], lambda: timed(call, "node", script, few, WORD), pairs=3
     )
     oxmsg = timed(call, sys.executable, "-c", BY_OXMSG, few, WORD)
     work = f"`msgfs find --text`, {MESSAGES:,} messages"
-    for name, theirs, target in (("msgreader", node, "1.5"), ("python-oxmsg, once,", oxmsg, "")):
+    for name, theirs, target in (("msgreader", node, "1"), ("python-oxmsg, once,", oxmsg, "")):
         ratio = f"{theirs / mine:.1f} times faster"
         yield work, f"{mine:.2f} s", f"{name} {theirs:.1f} s", ratio, target
     took, _ = find(few, "--regex")
@@ -67,6 +65,13 @@ def rows(bench):
         f"a tenth: {small[0]:.2f} s, {small[1]} MB",
         *(f"{large[0] / small[0]:.1f} and {large[1] / small[1]:.2f} times", "11 and 1.3"),
     )
+
+
+def msgreader_script(bench):
+    peer = bench.inputs.folder / "msgreader"
+    call("npm", "install", "--silent", "--ignore-scripts", "--prefix", peer, MSGREADER)
+    (script := peer / "search.js").write_text(BY_MSGREADER)
+    return script
 
 
 def measured(bench, *arguments):

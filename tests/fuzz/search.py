@@ -1,9 +1,10 @@
-"""`msgfs find`: no file makes it fail, and a word is found as a regular expression is."""
+"""`msgfs find`: no file makes it fail, and its record in an index is searched as the file is."""
 
 import tempfile
 
-from msgfs.commands.find.query import Query, conditions
-from msgfs.commands.find.search import Search, search_file
+from msgfs.commands.find.query import Query, condition
+from msgfs.commands.find.records import IndexKey
+from msgfs.commands.find.search import Search, SearchJob, search_file
 from msgfs.commands.sources import source_at
 from msgfs.sources.settings import Settings
 from msgfs.view.item import Options
@@ -18,6 +19,7 @@ def seeds():
     roots = [
         m.message({m.BODY: "x", 0x007D001F: header}),
         m.message({0x1000001E: b"a word", 0x3FFD0003: 1252}),
+        m.message({m.BODY: "x", m.HTML: b"<a href=%77ord><img alt=x>"}),
         m.message({m.BODY: "x"}, [m.person("word")], [m.file("a.png", b"\x89PNG")]),
         m.message({m.BODY: "x"}, [], [m.embedded({m.BODY: "word"})]),
         m.message({m.BODY: "x"}, [], [m.file("a.eml", mail)]),
@@ -26,12 +28,20 @@ def seeds():
 
 
 def check(data):
-    with tempfile.NamedTemporaryFile() as file:
+    search = Search(
+        condition(Query(queries=["word OR to:word"]), Options()),
+        Settings(),
+        columns=("date", "to", "thread", "message-id", "attachments"),
+        with_overview=True,
+        with_lines=True,
+        with_fingerprint=True,
+    )
+    with tempfile.NamedTemporaryFile(suffix=".msg") as file:
         file.write(data)
         file.flush()
-        outcomes = []
-        for query in (Query(texts=["word"]), Query(texts=["word"], regex=True)):
-            search = Search(conditions(query, Options()), Settings(), True)
-            outcomes.append(search_file(search, source_at(file.name)))
-    assert not any("msgfs itself" in (each.fault or "") for each in outcomes), outcomes
-    assert outcomes[0].is_match or not outcomes[1].is_match
+        source = source_at(file.name)
+        result = search_file(search, SearchJob(source, key=IndexKey(b"", "", "")))
+        assert "msgfs itself" not in (result.fault or ""), result
+        if result.entry:
+            assert search_file(search, SearchJob(source, result.entry.record))[:4] == result[:4]
+            assert not result.match or "word" in result.entry.words

@@ -1,59 +1,105 @@
-"""A message that `msgfs find` tests: its texts, people and attachments, read on demand."""
+"""A message as the conditions of a search see it, whether from its file or from an index."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
 
-from msgfs.commands.find.file_texts import texts_of
-from msgfs.contents.parts import Body, Unread
-from msgfs.contents.walk import Contents, File, Part
-from msgfs.documents.obstacles import Obstacle
+from msgfs.commands.find.passages import GROUPS, Gap, Passage, Passages
+from msgfs.commands.sources import Source
+from msgfs.contents.walk import Contents
+from msgfs.documents.obstacles import described
 from msgfs.errors import AccessError, FormatError
 from msgfs.lazy import lazy
-from msgfs.msg import envelope
-from msgfs.msg.envelope import Person
-from msgfs.sources.members import Member
+from msgfs.msg import envelope, message_file
+from msgfs.msg.message import Message
+from msgfs.sources.containers.base import EntryKind
+from msgfs.storage.blob import Blob
+from msgfs.storage.spool import spooled
 from msgfs.view.item import Options
 
+#: All that `Candidate.record` gives, as JSON holds it.
+Record = dict[str, Any]
 
-@dataclass
-class FileState:
-    """What the messages of one source file share while it is searched."""
 
-    member: Member
-    options: Options
-    #: What is damaged or may not be read, so that a match may have been missed.
-    faults: list[str] = field(default_factory=list)
-    #: Whether a condition needed content that is encrypted.
-    met_encryption: bool = False
+class SearchedFile:
+    """One source while it is searched. With a `record`, it is opened only for what that lacks."""
+
+    def __init__(
+        self, source: Source, options: Options, in_attachments: bool, record: Record | None = None
+    ) -> None:
+        self.source, self.options, self.in_attachments = source, options, in_attachments
+        self.top = Candidate(self, self._open, record)
+        #: The gaps that conditions have met, in their order.
+        self.gaps: dict[Gap, None] = {}
+
+    @lazy
+    def data(self) -> Blob:
+        """The file's bytes; for a message of a mailbox, those of the .msg file that it makes."""
+        if self.source.member.entry.kind is EntryKind.MESSAGE:
+            return spooled(message_file.generate(self.top.message))
+        return self.source.member.blob()
 
     @contextmanager
     def recording_faults(self) -> Iterator[None]:
-        """Note a failure to read one part, and go on with the others."""
+        """Note a failure to read one value, and go on with the others."""
         try:
             yield
         except (FormatError, AccessError) as error:
-            self.faults.append(str(error))
+            self.gaps[Gap("", *described(error), is_fault=True)] = None
+
+    def _open(self) -> Contents:
+        return Contents(self.source.message(self.options), open_archives=self.in_attachments)
 
 
 class Candidate:
     """One message of a file: the file's own, or one within it. Each part is read when needed."""
 
-    def __init__(self, contents: Contents, state: FileState) -> None:
-        self.contents = contents
-        self.message = contents.message
-        self.state = state
+    def __init__(
+        self, file: SearchedFile, open_contents: Callable[[], Contents], record: Record | None
+    ) -> None:
+        self.file = file
+        self._open_contents, self._record = open_contents, record
+        self._groups: dict[str, list[Passage | Gap]] = {}
         self._answers: dict[Condition, bool] = {}
 
-    @lazy
-    def authors(self) -> list[Person]:
-        """Whom the message is from, and who sent it for them."""
-        return list(filter(None, envelope.author(self.message, self.state.options.resolve)))
+    @property
+    def contents(self) -> Contents:
+        return self._passages.contents
+
+    @property
+    def message(self) -> Message:
+        return self.contents.message
 
     @lazy
-    def addressees(self) -> list[Person]:
-        by_kind = envelope.people_by_kind(self.message, self.state.options.resolve)
-        return [person for people in by_kind.values() for person in people]
+    def date(self) -> int | None:
+        return self._record["date"] if self._record else envelope.date(self.message)
+
+    @lazy
+    def message_class(self) -> str:
+        return self._record["class"] if self._record else self.message.message_class
+
+    def passages(self, *groups: str) -> Iterator[Passage]:
+        """Yield the passages of some `GROUPS`, and note in the file each gap on the way."""
+        for name in groups:
+            for each in self.group(name):
+                if type(each) is Passage:
+                    yield each
+                elif isinstance(each, Gap):
+                    self.file.gaps[each] = None
+
+    def group(self, name: str) -> list[Passage | Gap]:
+        if name not in self._groups:
+            if self._record:
+                saved = self._record.get(name, ())
+                found = [Passage(*each) if len(each) == 2 else Gap(*each) for each in saved]
+            else:
+                found = list(GROUPS[name](self._passages))
+            self._groups[name] = found
+        return self._groups[name]
+
+    def note_gaps(self, group: str) -> None:
+        self.file.gaps.update((each, None) for each in self.group(group) if isinstance(each, Gap))
 
     def meets(self, condition: "Condition") -> bool:
         """Evaluate a condition once, and keep the answer for the enclosing messages."""
@@ -62,52 +108,36 @@ class Candidate:
         return self._answers[condition]
 
     def with_inner(self) -> Iterator["Candidate"]:
-        """Give this message, and then all within it at any depth."""
+        """Yield this message, and then all within it at any depth."""
         pending = [self]
         for candidate in pending:
             yield candidate
+            candidate.note_gaps("attachment_damage")
             pending += candidate.inner
-
-    def texts(self, *, in_attachments: bool) -> Iterator[str]:
-        """Give the texts that `--text` looks at, but not those of inner messages."""
-        yield self.body
-        for each in self.contents.fields(self.state.options.resolve):
-            if each.name != "Class":
-                yield each.text
-        for part in self._noting(self.contents.attached()):
-            if isinstance(part, Body):
-                yield part.text
-            elif in_attachments and isinstance(part, File) and not part.inside:
-                with self.state.recording_faults():
-                    yield from texts_of(part, self.message.codepage)
-
-    def attachment_names(self) -> Iterator[str]:
-        for part in self._noting(self.contents.attached()):
-            if isinstance(part, File):
-                yield part.name
-                yield part.attachment.name if part.attachment else ""
 
     @lazy
     def inner(self) -> list["Candidate"]:
-        parts = list(self.contents.attached())
-        unread = (p for p in parts if isinstance(p, Unread) and p.kind is not Obstacle.ENCRYPTED)
-        self.state.faults += (part.reason for part in unread)
-        return [Candidate(part, self.state) for part in parts if isinstance(part, Contents)]
+        records = self._record["inner"] if self._record else [None] * len(self._passages.inner)
+        return [
+            Candidate(self.file, partial(self._inner_contents, position), record)
+            for position, record in enumerate(records)
+        ]
+
+    def record(self) -> Record:
+        """Read all that an index keeps of this message and of those within it."""
+        return {
+            "date": self.date,
+            "class": self.message_class,
+            "inner": [each.record() for each in self.inner],
+            **{name: group for name in GROUPS if (group := self.group(name))},
+        }
 
     @lazy
-    def body(self) -> str:
-        parts = self._noting(self.contents.body())
-        return "".join(part.text for part in parts if isinstance(part, Body))
+    def _passages(self) -> Passages:
+        return Passages(self._open_contents(), self.file.options.resolve, self.file.in_attachments)
 
-    def _noting(self, parts: Iterable[Part]) -> Iterator[Part]:
-        """Pass the parts on, and note those that cannot be read."""
-        for part in parts:
-            if not isinstance(part, Unread):
-                yield part
-            elif part.kind is Obstacle.ENCRYPTED:
-                self.state.met_encryption = True
-            else:
-                self.state.faults.append(part.reason)
+    def _inner_contents(self, position: int) -> Contents:
+        return self._passages.inner[position]
 
 
 #: Tells whether a message is one of those that are looked for. It is pickled for workers.

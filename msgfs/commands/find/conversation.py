@@ -12,8 +12,8 @@ from functools import partial
 from typing import NamedTuple
 
 from msgfs.commands.find.candidate import Candidate, Condition
-from msgfs.commands.find.patterns import comparable
 from msgfs.errors import InvalidValueError
+from msgfs.folding import fold
 from msgfs.msg import transport
 from msgfs.msg.message import Message
 
@@ -27,8 +27,8 @@ class _Marks(NamedTuple):
     """What one message says about the thread that it is in."""
 
     guid: bytes | None
-    #: Its own Message-ID, and those of the messages that it answers.
-    ids: frozenset[str]
+    #: The Message-IDs of the messages that it answers, the earliest first, and then its own.
+    ids: list[str]
     #: Whether the ids can rule a thread out: it is no reply, or it says what it answers.
     are_ids_complete: bool
     topic: str
@@ -41,9 +41,15 @@ def condition(message: Message, path: str) -> Condition:
     return partial(_is_in_thread, marks)
 
 
+def thread_of(message: Message) -> str:
+    """Name a message's thread by its GUID, else by its first message's id, else by its topic."""
+    guid, ids, _, topic = _marks(message)
+    return guid.hex() if guid else f"<{ids[0]}>" if ids else topic
+
+
 def _is_in_thread(wanted: _Marks, candidate: Candidate) -> bool:
     found = _marks(candidate.message)
-    if (wanted.guid and found.guid == wanted.guid) or wanted.ids & found.ids:
+    if (wanted.guid and found.guid == wanted.guid) or not set(wanted.ids).isdisjoint(found.ids):
         return True
     if (wanted.guid and found.guid) or (wanted.are_ids_complete and found.are_ids_complete):
         return False
@@ -53,21 +59,20 @@ def _is_in_thread(wanted: _Marks, candidate: Candidate) -> bool:
 def _marks(message: Message) -> _Marks:
     header = transport.Header(message)
 
-    def ids(name: str, key: str) -> set[str]:
+    def ids(name: str, key: str) -> list[str]:
         texts = (message.value(name) or "").strip(), header.field(key)
-        return {each for t in texts for each in re.findall(r"<([^<>\s]+)>", t) or _bare_ids(t)}
+        return [each for t in texts for each in re.findall(r"<([^<>\s]+)>", t) or _bare_ids(t)]
 
     own = ids("PidTagInternetMessageId", "message-id")
-    earlier = ids("PidTagInReplyToId", "in-reply-to") | ids(
-        "PidTagInternetReferences", "references"
-    )
+    earlier = ids("PidTagInternetReferences", "references")
+    earlier += ids("PidTagInReplyToId", "in-reply-to")
     is_reply = _PREFIXES.match(message.subject) is not None
     topic = _PREFIXES.sub("", message.value("PidTagConversationTopic") or message.subject)
     return _Marks(
         _guid(message, header.field("thread-index")),
-        frozenset(own | earlier),
+        earlier + own,
         bool(earlier or (own and not is_reply)),
-        " ".join(comparable(topic).split()),
+        " ".join(fold(topic).split()),
     )
 
 

@@ -1,53 +1,154 @@
-"""Words, regular expressions and globs, as a search compares them with the text of a message."""
+"""Words, addresses, globs and regular expressions, as a search looks for them in a text."""
 
 import fnmatch
 import re
 import unicodedata
 import warnings
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
 
 from msgfs.errors import InvalidValueError
+from msgfs.folding import fold
+from msgfs.mime import address_lists
+
+Span = tuple[int, int]
+
+WORD = re.compile(r"\w+")
+_QUOTING = re.compile(r"^(?:[ \t]*+>)+", re.MULTILINE)
+#: What stands for a link's target or a picture in text that was derived from HTML.
+_TARGET = re.compile(
+    r" ?(?:<(?:(?:https?|ftp|mailto|tel|file|sip):|\\\\)[^<>\n]*+>|\[cid:[^\[\]\n]*+\])(?=(\w)?)",
+    re.IGNORECASE,
+)
 
 
-def comparable(text: str, *, keep_case: bool = False) -> str:
-    """Give the form of a text that is the same however its accents, or its case, were written."""
-    return unicodedata.normalize("NFC", text if keep_case else caseless(text))
+class Pattern(ABC):
+    """Something to look for in a text, which is folded first."""
 
-
-def caseless(text: str) -> str:
-    return text.casefold().replace("i\N{COMBINING DOT ABOVE}", "i")  # The Turkish capital İ.
-
-
-class Pattern(NamedTuple):
-    """Something to look for in a text."""
-
-    #: It is matched against the `comparable` form of the text.
-    expression: re.Pattern[str]
     keep_case: bool
+    #: Runs of letters and digits, all of which are in any folded text that matches.
+    words: tuple[str, ...] = ()
+
+    @abstractmethod
+    def spans(self, folded: str) -> Iterator[Span]:
+        """Yield the start and the end of each match, in order."""
 
     def is_in(self, text: str) -> bool:
-        return self.expression.search(comparable(text, keep_case=self.keep_case)) is not None
+        return any(next(self.spans(folded), None) for _, folded in self.readings(text))
+
+    def readings(self, text: str) -> Iterator[tuple[str, str]]:
+        """Yield each form of a text in which there may be a match, as it is shown and folded.
+
+        The second form lacks what mail programs put into a phrase: `> ` and the targets of links.
+        """
+        folded = fold(text, keep_case=self.keep_case)
+        for word in self.words:
+            if word not in folded:
+                return
+        yield text, folded
+        bare = _TARGET.sub(lambda match: " " if match[1] else "", _QUOTING.sub("", text))
+        if bare != text:
+            yield bare, fold(bare, keep_case=self.keep_case)
 
 
-def words(text: str, *, keep_case: bool) -> Pattern:
-    """Match the text anywhere. A blank stands for any white space, since mail is wrapped."""
-    parts = re.split(r"\s+", comparable(text, keep_case=keep_case))
-    # At the start, one blank says as much as a run of them, and takes linear time.
-    source = r"\s+".join(map(re.escape, parts))
-    return Pattern(re.compile(source if parts[0] else source.replace("+", "", 1)), keep_case)
+class Expression(Pattern):
+    """A pattern that is one regular expression, made here from folded text."""
+
+    def __init__(
+        self, source: str | re.Pattern[str], keep_case: bool, words: Sequence[str] = ()
+    ) -> None:
+        self._expression = re.compile(source)
+        self.keep_case, self.words = keep_case, tuple(words)
+
+    def spans(self, folded: str) -> Iterator[Span]:
+        return (match.span() for match in self._expression.finditer(folded))
+
+
+class TypedExpression(Expression):
+    """A user's regular expression, which sees the text as it is, and then with plain quotes."""
+
+    def readings(self, text: str) -> Iterator[tuple[str, str]]:
+        yield text, (composed := unicodedata.normalize("NFC", text))
+        if (folded := fold(text, keep_case=True)) != composed:
+            yield text, folded
+
+
+class Either(Pattern):
+    """Any one of several patterns."""
+
+    def __init__(self, choices: Sequence[Pattern]) -> None:
+        self._choices, self.keep_case = choices, choices[0].keep_case
+
+    def spans(self, folded: str) -> Iterator[Span]:
+        return iter(sorted(span for each in self._choices for span in each.spans(folded)))
+
+
+class Near(Pattern):
+    """Two patterns in either order, with at most `distance` words between them."""
+
+    def __init__(self, one: Pattern, other: Pattern, distance: int) -> None:
+        self._one, self._other, self._distance = one, other, distance
+        self.keep_case, self.words = one.keep_case, one.words + other.words
+
+    def spans(self, folded: str) -> Iterator[Span]:
+        ones, others = list(self._one.spans(folded)), list(self._other.spans(folded))
+        starts = [word.start() for word in WORD.finditer(folded)] if ones and others else []
+        pairs = [*self._pairs(ones, others, starts), *self._pairs(others, ones, starts)]
+        return iter(sorted(pairs))
+
+    def _pairs(self, firsts: list[Span], seconds: list[Span], starts: list[int]) -> Iterator[Span]:
+        for start, end in firsts:
+            if (following := bisect_left(seconds, (end, 0))) < len(seconds):
+                next_start, next_end = seconds[following]
+                between = bisect_right(starts, next_start) - bisect_left(starts, end) - 1
+                if between <= self._distance:
+                    yield start, next_end
+
+
+def words(text: str, *, keep_case: bool, star: str = r"\*") -> Pattern:
+    """Match the text anywhere. `star` is the regular expression for which a `*` stands.
+
+    A blank stands for any white space, since mail is wrapped; at either end, for the end of a word.
+    """
+    folded = fold(text, keep_case=keep_case)
+    if text and not folded:
+        return TypedExpression(re.escape(text), keep_case=True)  # It is all invisible.
+    parts = [star.join(map(re.escape, part.split("*"))) for part in folded.split()]
+    source = r"\s+".join(parts)
+    source = r"(?<!\w)" * folded[:1].isspace() + source + r"(?!\w)" * folded[-1:].isspace()
+    return Expression(source, keep_case, WORD.findall(folded))
+
+
+def people(text: str, *, keep_case: bool) -> list[Pattern]:
+    """Match the text, and whomever it names if it was copied from an address field."""
+    found = [words(text.strip("*") or text, keep_case=keep_case, star=".*?")]
+    plain = fold(text, keep_case=True).strip()
+    if (name := address_lists.unquoted(plain)) != plain:
+        found.append(words(name, keep_case=keep_case))
+    for _, address in address_lists.mailboxes(plain) if "@" in text else ():
+        address = address.strip("'").removeprefix("mailto:")
+        if re.fullmatch("[^@]+@[^@]+", address) and address != plain:
+            found.append(glob(address, keep_case=False))
+    return found
 
 
 def whole(text: str, *, keep_case: bool) -> Pattern:
     """Match only a text that is the same, but for white space around it."""
-    source = re.escape(comparable(text, keep_case=keep_case).strip())
-    return Pattern(re.compile(rf"\A\s*+{source}\s*+\Z"), keep_case)
+    source = re.escape(fold(text, keep_case=keep_case).strip())
+    return Expression(rf"\A\s*+{source}\s*+\Z", keep_case)
 
 
 def glob(text: str, *, keep_case: bool) -> Pattern:
     """Match a whole name as the shell would. `scan[1].pdf` also matches that very name."""
-    text = comparable(text, keep_case=keep_case)
+    text = fold(text, keep_case=keep_case).strip()
     source = rf"\A(?:{fnmatch.translate(text)}|{re.escape(text)}\Z)"
-    return Pattern(re.compile(source), keep_case)
+    return Expression(source, keep_case, () if "[" in text else WORD.findall(text))
+
+
+def file_name(text: str, *, keep_case: bool) -> Pattern:
+    """Match a glob, or the end of a name if the text is an extension such as `.csv`."""
+    return glob("*" + text.strip() if text.strip()[:1] == "." else text, keep_case=keep_case)
 
 
 def regex(text: str, *, keep_case: bool) -> Pattern:
@@ -60,6 +161,7 @@ def regex(text: str, *, keep_case: bool) -> Pattern:
     flags = re.MULTILINE if keep_case else re.MULTILINE | re.IGNORECASE
     try:
         with warnings.catch_warnings(action="ignore", category=FutureWarning):
-            return Pattern(re.compile(comparable(text, keep_case=True), flags), keep_case=True)
+            expression = re.compile(unicodedata.normalize("NFC", text), flags)
     except (re.error, OverflowError, RecursionError) as error:
         raise InvalidValueError(f"{text!r} is not a regular expression: {error}") from None
+    return TypedExpression(expression, keep_case=True)

@@ -1,18 +1,22 @@
 """What the user asks of `msgfs find`, turned into conditions on a message."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from msgfs.commands.find import patterns, periods
+from msgfs.commands.find import patterns, periods, query_language
 from msgfs.commands.find.candidate import Candidate, Condition
+from msgfs.commands.find.conditions import AllOf, AnyOf, Has
 from msgfs.commands.find.patterns import Pattern
-from msgfs.errors import InvalidValueError
+from msgfs.commands.report import reason_of
+from msgfs.commands.sources import source_at
+from msgfs.errors import InvalidValueError, MsgfsError
 from msgfs.mapi import meanings, text, types
 from msgfs.mapi.tags import item_type, make_tag
-from msgfs.msg import envelope, library, naming
-from msgfs.msg.envelope import Person
+from msgfs.mime import charsets, fields
+from msgfs.msg import naming
 from msgfs.msg.message import Message
 from msgfs.sources.settings import parse_size
 from msgfs.view.item import Options
@@ -23,6 +27,8 @@ class Query:
     """The tests of `msgfs find` as they were typed. Each may be given several times."""
 
     texts: Sequence[str] = ()
+    queries: Sequence[str] = ()
+    headers: Sequence[str] = ()
     authors: Sequence[str] = ()
     addressees: Sequence[str] = ()
     subjects: Sequence[str] = ()
@@ -39,32 +45,82 @@ class Query:
     in_attachments: bool = False
 
 
-def conditions(query: Query, options: Options) -> list[Condition]:
-    """Give a condition for each test, the cheap ones first, or raise `InvalidValueError`."""
-    if query.in_attachments and not query.texts:
-        raise InvalidValueError("--in-attachments widens --text, which was not given")
-    words = partial(patterns.regex if query.regex else patterns.words, keep_case=query.keep_case)
-    glob = partial(patterns.glob, keep_case=query.keep_case)
-    on_content = [
-        *(partial(_has_attachment, glob(each)) for each in query.attachments),
-        *(partial(_has_text, words(each), query.in_attachments) for each in query.texts),
-    ]
-    return [
-        *(partial(_is_larger, parse_size(size)) for size in query.larger),
-        *(partial(_is_of_class, _class_pattern(name)) for name in query.classes),
-        *_date_conditions(query),
-        *(partial(_has_subject, words(each)) for each in query.subjects),
-        *(_property_condition(each, query) for each in query.properties),
-        *_file_conditions(query, options),
-        *(partial(_is_from, words(each)) for each in query.authors),
-        *(partial(_is_to, words(each)) for each in query.addressees),
-        *(partial(_anywhere, each) for each in on_content),
-    ]
+def condition(query: Query, options: Options) -> Condition:
+    """Join a condition for each test, or raise `InvalidValueError`."""
+    if query.in_attachments and not (query.texts or query.queries or query.attachments):
+        raise InvalidValueError("--in-attachments widens --text, --query or --attachment; give one")
+    has = partial(_text_condition, query)
+    file_name = partial(patterns.file_name, keep_case=query.keep_case)
+    return AllOf(
+        [
+            *(partial(_is_larger, parse_size(size)) for size in query.larger),
+            *(partial(_is_of_class, _class_pattern(name)) for name in query.classes),
+            *_date_conditions(query),
+            *(has("subject", each) for each in query.subjects),
+            *(has("from", each) for each in query.authors),
+            *(has("to", each) for each in query.addressees),
+            *(_header_condition(each, query) for each in query.headers),
+            *(Has("attachment", file_name(each)) for each in query.attachments),
+            *(has("text", each) for each in query.texts),
+            *(query_language.parse(each, partial(_term, query)) for each in query.queries),
+            # These may meet faults that an index does not know of, so they must come last.
+            *(_property_condition(each, query) for each in query.properties),
+            *_file_conditions(query, options),
+        ]
+    )
+
+
+def hints(query: Query) -> Iterator[str]:
+    """Yield a note for each argument that may have matched nothing for the way it was typed."""
+    for each in () if query.regex else (*query.texts, *query.subjects):
+        if mark := re.search(r"""[*|^]|\\[bdsw]|\b(?:AND|OR|NOT|NEAR)\b|\A\s*["'“]""", each):
+            yield f"{mark[0].strip()} in {each!r} stands for itself; see --query and --regex"
+    for each in query.attachments:
+        if not re.search(r"[*?]|\A\s*\.", each):
+            yield f"--attachment takes a whole name; for a part, write '*{each.strip()}*'"
+    for name in ("texts", "subjects", "authors", "addressees", "attachments", "classes"):
+        if len(getattr(query, name)) > 1:
+            yield "a test that is given twice must hold twice; --query has OR"
+            break
+
+
+def _words(query: Query, text: str) -> Pattern:
+    return (patterns.regex if query.regex else patterns.words)(text, keep_case=query.keep_case)
+
+
+def _text_condition(query: Query, scope: str, text: str) -> Condition:
+    if query.regex or scope not in ("from", "to"):
+        return Has(scope, _words(query, text))
+    return AnyOf([Has(scope, each) for each in patterns.people(text, keep_case=query.keep_case)])
+
+
+def _term(query: Query, scope: str, text: str) -> Condition:
+    """Return the condition for a word or a phrase of `--query`, in which `*` is a wildcard."""
+    if scope == "attachment" and not query.regex and re.search(r"[*?]|\A\.", text):
+        return Has(scope, patterns.file_name(text, keep_case=query.keep_case))
+    if query.regex or scope in ("from", "to"):
+        return _text_condition(query, scope, text)
+    return Has(scope, patterns.words(text.strip("*"), keep_case=query.keep_case, star=r"\w{0,40}?"))
+
+
+def _header_condition(test: str, query: Query) -> Condition:
+    match = re.fullmatch(r"\s*([!-9;<>-~]+)\s*[=:]\s*(.*)", test, re.DOTALL)
+    if not match:
+        raise InvalidValueError(f"--header {test}: write NAME=TEXT, or NAME= for any text")
+    return partial(_has_header, match[1].lower(), _words(query, match[2]))
+
+
+def _has_header(name: str, pattern: Pattern, candidate: Candidate) -> bool:
+    return any(
+        pattern.is_in(field.value) or pattern.is_in(charsets.decode_words(field.value))
+        for _, text in candidate.passages("header")
+        for field in fields.Header(text)
+        if field.key == name
+    )
 
 
 def _is_larger(size: int, candidate: Candidate) -> bool:
-    member = candidate.state.member
-    return (member.entry.size or len(member.blob())) > size
+    return len(candidate.file.data) > size
 
 
 def _class_pattern(name: str) -> Pattern:
@@ -76,7 +132,7 @@ def _is_of_class(pattern: Pattern, candidate: Candidate) -> bool:
 
     The `IPM.` that nearly every class starts with may be left out.
     """
-    parts = candidate.message.message_class.strip()[:255].split(".")
+    parts = candidate.message_class.strip()[:255].split(".")
     names = [".".join(parts[: count + 1]) for count in range(len(parts))]
     short_names = [name[4:] for name in names if name[:4].upper() == "IPM."]
     return any(map(pattern.is_in, names + short_names))
@@ -92,42 +148,7 @@ def _date_conditions(query: Query) -> Iterator[Condition]:
 
 
 def _is_dated(period: range, candidate: Candidate) -> bool:
-    date = envelope.date(candidate.message)
-    return date is not None and date in period
-
-
-def _has_subject(pattern: Pattern, candidate: Candidate) -> bool:
-    return pattern.is_in(candidate.message.subject)
-
-
-def _is_from(pattern: Pattern, candidate: Candidate) -> bool:
-    return _names_one_of(pattern, candidate.authors)
-
-
-def _is_to(pattern: Pattern, candidate: Candidate) -> bool:
-    return _names_one_of(pattern, candidate.addressees)
-
-
-def _names_one_of(pattern: Pattern, people: Sequence[Person]) -> bool:
-    """An Exchange address counts only where it is shown, for lack of an SMTP address."""
-    return any(
-        pattern.is_in(form)
-        for person in people
-        for form in (str(person), person.name, person.smtp or person.address)
-    )
-
-
-def _has_attachment(pattern: Pattern, candidate: Candidate) -> bool:
-    return any(pattern.is_in(name.strip()) for name in candidate.attachment_names())
-
-
-def _has_text(pattern: Pattern, in_attachments: bool, candidate: Candidate) -> bool:
-    return any(map(pattern.is_in, candidate.texts(in_attachments=in_attachments)))
-
-
-def _anywhere(condition: Condition, candidate: Candidate) -> bool:
-    """What an inner message holds, the one around it holds too."""
-    return any(each.meets(condition) for each in candidate.with_inner())
+    return candidate.date is not None and candidate.date in period
 
 
 def _property_condition(test: str, query: Query) -> Condition:
@@ -154,7 +175,7 @@ def _has_property(name: str, wanted: str, pattern: Pattern, candidate: Candidate
     for bag in [message] if name in message else [*message.recipients, *message.attachments]:
         if (prop := bag.find_property(name)) is None:
             continue
-        with candidate.state.recording_faults():
+        with candidate.file.recording_faults():
             bag.check_readable(prop)
             value: Any = bag.read_value(prop)
             try:
@@ -182,7 +203,10 @@ def _typed_test(name: str, tag: int, wanted: str) -> Callable[[Any], bool]:
 
 def _file_conditions(query: Query, options: Options) -> Iterator[Condition]:
     def opened(path: str) -> Message:
-        return library.open_message(path, codepage=options.codepage, unlock=options.unlock)
+        try:
+            return source_at(path).message(options)
+        except MsgfsError as error:
+            raise InvalidValueError(f"{path}: {reason_of(error, path)}") from None
 
     for path in query.conversations:
         from msgfs.commands.find import conversation

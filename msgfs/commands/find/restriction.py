@@ -11,9 +11,9 @@ from functools import partial
 from typing import Any
 
 from msgfs.commands.find.candidate import Candidate, Condition
-from msgfs.commands.find.patterns import comparable
 from msgfs.config.views.filters import filter_of
 from msgfs.errors import FormatError, InvalidValueError
+from msgfs.folding import caseless
 from msgfs.mapi import catalogue, types
 from msgfs.mapi.tags import item_type, make_tag, property_id
 from msgfs.msg import naming, values
@@ -39,7 +39,7 @@ _COMPUTED: dict[int, Callable[[Candidate], Any]] = {
         "PidTagMessageSize": lambda candidate: candidate.message.storage.size,
         "PidTagHasAttachments": lambda candidate: bool(candidate.message.attachments),
         "PidTagSubject": lambda candidate: candidate.message.subject or None,
-        "PidTagBody": lambda candidate: candidate.body or None,
+        "PidTagBody": lambda candidate: "".join(p.text for p in candidate.passages("body")) or None,
     }.items()
 }
 
@@ -139,7 +139,9 @@ def _content(tag: int, level: int, wanted: Any, candidate: Candidate, bag: Store
 def _loosened(value: Any, level: int) -> Any:
     if not isinstance(value, str):
         return value
-    text = comparable(value, keep_case=not level & (_IGNORE_CASE | _LOOSE))
+    text = unicodedata.normalize(
+        "NFC", caseless(value) if level & (_IGNORE_CASE | _LOOSE) else value
+    )
     if level & (_IGNORE_NON_SPACE | _LOOSE):
         letters = unicodedata.normalize("NFD", text)
         return "".join(each for each in letters if unicodedata.category(each) != "Mn")
@@ -147,7 +149,10 @@ def _loosened(value: Any, level: int) -> Any:
 
 
 def _compare(tag: int, holds: _Relation, wanted: Any, candidate: Candidate, bag: StoredBag) -> bool:
-    return any(_are_related(value, holds, wanted) for value in _values(tag, candidate, bag))
+    found = _values(tag, candidate, bag)
+    # A list is unequal to a value only if none of its items is equal (MS-OXCDATA 2.14.5).
+    quantifier = all if holds is operator.ne else any
+    return bool(found) and quantifier(_are_related(value, holds, wanted) for value in found)
 
 
 def _compare_properties(
@@ -193,7 +198,7 @@ def _values(tag: int, candidate: Candidate, bag: StoredBag) -> list[Any]:
     number, code = property_id(tag), item_type(tag)
     for stored in (code, code | types.MULTIPLE):
         if prop := bag.find_property(naming.tag_form(make_tag(number, stored))):
-            with candidate.state.recording_faults():
+            with candidate.file.recording_faults():
                 bag.check_readable(prop)
                 value = bag.read_value(prop)
                 return value if isinstance(value, list) else [value]

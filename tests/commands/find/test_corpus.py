@@ -45,7 +45,7 @@ class Shown:
             texts += [mail.get(name, "") for name in ("Subject", "From", "To", "Cc")]
             texts.append(mail.get_body(("plain", "html")).get_content())
             self.names += filter(None, (part.get_filename() for part in mail.walk()))
-        self.text = "\n".join(texts)
+        self.text = "\n".join(texts + self.names)
         self.inner = [Shown(path, size) for path in files if (path / "summary.txt").exists()]
 
     def field(self, *names):

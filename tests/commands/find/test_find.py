@@ -10,29 +10,24 @@ from datetime import datetime
 
 import pytest
 
-from msgfs.cli.main import main
-from msgfs.commands.runner import local
 from msgfs.mapi.types import to_ticks
 from msgfs.rtf import compression
 from tests.export.signing import Signer, inner
 from tests.support import messages as m
 from tests.support import wrappings
+from tests.support.finding import (
+    HEADERS,
+    IMPORTANCE,
+    IN_REPLY_TO,
+    INDEX,
+    MESSAGE_ID,
+    PUBLIC,
+    SENT,
+    carrying,
+    note,
+)
 
-SENT, HEADERS, INDEX, IMPORTANCE = 0x00390040, 0x007D001F, 0x00710102, 0x00170003
-MESSAGE_ID, IN_REPLY_TO = 0x1035001F, 0x1042001F
-PUBLIC = bytes.fromhex("2903020000000000c000000000000046")
 MAIL = b"Subject: =?utf-8?b?%s?=\r\nContent-Transfer-Encoding: base64\r\n\r\n%s"
-
-
-def note(subject, body="text", sender="ann", sent=None, more=None):
-    values = {m.CLASS: "IPM.Note", m.SUBJECT: subject, m.BODY: body}
-    values |= {0x0C1A001F: sender.title(), 0x5D01001F: f"{sender}@example.com"}
-    values |= {SENT: to_ticks(datetime.fromisoformat(sent))} if sent else {}
-    return {tag: value for tag, value in (values | (more or {})).items() if value is not None}
-
-
-def carrying(*attachments):
-    return m.message(note("Files"), [], attachments)
 
 
 @pytest.fixture(scope="module")
@@ -98,19 +93,6 @@ def archive(tmp_path_factory):
     return folder
 
 
-@pytest.fixture
-def find(capsys, monkeypatch):
-    monkeypatch.setattr(local, "core_count", lambda: 1)
-
-    def find(*arguments, status=None):
-        found = main(["find", *map(str, arguments)])
-        find.out, find.err = capsys.readouterr()
-        assert found == (int(not find.out) if status is None else status), find.err
-        return " ".join(os.path.basename(line)[:-4] for line in find.out.splitlines())
-
-    return find
-
-
 @pytest.mark.parametrize(
     ("query", "expected"),
     [
@@ -126,7 +108,7 @@ def find(capsys, monkeypatch):
         ("--text|dee@example", "budget"),
         ("--text|STRASSE izmir", "lunch"),
         (f"--text|{unicodedata.normalize('NFD', 'CAFÉ')}", "lunch"),
-        ("--text|привет", "narrow"),
+        ("--subject|привет", "narrow"),
         ("--text|seven", "utf7"),
         ("--text|jürgen", "encoded"),
         ("--text|onlyinrtf", "rtf"),
@@ -247,13 +229,6 @@ def test_encrypted_content_is_noted_only_where_it_could_matter(find, archive):
         assert find.err == ""
 
 
-@pytest.mark.parametrize(("body", "expected"), [("", "x"), ("\0", "x"), (" \r\n", "")])
-def test_only_an_empty_body_is_derived_from_the_html(find, tmp_path, body, expected):
-    m.write(tmp_path / "x.msg", m.message(note("S", body, more={m.HTML: b"<p>a pelican"})))
-    assert find(tmp_path, "--text", "pelican") == expected
-    assert find(tmp_path, "--text", "pelican", "--regex") == expected
-
-
 def test_pgp_is_noted_too(find, tmp_path):
     m.write(tmp_path / "x.msg", m.message(note("x", "-----BEGIN PGP MESSAGE-----\r\n\r\nhQEM")))
     assert find(tmp_path, "--text", "absent") == "" and "encrypted" in find.err
@@ -351,6 +326,13 @@ def test_a_view_lets_through_what_its_restriction_says(
     find, archive, tmp_path, restriction, strings, expected
 ):
     assert find(archive, "--view", view(tmp_path / "v.msg", restriction, *strings)) == expected
+
+
+def test_a_list_is_unequal_to_a_value_only_if_none_of_its_items_is_equal(find, tmp_path):
+    for name, numbers in (("with", words(1, 2)), ("without", words(1, 3))):
+        m.write(tmp_path / f"mail/{name}.msg", m.message(note(name, more={0x66001003: numbers})))
+    unequal = view(tmp_path / "v.msg", compare(5, 0x66000003, 2))
+    assert find(tmp_path / "mail", "--view", unequal) == "without"
 
 
 def test_a_view_without_a_restriction_shows_everything(find, archive, tmp_path):
