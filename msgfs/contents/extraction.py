@@ -19,7 +19,7 @@ from msgfs.cfb.reader import is_compound_file
 from msgfs.errors import FormatError
 from msgfs.filenames import one_line
 from msgfs.filetypes import macbinary, magic_numbers, ole_objects, oledata
-from msgfs.importers import winmail
+from msgfs.importers import storages, winmail
 from msgfs.lazy import lazy
 from msgfs.mapi import codepages
 from msgfs.mapi.bag import READABLE
@@ -200,7 +200,7 @@ def _from_file(attachment: Attachment, data: Blob, name: str, level: _Level) -> 
     codepage = attachment.codepage
     if attachment.value("PidTagAttachMethod") == OLE_STORAGE:
         if is_compound_file(data):
-            content = ole_objects.content(winmail.intact_root(data), codepage)
+            content = ole_objects.content(storages.intact_root(data), codepage)
         else:
             content = ole_objects.ole1_content(data, codepage)
         return _from_ole(content, name, codepage, level)

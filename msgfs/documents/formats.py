@@ -10,28 +10,33 @@ from collections.abc import Callable
 from msgfs.cfb.reader import CompoundFile, is_compound_file
 from msgfs.documents.obstacles import Obstacle, UnreadableError
 from msgfs.documents.transcript import Document, DocumentText, Transcript
+from msgfs.errors import FormatError
 from msgfs.filetypes import magic_numbers, ole_objects
+from msgfs.mime import cms
 
 #: Files within files, such as a workbook in a presentation.
 EMBEDDING_DEPTH = 8
 _SAMPLE_SIZE = 4096
-#: Viewers take a PDF whose header comes after some other bytes.
-_LATE_PDF_HEADER = re.compile(rb"(?s).{0,1024}?%PDF-\d")
+#: Programs take these formats also where some other bytes come first.
+_LATE_STARTS = {
+    ".pdf": rb"(?s).{0,1024}?%PDF-\d\.\d.{0,200}?\d 0 obj",
+    ".rtf": rb"(?:\xef\xbb\xbf)?\s*\{\\rtf",
+}
 
 DocumentReader = Callable[[Document, Transcript], None]
 
 
-def transcribe(document: Document) -> DocumentText:
-    """Read a file in this process. Whatever goes wrong is in the result."""
+def transcribe(document: Document, depth: int = EMBEDDING_DEPTH) -> DocumentText:
+    """Read a file in this process, and those in it to that depth. Failures are in the result."""
     transcript = Transcript()
-    _transcribe(document, transcript, depth=0)
+    _transcribe(document, transcript, depth)
     return transcript.result()
 
 
 def _transcribe(document: Document, transcript: Transcript, depth: int) -> None:
     size_before, transcript.has_picture = transcript.size, False
     with transcript.going_on_after_failure():
-        if depth > EMBEDDING_DEPTH:
+        if depth < 0:
             raise UnreadableError(Obstacle.TOO_DEEP, f"it lies over {EMBEDDING_DEPTH} files deep")
         reader_for(document)(document, transcript)
         if transcript.has_picture and transcript.size == size_before:
@@ -39,7 +44,7 @@ def _transcribe(document: Document, transcript: Transcript, depth: int) -> None:
     embedded, transcript.embedded = transcript.embedded, []
     for name, data in embedded:
         transcript.within = name
-        _transcribe(Document(name, data, codepage=document.codepage), transcript, depth + 1)
+        _transcribe(Document(name, data, codepage=document.codepage), transcript, depth - 1)
 
 
 def reader_for(document: Document) -> DocumentReader:
@@ -51,8 +56,10 @@ def reader_for(document: Document) -> DocumentReader:
     found = magic_numbers.extension(data)
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _read_package
-    if not found and suffix == ".pdf" and _LATE_PDF_HEADER.match(start):
-        found = ".pdf"
+    if not found:
+        found = next((kind for kind, late in _LATE_STARTS.items() if re.match(late, start)), "")
+    if cms.smime_type(start):
+        return _read_cms
     if found in _READERS:
         return _READERS[found]
     if found in magic_numbers.PICTURES:
@@ -90,6 +97,17 @@ def _read_gzip(document: Document, transcript: Transcript) -> None:
     if damage:
         transcript.miss(Obstacle.DAMAGED, damage)
     transcript.embedded.append((document.name.removesuffix(".gz"), data))
+
+
+def _read_cms(document: Document, transcript: Transcript) -> None:
+    """Read a file that is signed as a whole, such as `contract.pdf.p7m`."""
+    if cms.smime_type(document.data) != cms.SIGNED:
+        raise UnreadableError(Obstacle.ENCRYPTED, "it is encrypted with S/MIME")
+    try:
+        content = cms.signed_content(document.data[:])
+    except FormatError:
+        raise UnreadableError(Obstacle.UNKNOWN_FORMAT, "it holds only a signature") from None
+    transcript.embedded.append((document.name.removesuffix(".p7m"), content))
 
 
 def _read_package(document: Document, transcript: Transcript) -> None:
@@ -137,5 +155,5 @@ _READERS: dict[str, DocumentReader] = {
     ".pdf": _read_pdf,
     ".rtf": _read_rtf,
     ".gz": _read_gzip,
-    **dict.fromkeys((".html", ".xml", ".svg", ".ics", ".vcf", ".eml"), read_plain),
+    **dict.fromkeys((".html", ".xml", ".svg", ".ics", ".vcf", ".eml", ".ps"), read_plain),
 }

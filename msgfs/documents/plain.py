@@ -1,5 +1,6 @@
 """Plain text in any usual encoding, and the text in HTML and XML."""
 
+import binascii
 import html
 import os
 import re
@@ -8,8 +9,8 @@ from msgfs import typed_text
 from msgfs.documents.obstacles import Obstacle
 from msgfs.documents.transcript import Document, Transcript
 from msgfs.html import pages
-from msgfs.mapi import codepages
-from msgfs.mime import charsets
+from msgfs.mapi import codepages, detection
+from msgfs.mime import charsets, recognise
 
 _TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".log")
 _HTML_SUFFIXES = (".htm", ".html", ".xhtml")
@@ -18,7 +19,9 @@ _HTML_START = re.compile(r"(?is)\s*(?:<[!?][^>]*>\s*)*<(?:html|head|body|table|m
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,99}encoding=["']([\w.-]+)""")
 #: In the XML of Office, these elements end a line or a cell.
 _XML_BREAK = re.compile(r"</(?:\w+:)?(?:p|h|Row|Cell|text)>")
-_FOLD = re.compile(r"=?\r?\n[ \t]")
+_FOLD = re.compile(r"\r?\n[ \t]")
+_QUOTED_VALUE = re.compile(r"(?i)QUOTED-PRINTABLE[^:\n]{0,99}:((?:[^\n]*=\r?\n)*+[^\n]*)")
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{3}")
 #: How much of a file is looked at to guess its encoding, and how many guesses are tried.
 _GUESSED_FROM, _GUESSES = 1 << 16, 3
 _USUAL_CODECS = [
@@ -48,12 +51,35 @@ def read(document: Document, transcript: Transcript) -> None:
             transcript.add_variant(
                 html.unescape(re.sub("<[^<>]*>", "", _XML_BREAK.sub("\n", text)))
             )
-        elif text[:7].upper() == "BEGIN:V" and _FOLD.search(text):
-            transcript.add_variant(_FOLD.sub("", text).replace("\\n", "\n").replace("\\", ""))
+        elif text[:7].upper() == "BEGIN:V":
+            transcript.add_variant(_unescaped_lines(text))
+        elif text.startswith("%!PS"):
+            transcript.miss(Obstacle.UNKNOWN_FORMAT, "of PostScript, only the source is read")
         elif text.lstrip().startswith("-----BEGIN PGP MESSAGE-----"):
             transcript.miss(Obstacle.ENCRYPTED, "it is encrypted with PGP")
+        elif data[:8].lower() == b"content-" or recognise.is_mail(data[: recognise.SAMPLE_SIZE]):
+            _read_mime(data, transcript)
     for other in others:
         transcript.add_variant("\n".join(line for line in other.splitlines() if not line.isascii()))
+
+
+def _unescaped_lines(text: str) -> str:
+    """Return the values of iCalendar or a vCard that are folded or escaped, as they are meant."""
+    quoted = (binascii.a2b_qp(value.encode()) for value in _QUOTED_VALUE.findall(text))
+    lines = _FOLD.sub("", text).replace("\\n", "\n").replace("\\", "").splitlines()
+    shown = set(text.splitlines())
+    lines += (charsets.decode(value, "")[0] for value in quoted)
+    return "\n".join(line for line in lines if line not in shown)
+
+
+def _read_mime(data: bytes, transcript: Transcript) -> None:
+    """Decode mail that is no message of the walk: saved as text, or embedded in a document."""
+    from msgfs.mime import content
+
+    parts = content.signed(recognise.as_sent(data))
+    transcript.add_variant(parts.body.text or "")
+    transcript.add_variant(pages.to_text(parts.body.html or ""))
+    transcript.embedded += [(file.name or "part", file.data) for file in parts.files]
 
 
 def _readings(data: bytes, document: Document) -> list[str]:
@@ -69,12 +95,14 @@ def _readings(data: bytes, document: Document) -> list[str]:
         return [text]
     if codec in (charsets.codec_for(label), in_page) and "\ufffd" not in text:
         return [text]
-    guesses = _guesses(data)
-    texts = [data.decode(each, "replace") for each in guesses]
-    # The message's own code page is believed as long as it gives text that is not plain nonsense.
-    first = [text] if text in texts or not texts else []
-    likely = [*first, *texts[:_GUESSES], text, codepages.decode(data, codepages.DEFAULT)]
-    return list(dict.fromkeys([*likely, data.decode(errors="replace")]))
+    as_utf8 = data.decode(errors="replace")
+    if detection.fits(as_utf8):  # It is UTF-8 with a few stray bytes.
+        return [as_utf8, text]
+    guessed = [data.decode(each, "replace") for each in _guesses(data)]
+    # A few accents among ASCII fit many code pages, so the message's own is then believed.
+    is_believed = text in guessed or ("\ufffd" not in text and not _FOREIGN_WORD.search(data))
+    likely = [text] * is_believed + guessed[:_GUESSES]
+    return list(dict.fromkeys([*likely, text, codepages.decode(data, codepages.DEFAULT)]))
 
 
 def _guesses(data: bytes) -> list[str]:

@@ -16,7 +16,8 @@ VERSION = 1
 FILE_SIZE = 512 * limits.MIB
 #: The processor time and the address space that reading one file may take.
 SECONDS, MEMORY = 60.0, 3072 * limits.MIB
-#: Plain text and HTML up to this size take too little time to be worth a process.
+#: Plain text and HTML up to this size take too little time to be worth a process,
+#: unless they embed other files.
 _SMALL_TEXT = 256 * 1024
 
 
@@ -35,7 +36,9 @@ def read(
             reason = f"it is larger than {FILE_SIZE // limits.MIB} MiB"
             return DocumentText([], Obstacle.TOO_LARGE, reason)
         if reader is formats.read_plain and len(data) <= _SMALL_TEXT:
-            return formats.transcribe(document)
+            result = formats.transcribe(document, depth=0)
+            if result.obstacle is not Obstacle.TOO_DEEP:
+                return result
         whole = document._replace(data=data[:])
         answer = workers.call(_transcribe_as_json, whole, seconds=SECONDS, memory=MEMORY)
         texts, obstacle, reason = json.loads(answer)

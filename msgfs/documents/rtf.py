@@ -18,7 +18,7 @@ _START = re.compile(rb"\{(?:\s*\\[a-zA-Z]+-?\d*){0,99}")
 
 def read(data: bytes, codepage: int, transcript: Transcript) -> None:
     transcript.has_picture = b"\\pict" in data
-    rtf = syntax.simplify(data)
+    rtf = syntax.simplify(data[data.index(b"{") :])
     if fonts := _FONT_TABLE.search(rtf):
         prolog = rtf[: syntax.group_end(rtf, fonts.end())]
     else:

@@ -1,10 +1,12 @@
 import gzip
 import zipfile
+from base64 import b64encode
 
 import pytest
 
 from msgfs.documents import formats, reading, transcript
 from msgfs.documents.transcript import Document
+from tests.export.signing import Signer
 from tests.support import documents as d
 from tests.support import wrappings as w
 
@@ -129,6 +131,33 @@ def test_plain_text_is_read_in_any_usual_encoding(text, codecs):
 def test_the_stated_character_set_and_the_message_s_code_page_count():
     assert texts("да".encode("koi8-r"), charset="koi8-r") == ["да\n"]
     assert "да" in "".join(texts("да".encode("cp1251"), codepage=1251))
+
+
+def test_a_few_signs_or_a_stray_byte_do_not_change_the_encoding():
+    assert texts("price £5 “ok”".encode("cp1252"))[0] == "price £5 “ok”\n"
+    assert texts("Grüße".encode() + b"\xff")[0] == "Grüße\ufffd\n"
+
+
+def test_a_card_s_folded_and_quoted_values_are_read():
+    card = b"BEGIN:VCARD\r\nFN;QUOTED-PRINTABLE:J=C3=BC=\r\nrgen\r\nNOTE:a\\, lo\r\n ng\r\n"
+    assert texts(card)[1] == "NOTE:a, long\nJürgen\n"
+
+
+def test_formats_are_known_after_stray_bytes():
+    assert texts(b"junk\n" + d.pdf(d.written(b"late"))) == ["late\n"]
+    assert texts(b"\xef\xbb\xbf\r\n{\\rtf1 la\\b te}") == ["late\n"]
+
+
+def test_mail_saved_as_text_is_decoded_and_its_files_are_read_in_a_worker():
+    head = b"From: a@example.com\nContent-Type: application/pdf\nContent-Transfer-Encoding: base64"
+    mail = head + b"\n\n" + b64encode(d.pdf(d.written(b"needle")))
+    result = reading.read("mail.txt", "text/plain", mail)
+    assert result.obstacle is None and result.texts[0].endswith("\nneedle\n")
+
+
+def test_a_file_that_is_signed_as_a_whole_is_opened(tmp_path):
+    signed = Signer(tmp_path).opaque(d.pdf(d.written(b"needle")), "-binary")
+    assert texts(signed.attachments[0].read(), "a.pdf.p7m") == ["needle\n"]
 
 
 def test_archives_give_names_and_texts():
