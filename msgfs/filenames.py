@@ -12,6 +12,7 @@ _LONGEST_EXTENSION = 16
 
 _CONTROLS = "\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069"
 _UNSAFE = re.compile(f"^\\.|[/{_CONTROLS}\ud800-\udfff]|%(?=[0-9A-Fa-f]{{2}})")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 _CONTROL = re.compile(f"[{_CONTROLS}]")
 _CELL_UNSAFE = re.compile(f"[\\\\{_CONTROLS}]")
 _CELL_ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
@@ -26,12 +27,20 @@ def unescape(name: str) -> str:
     return unquote(name, errors="replace")
 
 
+def from_text(text: str) -> str:
+    """The file name for a stored name: that very text wherever `to_text` gives it back."""
+    is_safe = escape(text.replace("%", "_")) == text.replace("%", "_")
+    return text if is_safe and _meaning(text) == text else escape(text)
+
+
 def to_text(name: str) -> str:
-    """The text to store for a file name that a user gave. Nothing is guessed."""
-    try:
-        text = unquote(name.encode().decode(), errors="strict")
-    except UnicodeError:
-        raise InvalidValueError("the name is not UTF-8; write a % in it as %25") from None
+    """The text to store for a file name that a user gave; `InvalidValueError` if there is none.
+
+    A name is unescaped only if `escape` could have made it, so `My%20File.pdf` stays as it is.
+    """
+    if _SURROGATE.search(name):
+        raise InvalidValueError("the name is not UTF-8")
+    text = _meaning(name)
     if "\0" in text or not text.strip():
         raise InvalidValueError("the name is blank, or holds %00")
     return text
@@ -80,6 +89,11 @@ def one_line(text: str) -> str:
 def tsv_cell(text: str) -> str:
     """Backslash-escape what would end a cell or a row, or drive a terminal."""
     return _CELL_UNSAFE.sub(_backslash, text)
+
+
+def _meaning(name: str) -> str:
+    text = unescape(name)
+    return text if name in (escape(text), escape(f"_{text}")[1:]) else name
 
 
 def _percent(match: re.Match[str]) -> str:

@@ -1,5 +1,6 @@
 """Running the rules of saving off the event loop, and telling the kernel what they have changed."""
 
+import errno
 import math
 import os
 from collections.abc import Callable
@@ -10,22 +11,30 @@ import pyfuse3
 import trio
 
 from msgfs.errors import NotPermittedError
-from msgfs.fuse import control, refusals
+from msgfs.fuse import control, processes, refusals
 from msgfs.fuse.handles import invalidate
 from msgfs.fuse.inodes import Inodes, Leaf
 from msgfs.fuse.lookups import Lookups
+from msgfs.fuse.saving import writing
 from msgfs.fuse.saving.open_file import OpenFile
 from msgfs.fuse.saving.overlay import KEPT_NOTICE
 from msgfs.fuse.saving.rules import SavingRules
 from msgfs.fuse.saving.state import SavingContext
 from msgfs.fuse.scheduling import Scheduler
 from msgfs.sources.places import Place
+from msgfs.storage import lock
 
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
 #: How often the rules are asked whether something is due: during `rm -r`, and otherwise.
 _REMOVAL_POLL_SECONDS, _POLL_SECONDS = 0.002, 0.25
+#: The longest pause between two looks at a source that another program has locked.
+_LOCK_POLL_SECONDS = 0.05
+#: For how long /proc may take to tell whether a `close` is the last.
+_PROC_SECONDS = 1.0
+#: Stands for the process of work that no request waits for.
+_NOBODY = 0
 
 
 class Edits:
@@ -50,10 +59,19 @@ class Edits:
         #: By thread, why its last command through `.msgfs` failed.
         self._reasons: dict[int, str] = {}
 
-    async def run(self, place: Place, work: Callable[[*Arguments], T], *args: *Arguments) -> T:
-        """Make an edit for a request during which the kernel may hold a directory's lock."""
+    async def run(
+        self,
+        place: Place,
+        work: Callable[[*Arguments], T],
+        *args: *Arguments,
+        waiter: int | None = None,
+    ) -> T:
+        """Make an edit for a request during which the kernel may hold a directory's lock.
+
+        For work that will need the source's lock, `waiter` is the process that asked.
+        """
         try:
-            return await self._scheduler.run_in_thread(place, work, *args)
+            return await self._when_unlocked(place, waiter, lambda: work(*args))
         finally:
             for leaf in self._after_edit(place):
                 name = os.fsencode(leaf.place.name)
@@ -62,7 +80,7 @@ class Edits:
     async def save(self, work: Callable[[OpenFile], None], file: OpenFile) -> None:
         """Serve `close` or `fsync`, which lock no directory and so can wait for the kernel."""
         try:
-            await self._scheduler.run_in_thread(file.place, work, file)
+            await self.for_writer(file, lambda: work(file))
         finally:
             outdated = self._after_edit(file.place)
         for leaf in outdated:
@@ -70,15 +88,35 @@ class Edits:
                 name = os.fsencode(leaf.place.name)
                 await trio.to_thread.run_sync(pyfuse3.invalidate_entry, leaf.parent, name)
 
+    async def for_writer(self, file: OpenFile, work: Callable[[], None]) -> None:
+        """Work on an open file once it could be saved. If its writer gives up, it never is."""
+        is_given_up = file.refusal or writing.is_unfinished(file)
+        waiter = file.process if file.is_for_source and not is_given_up else None
+        try:
+            await self._when_unlocked(file.place, waiter, work)
+        except (InterruptedError, lock.LockedError) as error:
+            await self._scheduler.run_in_thread(file.place, self._rules.abandon, file, error)
+            raise
+
+    async def is_last_close(self, file: OpenFile) -> bool:
+        """Whether no write can follow a `close`. The kernel tells only after `close` returns."""
+        with trio.move_on_after(_PROC_SECONDS):
+            return not await trio.to_thread.run_sync(
+                processes.may_still_write, file.process, file.place.name, abandon_on_cancel=True
+            )
+        return False
+
     async def obey(self, name: bytes, value: bytes, thread: int) -> None:
         """Carry out a command that was set as an attribute of `.msgfs`."""
         try:
             if name == control.FINISH:
-                for real in list(self._rules.states):
-                    await self.run(Place(real, ()), self._rules.finish, real)
+                for real, state in list(self._rules.states.items()):
+                    waiter = thread if state.has_put_off else None
+                    await self.run(Place(real, ()), self._rules.finish, real, waiter=waiter)
             elif name in (control.UNDO, control.UNDO_ALL):
                 item = self._context.tree.item_holding(os.fsdecode(value))
-                await self.run(item, self._rules.undo, item, name == control.UNDO_ALL)
+                to_start = name == control.UNDO_ALL
+                await self.run(item, self._rules.undo, item, to_start, waiter=thread)
             else:
                 raise NotPermittedError("there is no such command")
         except Exception as error:
@@ -122,6 +160,26 @@ class Edits:
         for path in self._context.kept_area.files():
             self._context.log.note(os.path.basename(path), f"{KEPT_NOTICE} {path}")
 
+    async def _when_unlocked(self, place: Place, waiter: int | None, work: Callable[[], T]) -> T:
+        """Run work in a thread once no other program has locked the source.
+
+        The wait is outside the source's queue, so readers go on. pyfuse3 does not pass on the
+        kernel's interrupts, so /proc has to tell whether the waiter got a signal.
+        """
+
+        def attempt() -> list[T]:
+            return [] if waiter is not None and lock.is_taken(place.real) else [work()]
+
+        start = trio.current_time()
+        while not (done := await self._scheduler.run_in_thread(place, attempt)):
+            waited = trio.current_time() - start
+            if waited > lock.WAIT_SECONDS:
+                raise lock.LockedError(f"another program kept the source locked for {waited:.0f} s")
+            await trio.sleep(min(0.002 + waited / 10, _LOCK_POLL_SECONDS))
+            if waiter and processes.is_told_to_end(waiter):
+                raise InterruptedError(errno.EINTR, "a signal ended the wait for the source's lock")
+        return done[0]
+
     async def _pass_time(self, real: str, held: set[Place]) -> None:
         item = Place(real, ())
         state = self._rules.states.get(real)
@@ -130,7 +188,8 @@ class Edits:
                 self._rules.pass_time(real, held)
                 self.watch(real)
             else:
-                await self.run(item, self._rules.pass_time, real, held)
+                waiter = _NOBODY if state is not None and state.has_put_off else None
+                await self.run(item, self._rules.pass_time, real, held, waiter=waiter)
         except Exception as error:
             self._context.log.refuse(self._context.tree.path_of(item), error)
 

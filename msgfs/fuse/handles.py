@@ -42,6 +42,8 @@ class Handle:
     #: Set if it writes.
     file: OpenFile | None = None
     is_appending: bool = False
+    #: Whether a descriptor of it was closed before any write, as a shell does for `>`.
+    is_redirected: bool = False
 
     @property
     def place(self) -> Place:

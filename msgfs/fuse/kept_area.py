@@ -69,7 +69,12 @@ class KeptArea:
 
         def write(out: BinaryIO) -> None:
             os.fchmod(out.fileno(), 0o600)
-            out.writelines(chunks(content))
+            for chunk in chunks(content):
+                if chunk.count(0) == len(chunk):  # A hole takes no room.
+                    out.seek(len(chunk), os.SEEK_CUR)
+                else:
+                    out.write(chunk)
+            out.truncate()
 
         replace.create(path, write, overwrite=True)
 

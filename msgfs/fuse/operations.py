@@ -8,7 +8,7 @@ from collections.abc import Callable, Coroutine, Sequence
 from contextlib import suppress
 from functools import wraps
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any, TypeVar, TypeVarTuple
 
 import pyfuse3
 from pyfuse3 import EntryAttributes, FileInfo, FUSEError, RequestContext
@@ -22,7 +22,7 @@ from msgfs.fuse.kept_area import KeptArea
 from msgfs.fuse.lookups import Lookups
 from msgfs.fuse.processes import process_of
 from msgfs.fuse.refusals import Log
-from msgfs.fuse.saving import copying, writing
+from msgfs.fuse.saving import writing
 from msgfs.fuse.saving.overlay import CONTROL, Overlay
 from msgfs.fuse.saving.removing import MIRRORED
 from msgfs.fuse.saving.rules import SavingRules
@@ -33,6 +33,7 @@ from msgfs.sources.settings import Settings
 from msgfs.sources.tree import Tree
 
 T = TypeVar("T")
+Arguments = TypeVarTuple("Arguments")
 Handler = TypeVar("Handler", bound=Callable[..., Coroutine[Any, Any, Any]])
 #: The requests whose second argument is a name in the directory that is their first.
 _NAMING = {"lookup", "create", "mkdir", "unlink", "rmdir", "rename", "symlink", "mknod"}
@@ -92,10 +93,11 @@ class Operations(pyfuse3.Operations):
     @request
     async def lookup(self, parent_inode: int, name: bytes, ctx: RequestContext) -> EntryAttributes:
         text = os.fsdecode(name)
-        if text == copying.SUMMARY and self._rules.states:
+        if self._rules.states:
             place = self._inodes.directory(parent_inode).child(text)
             state = self._rules.states.get(place.real)
-            if state is not None and copying.is_copying_onto(state, place, process_of(ctx.pid)):
+            new_parts = state and state.new_parts
+            if new_parts and new_parts.is_copied_onto(place, process_of(ctx.pid)):
                 raise FUSEError(errno.ENOENT)
         return await self._lookups.lookup(parent_inode, text)
 
@@ -124,8 +126,7 @@ class Operations(pyfuse3.Operations):
                 await self._scheduler.run_in_thread(file.place, file.resize, size)
             else:
                 self._handles.keep_from_readers(leaf, ctx.pid)
-                place = leaf.place
-                await self.edits.run(place, self._rules.truncate, place, size, process_of(ctx.pid))
+                await self._edit(self._rules.truncate, leaf.place, ctx, size)
         return await self._lookups.getattr(inode)
 
     @request
@@ -203,6 +204,10 @@ class Operations(pyfuse3.Operations):
         handle = self._handles.by_number[fh]
         file, offset = handle.file, None if handle.is_appending else off
         assert file
+        if handle.is_redirected and not file.is_written:
+            # A command may leave `close` to its exit, when no signal can reach it any more.
+            await self.edits.for_writer(file, lambda: self._rules.write(file, offset, buf))
+            return len(buf)
         is_short = file.is_past_vetting or (file.is_small(len(buf)) and self._is_quick(file.place))
         run = self._scheduler.run_short if is_short else self._scheduler.run_in_thread
         await run(file.place, self._rules.write, file, offset, buf)
@@ -212,9 +217,15 @@ class Operations(pyfuse3.Operations):
     async def flush(self, fh: int) -> None:
         if self._is_read_only:
             raise FUSEError(errno.ENOSYS)  # Then the kernel never asks again.
-        file = self._handles.by_number[fh].file
-        if file and (file.is_due(is_final=False) or writing.is_unfinished(file)):
+        handle = self._handles.by_number[fh]
+        if not (file := handle.file):
+            return
+        if file.is_due(is_final=False) or writing.is_unfinished(file):
             await self.edits.save(self._rules.flush, file)
+        elif file.is_left_to_save and await self.edits.is_last_close(file):
+            await self.edits.save(self._rules.fsync, file)
+        else:
+            handle.is_redirected = True
 
     @request
     async def fsync(self, fh: int, datasync: bool) -> None:
@@ -224,9 +235,14 @@ class Operations(pyfuse3.Operations):
 
     async def release(self, fh: int) -> None:
         if file := self._handles.by_number[fh].file:
-            run = self.edits.run if file.is_due(is_final=True) else self._scheduler.run_short
             try:
-                await run(file.place, self._rules.release, file)
+                try:
+                    if file.is_left_to_save:
+                        await self.edits.save(self._rules.fsync, file)
+                finally:
+                    is_failed = file.is_due(is_final=True)
+                    run = self.edits.run if is_failed else self._scheduler.run_short
+                    await run(file.place, self._rules.release, file)
             except Exception as error:
                 self.refusal(error, fh)
             self.edits.watch(file.place.real)
@@ -239,7 +255,7 @@ class Operations(pyfuse3.Operations):
         parent, text = self._inodes.directory(parent_inode), os.fsdecode(name)
         self._check_outside_containers(parent)
         self._lookups.check_unmoved(parent)
-        await self.edits.run(parent, self._rules.mkdir, parent, text, process_of(ctx.pid))
+        await self._edit(self._rules.mkdir, parent, ctx, text)
         self.edits.watch(os.path.join(parent.real, text))
         return await self._lookups.lookup(parent_inode, text)
 
@@ -248,14 +264,23 @@ class Operations(pyfuse3.Operations):
         self, parent_inode: int, name: bytes, target: bytes, ctx: RequestContext
     ) -> EntryAttributes:
         place = self._child(parent_inode, name)
-        await self.edits.run(place, self._rules.symlink, place, os.fsdecode(target))
+        await self.edits.run(
+            place, self._rules.symlink, place, os.fsdecode(target), process_of(ctx.pid)
+        )
         return await self._lookups.lookup(parent_inode, place.name)
 
     @request
-    async def mknod(self, parent_inode: int, name: bytes, *_: object) -> EntryAttributes:
+    async def mknod(
+        self, parent_inode: int, name: bytes, mode: int, rdev: int, ctx: RequestContext
+    ) -> EntryAttributes:
+        await self._keep_replaced(parent_inode, name, ctx)
         raise NotPermittedError("only plain files can be stored")
 
-    async def link(self, *_: object) -> EntryAttributes:
+    @request
+    async def link(
+        self, inode: int, new_parent_inode: int, new_name: bytes, ctx: RequestContext
+    ) -> EntryAttributes:
+        await self._keep_replaced(new_parent_inode, new_name, ctx)
         raise FUSEError(errno.EPERM)  # Editors try this for a backup, and then rename or copy.
 
     @request
@@ -286,12 +311,12 @@ class Operations(pyfuse3.Operations):
         if flags & ~pyfuse3.RENAME_NOREPLACE:
             raise FUSEError(errno.EINVAL)
         old, new = self._child(parent_inode_old, name_old), self._child(parent_inode_new, name_new)
-        if old.real != new.real:
-            if stat.S_ISDIR((await self._read(self._overlay.status, old)).mode):
-                raise NotPermittedError("a directory cannot be moved to another")
-            raise FUSEError(errno.EXDEV)
         try:
-            await self.edits.run(old, self._rules.rename, old, new, process_of(ctx.pid), not flags)
+            if old.real != new.real:
+                is_directory = stat.S_ISDIR((await self._read(self._overlay.status, old)).mode)
+                is_stored = not self._rules.is_kept(old)
+                await self.edits.run(new, self._rules.refuse_move, new, is_directory, is_stored)
+            await self._edit(self._rules.rename, old, ctx, new, not flags)
         except Exception as error:  # It is the new name that the user knows.
             raise self.refusal(error, parent_inode_new, name_new) from None
         self._handles.follow_rename(old, new)
@@ -332,8 +357,25 @@ class Operations(pyfuse3.Operations):
     async def _remove(self, place: Place, thread: int, *, is_directory: bool) -> None:
         process = process_of(thread)
         held = self._lookups.held_by(process, place.real)
-        await self.edits.run(place, self._rules.remove, place, process, held, is_directory)
+        waiter = None if self._rules.is_kept(place) else process
+        arguments = place, process, held, is_directory
+        await self.edits.run(place, self._rules.remove, *arguments, waiter=waiter)
         self._inodes.retire(place)
+
+    async def _edit(
+        self,
+        work: Callable[[Place, *Arguments, int], None],
+        place: Place,
+        ctx: RequestContext,
+        *args: *Arguments,
+    ) -> None:
+        """Apply a rule that saves the source. It gets the place, `args` and the asking process."""
+        process = process_of(ctx.pid)
+        await self.edits.run(place, lambda: work(place, *args, process), waiter=process)
+
+    async def _keep_replaced(self, parent_inode: int, name: bytes, ctx: RequestContext) -> None:
+        place = self._child(parent_inode, name)
+        await self.edits.run(place, self._rules.keep_replaced, place, process_of(ctx.pid))
 
     def _child(self, parent_inode: int, name: bytes) -> Place:
         parent = self._inodes.directory(parent_inode)

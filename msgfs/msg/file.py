@@ -7,8 +7,8 @@ from msgfs.cfb import writer
 from msgfs.cfb.reader import CompoundFile
 from msgfs.cfb.tree import Storage
 from msgfs.errors import AccessError
-from msgfs.lazy import lazy
-from msgfs.msg.name_table import NameTable
+from msgfs.lazy import forget, lazy
+from msgfs.msg.name_table import NameTable, ids_in_use, remove_names
 from msgfs.storage.snapshot import Snapshot
 
 
@@ -42,6 +42,8 @@ class MessageFile:
         self.used_ids: set[int] | None = None
         #: The code page that each embedded message has from those around it, until the next edit.
         self.inherited_codepages: dict[Storage, int] = {}
+        #: While there are unfinished edits, the ids of the named properties from before them.
+        self._named_before: set[int] | None = None
         self._unfinished: dict[Callable[[], None], None] = {}
 
     @lazy
@@ -63,6 +65,8 @@ class MessageFile:
         if not self.modified:
             self.check_rewritable()
             self.modified = True
+        if self._named_before is None:
+            self._named_before = ids_in_use(self.root)
 
     def before_writing(self, step: Callable[[], None]) -> None:
         """Have a step taken once before the file is next written, however often it is asked for."""
@@ -72,6 +76,13 @@ class MessageFile:
         """Take the steps that edits have left until the file is written."""
         while self._unfinished:
             self._unfinished.popitem()[0]()
+        if self._named_before is not None:
+            named, self._named_before = self._named_before | self.names.added, None
+            # A name can tell as much as a value. One that was unused before is not ours to drop.
+            if named and (removed := named - ids_in_use(self.root)):
+                remove_names(self.root, removed)
+                forget(self, "names")
+                self.used_ids = None
 
     def generate(self) -> Iterator[bytes]:
         self.finish_edits()

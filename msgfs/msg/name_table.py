@@ -1,7 +1,7 @@
 """The table that gives the property ids from 0x8000 their names (MS-OXMSG 2.2.3).
 
-There is one for the file, embedded messages included. It only ever grows. Its hash buckets are kept
-up for other readers, but never read, since some writers get them wrong.
+There is one for the file, embedded messages included. A name keeps its id for as long as it is
+there. The hash buckets are kept up for other readers, but never read: some writers get them wrong.
 """
 
 import struct
@@ -13,9 +13,17 @@ from msgfs.errors import AccessError, FormatError, LimitError
 from msgfs.lazy import lazy
 from msgfs.mapi import catalogue
 from msgfs.mapi.catalogue import Name
-from msgfs.mapi.tags import make_tag
+from msgfs.mapi.tags import make_tag, property_id
 from msgfs.msg.blobs import GrowingBytes
-from msgfs.msg.store import stream_name
+from msgfs.msg.property_stream import PropertyStream
+from msgfs.msg.store import (
+    EMBEDDED_HEADER,
+    PLAIN_HEADER,
+    PROPERTY_STREAM,
+    TOP_HEADER,
+    stream_name,
+    tag_of_stream,
+)
 
 NAME_STORAGE = "__nameid_version1.0"
 FIRST_ID, _LAST_ID = 0x8000, 0xFFFE
@@ -35,6 +43,30 @@ def empty_table() -> Storage:
     return storage
 
 
+def ids_in_use(root: Storage) -> set[int]:
+    """The ids of the named properties in all messages, recipients and attachments of a file."""
+    tags: set[int] = set()
+    below = (child for _, child in root.walk() if isinstance(child, Storage))
+    for storage in (root, *below):
+        tags.update(filter(None, map(tag_of_stream, storage.children)))
+        inner_header = EMBEDDED_HEADER if tag_of_stream(storage.name) else PLAIN_HEADER
+        header_size = TOP_HEADER if storage is root else inner_header
+        tags.update(PropertyStream(storage.read(PROPERTY_STREAM), header_size).by_tag)
+    return {number for number in map(property_id, tags) if number >= FIRST_ID}
+
+
+def remove_names(root: Storage, numbers: set[int]) -> None:
+    """Write a file's table anew without the names of these ids. A damaged one is left alone."""
+    old = NameTable(root, lambda: None)
+    if old.broken or numbers.isdisjoint(old.names):
+        return
+    kept = {number: name for number, name in old.names.items() if number not in numbers}
+    root.put(empty_table())
+    new = NameTable(root, lambda: None)
+    for number in range(FIRST_ID, max(kept, default=0) + 1):
+        new.add(kept.get(number, (catalogue.PS_MAPI, number)), ())
+
+
 class NameTable:
     """The names of the named properties in one file, by id."""
 
@@ -44,6 +76,8 @@ class NameTable:
         self.names: dict[int, Name] = {}
         #: The ids whose entries make no sense.
         self.broken: set[int] = set()
+        #: The ids that `add` has given.
+        self.added: set[int] = set()
         self._count = 0
         self._growing: dict[str, GrowingBytes] = {}
         try:
@@ -115,6 +149,7 @@ class NameTable:
         self._count += 1
         self._ids.setdefault(catalogue.folded(name), []).append(number)
         self.names[number] = name
+        self.added.add(number)
         return number
 
     @lazy

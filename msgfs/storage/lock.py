@@ -11,7 +11,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from msgfs.errors import AccessError, ConflictError
+from msgfs.errors import AccessError, ConflictError, MsgfsError
 from msgfs.storage import filesystem
 
 try:
@@ -21,9 +21,13 @@ except ImportError:  # Windows, where an open file cannot be removed, which is l
 else:
     HAS_FLOCK = True
 
-_WAIT_SECONDS = 120.0
+WAIT_SECONDS = 120.0
 #: For each thread and real path that is locked, what closes the descriptor of the lock.
 _held: dict[tuple[int, str], ExitStack] = {}
+
+
+class LockedError(ConflictError):
+    """Another program has held the lock of a source for as long as one would wait."""
 
 
 def check_writable(path: str) -> None:
@@ -40,8 +44,11 @@ def check_permission(path: str, what: str) -> None:
 
 
 @contextmanager
-def locked(path: str) -> Iterator[None]:
-    """Hold the source's lock. A thread may nest these. Replacing the file ends the protection."""
+def locked(path: str, seconds: float = WAIT_SECONDS) -> Iterator[None]:
+    """Hold the source's lock. A thread may nest these. Replacing the file ends the protection.
+
+    Raises `LockedError` after waiting for so many seconds.
+    """
     real = os.path.realpath(path)
     is_nested = _key(real) in _held
     if not is_nested:
@@ -52,10 +59,19 @@ def locked(path: str) -> Iterator[None]:
     folder = os.path.dirname(real)
     with ExitStack() as stack:
         if filesystem.must_close_target(real) and _key(folder) not in _held:
-            stack.enter_context(_holding(folder, os.O_RDONLY))
+            stack.enter_context(_holding(folder, os.O_RDONLY, seconds))
         # NFS grants an exclusive lock on a file to writers only.
-        stack.enter_context(_holding(real, os.O_RDWR))
+        stack.enter_context(_holding(real, os.O_RDWR, seconds))
         yield
+
+
+def is_taken(path: str) -> bool:
+    """Whether a save would have to wait. One that would fail for another reason would not."""
+    try:
+        with locked(path, 0):
+            return False
+    except (MsgfsError, OSError) as error:
+        return isinstance(error, LockedError)
 
 
 def close_lock(path: str) -> None:
@@ -78,9 +94,9 @@ def _key(real: str) -> tuple[int, str]:
 
 
 @contextmanager
-def _holding(real: str, flags: int) -> Iterator[None]:
+def _holding(real: str, flags: int, seconds: float) -> Iterator[None]:
     with ExitStack() as closer:
-        closer.callback(os.close, _acquire(real, flags))
+        closer.callback(os.close, _acquire(real, flags, seconds))
         _held[_key(real)] = closer
         try:
             yield
@@ -88,9 +104,9 @@ def _holding(real: str, flags: int) -> Iterator[None]:
             del _held[_key(real)]
 
 
-def _acquire(path: str, flags: int) -> int:
-    deadline = time.monotonic() + _WAIT_SECONDS
-    while time.monotonic() < deadline:
+def _acquire(path: str, flags: int, seconds: float) -> int:
+    deadline = time.monotonic() + seconds
+    while True:
         fd = os.open(path, flags)
         try:
             # The last holder may have renamed a new file over the one that was opened here.
@@ -100,5 +116,6 @@ def _acquire(path: str, flags: int) -> int:
             os.close(fd)
             raise OSError(error.errno, f"it cannot be locked: {error.strerror}", path) from None
         os.close(fd)
+        if time.monotonic() >= deadline:
+            raise LockedError(f"{path}: another program has kept it locked for {seconds:.0f} s")
         time.sleep(0.002)
-    raise ConflictError(f"{path}: another program has kept it locked for {_WAIT_SECONDS:.0f} s")

@@ -2,19 +2,21 @@
 
 Each write carries a word of its own. A plain model follows the words through the requests that
 succeed, and olefile has to find each of them, also after `kill -9`. The same machine plays against
-a real mount, and against the bare rules, where ten seconds can pass in no time.
+a real mount, and against the bare rules, where ten seconds can pass in no time. It also empties
+files, tries to put symlinks and directories in their place, and copies recipients.
 """
 
 import os
 import random
 import re
+import tempfile
 from contextlib import suppress
 
 import pytest
 
 from msgfs.errors import MsgfsError
 from tests.support import messages as m
-from tests.support.mounting import run
+from tests.support.mounting import run, sh
 from tests.support.requests import ME, OTHER, Requests
 
 SEEDS = int(os.environ.get("MSGFS_SEEDS", "0"))
@@ -53,6 +55,26 @@ class BareRules:
             return False
         return True
 
+    def replace(self, path, kind):
+        """Clear a name and make a symlink or a directory there, as tar does."""
+        with suppress(MsgfsError, OSError):
+            self.requests.unlink(path)
+            if kind == "symlink":
+                self.requests.symlink(path, "target")
+            else:
+                self.requests.mkdir(path)
+
+    def copy(self, old, new):
+        """Copy a directory's files in any order, each over the default that it has cleared."""
+        self.requests.mkdir(new)
+        names = self.names(old)
+        for name in self.chance.sample(names, len(names)):
+            if self.requests.exists(f"{new}/{name}"):
+                self.requests.unlink(f"{new}/{name}")
+            file = self.requests.open(f"{new}/{name}", os.O_EXCL)
+            self.requests.rules.write(file, 0, self.read(f"{old}/{name}"))
+            self.requests.rules.release(file)
+
 
 class RealMount:
     """Makes half of the requests itself, and has a program make each of the others."""
@@ -76,10 +98,23 @@ class RealMount:
     def read(self, path):
         return (self.point / path).read_bytes()
 
+    def replace(self, path, kind):
+        target = self.point / path
+        make = f"ln -s {self.chance.choice(['t', '/t'])}" if kind == "symlink" else "mkdir"
+        tool = self.chance.choice(
+            ["cp -a -- $it $to", "mv -- $it $to", "tar -c ./$it | tar -xC $to"]
+        )
+        with tempfile.TemporaryDirectory() as folder:
+            sh(f"it='{target.name}'; to={target.parent}; {make} ./$it; {tool}", folder, check=False)
+
+    def copy(self, old, new):
+        run(*self.chance.choice([("cp", "-rT"), ("rsync", "-au")]), f"{old}/", new, cwd=self.point)
+
     def succeeds(self, request, path, other=None, append=False):
         paths = [self.point / path, *([self.point / other] if request == "rename" else [])]
         if self.chance.random() < 0.5:
             command = {"write": ["tee", "-a"][: 1 + append], "rename": ["mv", "-fT"]}
+            command["empty"] = ["truncate", "-cs0"]
             given = {"input": other.decode()} if request == "write" else {}
             return not run(
                 *command.get(request, [request]), *paths, check=False, **given
@@ -88,6 +123,8 @@ class RealMount:
             if request == "write":
                 with open(paths[0], "ab" if append else "wb") as file:
                     file.write(other)
+            elif request == "empty":
+                paths[0].write_bytes(b"")
             else:
                 getattr(os, request)(*paths)
         except OSError:
@@ -147,6 +184,30 @@ class Machine:
             self.words.pop(path, None)
             assert not self.shown(path)
 
+    def empty(self):
+        path = self.written_path()
+        if self.shown(path) is not None and self.system.succeeds("empty", path):
+            self.words.pop(path, None)
+            assert not self.shown(path)
+            if path == "attachments/a.txt":
+                found = m.streams(self.system.source)
+                named = [at for at, data in found.items() if data == m.utf16("a.txt")]
+                assert b"" in [found[f"{os.path.dirname(at)}/{m.stream(m.DATA)}"] for at in named]
+
+    def replace_by_symlink_or_directory(self):
+        path, kind = self.written_path(), self.chance.choice(["symlink", "directory"])
+        name = os.path.basename(path)
+        if name in ("a.txt", "b.txt", "c.txt", "body.txt") and (before := self.shown(path)):
+            self.system.replace(path, kind)
+            assert self.shown(path) == before
+
+    def copy_recipient(self):
+        self.count += 1
+        old, new = f"recipients/{self.chance.choice('012')}", f"recipients/copy{self.count}"
+        self.system.copy(old, new)
+        for name in self.system.names(old):
+            assert self.system.read(f"{new}/{name}") == self.system.read(f"{old}/{name}"), name
+
     def rmdir_or_mkdir(self):
         if "Inner.msg" not in self.system.names("attachments"):
             self.system.succeeds("mkdir", INNER)
@@ -176,7 +237,8 @@ class Machine:
 
     def play(self, length):
         steps = [self.write] * 14 + [self.rename] * 12 + [self.unlink] * 7
-        steps += [self.rmdir_or_mkdir, self.wait, self.wait]
+        steps += [self.empty, self.replace_by_symlink_or_directory] * 3
+        steps += [self.rmdir_or_mkdir, self.copy_recipient, self.wait, self.wait]
         for _ in range(length):
             (self.kill if self.chance.random() < 0.015 else self.chance.choice(steps))()
             self.check()

@@ -82,6 +82,24 @@ def test_a_wipe_is_taken_back_but_not_the_edits_of_others(requests, source):
     requests.unlink("properties/PidTagImportance")
 
 
+@pytest.mark.parametrize("held", [[], ["attachments/Picture.ole"]])
+def test_a_removal_stays_if_the_refusal_comes_only_after_a_pause(requests, source, held):
+    requests.unlink(path := "attachments/Picture.ole/CONTENTS", held=held)
+    requests.now += 6
+    requests.unlink("attachments/b.bin")
+    with pytest.raises(NotPermittedError):
+        requests.unlink("summary.txt")
+    assert not requests.exists(path) and b"pixels" not in source.read_bytes()
+    assert requests.exists("attachments/b.bin")
+
+
+def test_zeros_that_are_refused_take_no_room_in_the_kept_area(requests, state):
+    with pytest.raises(InvalidValueError):
+        requests.rules.truncate(requests.place("properties/PidTagImportance"), 8 << 20, OTHER)
+    (kept,) = [path.stat() for path in state.rglob("*.refused")]
+    assert kept.st_size == 8 << 20 and kept.st_blocks * 512 < 2 << 20
+
+
 def test_steps_that_are_played_again_each_see_the_one_before(requests):
     requests.unlink("attachments/a.txt")
     for text in (b"changed", b"Hello"):

@@ -60,10 +60,16 @@ class Requests:
                 self.rules.release(file)
 
     def rename(self, old, new, process=ME):
-        self.rules.rename(self.place(old), self.place(new), process, True)
+        self.rules.rename(self.place(old), self.place(new), True, process)
 
     def unlink(self, path, process=ME, held=()):
         self.rules.remove(self.place(path), process, set(map(self.place, held)), False)
+
+    def symlink(self, path, target, process=ME):
+        self.rules.symlink(self.place(path), target, process)
+
+    def empty(self, path, process=ME):
+        self.rules.truncate(self.place(path), 0, process)
 
     def mkdir(self, path, process=ME):
         place = self.place(path)

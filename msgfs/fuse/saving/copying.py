@@ -1,35 +1,37 @@
-"""`mkdir`, and the refusal of `cp -r` of a message, which must not leave an empty message behind.
+"""`mkdir`, and copies of a part file by file, which give a true copy or leave nothing behind.
 
-A copy of the files would not give an equal message. Whoever writes `summary.txt` or another
-generated file in a message that was just made is copying, and the new message is removed again.
-That happens only while it holds nothing but copies of files that are still open elsewhere.
-
-`cp -r` would merely find that those files are there already. So while the maker of a new message
-has another `summary.txt` open, the new one is hidden from it.
+A recipient or a record can be copied so (`new_parts`). If one of its files is refused, the new part
+is removed again. A copy of a message's files would not give an equal message: whoever writes
+`summary.txt` or another generated file in a message that was just made is copying, and that is
+removed too. Either happens only while the part holds nothing but copies.
 """
 
-from typing import NoReturn
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from msgfs.errors import ConflictError, ExistsError, NotPermittedError
+from msgfs.errors import ConflictError, ExistsError, MsgfsError, NotPermittedError
 from msgfs.fuse import processes
 from msgfs.fuse.saving import removing
+from msgfs.fuse.saving.new_parts import NewPart
 from msgfs.fuse.saving.state import ItemState
 from msgfs.fuse.saving.steps import Step, StepKind
-from msgfs.fuse.saving.temporary_names import is_of_an_editor
+from msgfs.fuse.saving.temporary_names import STAGING_DIRECTORIES, is_of_an_editor
 from msgfs.sources.places import Place
 from msgfs.sources.tree import directory_at
 from msgfs.view.item import MANIFEST, Item
+from msgfs.view.nodes import File
 
-SUMMARY = "summary.txt"
-_GENERATED = (SUMMARY, "properties.tsv", MANIFEST)
+_GENERATED = ("summary.txt", "properties.tsv", MANIFEST)
 _CANNOT_COPY = (
     "a message cannot be copied file by file, so the new one was removed again; copy its file in "
     "the source folder, or use `msgfs pack`"
 )
+_COPY_FAILED = "a file could not be copied into it, so it was removed again"
 
 
 def mkdir(state: ItemState, place: Place, process: int) -> None:
-    """Make a recipient, a record, an embedded message or a storage."""
+    """Make a recipient, a record, an embedded message, a storage or a staging directory."""
 
     def make(item: Item) -> None:
         directory = directory_at(item.root, place.parent)
@@ -39,64 +41,111 @@ def mkdir(state: ItemState, place: Place, process: int) -> None:
 
     check_not_refused(state, place, process)
     state.writable_directory(place.parent)
-    state.steps.save(Step(StepKind.OTHER, place, process, make))
-    for message in list(state.new_messages):
-        if message.holds(place) and not _is_maker(state, message, process):
-            del state.new_messages[message]
-    if place.name.lower().endswith(".msg"):
-        state.new_messages[place] = state.mark(process)
+    if place.name in STAGING_DIRECTORIES and not state.shows(place):
+        state.staging.add(place)
+        return
+    if place.parent in state.staging:
+        raise NotPermittedError("no directory can be made here")
+    state.steps.save(Step(StepKind.MKDIR, place, process, make))
+    for part in state.new_parts.around(place):
+        part.is_copy &= part.maker == process
+    note_new(state, place, process)
+
+
+def note_new(state: ItemState, place: Place, process: int) -> None:
+    is_message = not place.inner or state.is_stored(place.child(_GENERATED[0]))
+    state.new_parts[place] = NewPart(*state.mark(process), is_message)
 
 
 def check_not_refused(state: ItemState, place: Place, process: int) -> None:
-    """Refuse to make a message again whose copy was just refused, as `tar` tries to."""
+    """Refuse to make a part again whose copy was just refused, as `tar` tries to."""
     if (mark := state.not_copied.get(place)) and mark.process == process:
+        raise NotPermittedError("this command's copy of it has just failed")
+
+
+@contextmanager
+def whole_or_nothing(state: ItemState, place: Place) -> Iterator[None]:
+    """Remove a part that is being copied if the request about this file of it is refused."""
+    try:
+        yield
+    except (MsgfsError, OSError):
+        part = state.new_parts.get(place.parent)
+        if part and part.is_copy and place in part.copied and not part.is_message:
+            _remove(state, place.parent)
+            state.note(place.parent, _COPY_FAILED)
+        raise
+
+
+def before_write(
+    state: ItemState, place: Place, process: int, flags: int = 0, *, is_renamed: bool = False
+) -> None:
+    """Note what goes into a new part, and refuse a copy of a message."""
+    is_generated = any(name in place.name for name in _GENERATED)  # rsync adds to the name.
+    if is_generated and not is_of_an_editor(place.name):
+        _refuse_if_new_message(state, place.parent)
+    for part in state.new_parts.around(place):
+        part.until = state.mark(process).until
+        is_maker, has_original = part.maker == process, processes.has_open(process, place.name)
+        # One process of rsync makes the directories. Its child writes a file and renames it.
+        is_helper = processes.parent_of(process) == part.maker
+        if is_helper and _is_kept_by_rsync(state, place):
+            continue
+        if is_helper and is_renamed:
+            part.unconfirmed.add(place)
+        elif not (is_maker and has_original):
+            part.is_copy = False
+        if has_original or place in part.unconfirmed or (is_maker and flags & os.O_EXCL):
+            part.copied.add(place)
+
+
+def clears_default(state: ItemState, place: Place, process: int) -> bool:
+    """Serve the `unlink` with which `tar` and `cpio` clear a name in a part that they have made.
+
+    Returns whether it did. A default value that cannot be absent is hidden until it is written.
+    """
+    part = state.new_parts.get(place.parent)
+    if not part or part.maker != process or place in part.copied:
+        return False
+    if place.name in _GENERATED:
+        _refuse_if_new_message(state, place.parent)
+    if part.is_message or not isinstance(state.directory(place.parent).get(place.name), File):
+        return False
+    try:
+        removing.remove_now(state, place, process)
+    except NotPermittedError:
+        state.removed[place] = state.mark(process)
+    return True
+
+
+def _is_kept_by_rsync(state: ItemState, place: Place) -> bool:
+    is_hidden = place.name.startswith(".") and not is_of_an_editor(place.name)
+    is_kept = is_hidden and not state.directory(place.parent).takes_any_name
+    return is_kept or place.parent in state.staging
+
+
+def _refuse_if_new_message(state: ItemState, message: Place) -> None:
+    part = state.new_parts.get(message)
+    if part and part.is_message and part.is_copy:
+        parts = state.new_parts.items()
+        _remove(state, next(top for top, outer in parts if outer.is_copy and top.holds(message)))
         raise NotPermittedError(_CANNOT_COPY)
 
 
-def is_copying_onto(state: ItemState, place: Place, process: int) -> bool:
-    """Whether the maker of a new message is about to copy a summary over this one."""
-    is_summary = place.name == SUMMARY and _is_maker(state, place.parent, process)
-    return is_summary and processes.has_open(process, SUMMARY)
-
-
-def before_write(state: ItemState, place: Place, process: int) -> None:
-    """Refuse a copy of a message. Any other content makes a new message one that has to stay."""
-    is_generated = any(name in place.name for name in _GENERATED)  # rsync adds to the name.
-    if place.parent in state.new_messages and is_generated and not is_of_an_editor(place.name):
-        _refuse(state, place.parent, process)
-    for message, mark in list(state.new_messages.items()):
-        is_copy = mark.process == process and processes.has_open(process, place.name)
-        if message.holds(place) and not is_copy:
-            del state.new_messages[message]
-
-
-def before_remove(state: ItemState, place: Place, process: int) -> None:
-    """Refuse a copy that clears a name before it writes to it."""
-    if place.name in _GENERATED and _is_maker(state, place.parent, process):
-        _refuse(state, place.parent, process)
-
-
-def _is_maker(state: ItemState, message: Place, process: int) -> bool:
-    return message in state.new_messages and state.new_messages[message].process == process
-
-
-def _refuse(state: ItemState, message: Place, process: int) -> NoReturn:
-    message = next(outer for outer in state.new_messages if outer.holds(message))
-    _remove(state, message, process)
-    state.not_copied[message] = state.mark(process)
-    raise NotPermittedError(_CANNOT_COPY)
-
-
-def _remove(state: ItemState, message: Place, process: int) -> None:
-    steps = [step for step in state.steps.recent() if message.holds(step.place)]
-    if not message.inner:
-        state.tree.editor.remove_draft(message.real)
+def _remove(state: ItemState, top: Place) -> None:
+    part = state.new_parts[top]
+    for place in part.unconfirmed:
+        if isinstance(file := state.directory(place.parent).get(place.name), File):
+            state.kept_area.add(place, file.readable_content(), ".refused")
+    if not top.inner:
+        state.tree.editor.remove_draft(top.real)
         state.steps.clear()
     else:
+        steps = [step for step in state.steps.recent() if top.holds(step.place)]
         try:
-            if not (steps and steps[0].place == message):
+            if not (steps and steps[0].place == top):
                 raise ConflictError("the version before the mkdir is no longer held")
-            state.steps.rewrite(dict.fromkeys(steps), process)
+            state.steps.rewrite(dict.fromkeys(steps), part.maker)
         except ConflictError:
-            removing.remove_now(state, message, process)
-    state.forget_below(message)
+            removing.remove_now(state, top, part.maker)
+    state.forget_below(top)
+    state.not_copied[top] = state.mark(part.maker)

@@ -4,7 +4,9 @@ import errno
 import os
 from itertools import chain
 
-from msgfs.errors import ConflictError, MsgfsError, NotFoundError
+from msgfs import limits
+from msgfs.cfb.writer import LARGEST_FILE
+from msgfs.errors import ConflictError, LimitError, MsgfsError, NotFoundError
 from msgfs.sources.places import Place
 from msgfs.sources.tree import Tree, directory_at
 from msgfs.storage.blob import Blob, Extents, chunks, same_bytes
@@ -15,6 +17,8 @@ from msgfs.view.nodes import Directory, File
 #: Content up to this size is vetted as it grows. The rest is judged when it is saved.
 _VETTED = 1 << 16
 _SMALL = 1 << 10
+#: No value takes more as text: hex has a little over two characters a byte.
+LARGEST_TEXT = 3 * limits.VALUE_SIZE
 
 
 class OpenFile:
@@ -40,6 +44,8 @@ class OpenFile:
         self.has_failed = False
         #: Whether it was opened so that it can be mapped, through the page cache.
         self.is_mapped = False
+        #: The size past which it is sure to be refused.
+        self.largest = LARGEST_FILE
         self.handles = 0
         self.is_written = False
         #: Emptied or made, which counts only once it is sure that no write follows.
@@ -65,6 +71,12 @@ class OpenFile:
         """Whether a write needs neither the item nor a copy of the old content."""
         return self._spool is not None and len(self._spool) > _VETTED
 
+    @property
+    def is_left_to_save(self) -> bool:
+        """Whether the end of this one handle has to save it: it was only emptied, or mapped."""
+        is_refused = self.refusal or self.has_failed
+        return self.handles <= 1 and not is_refused and self.is_due(is_final=True)
+
     def is_small(self, added: int) -> bool:
         """Whether this is a short value, and stays one with so many more bytes."""
         return self.base is not None and max(len(self.base), len(self.content) + added) < _SMALL
@@ -82,12 +94,11 @@ class OpenFile:
         if offset is not None:
             self._tail = None
         try:
-            spool = self._own_spool()
-            spool.write(len(spool) if offset is None else offset, data)
-            if self.is_for_source:
-                self._check_room()
-                if is_at_end and len(spool) <= _VETTED:
-                    self._vet(tree)
+            start = len(self.content) if offset is None else offset
+            self._check_room(max(len(self.content), start + len(data)))
+            self._own_spool().write(start, data)
+            if self.is_for_source and is_at_end and len(self.content) <= _VETTED:
+                self._vet(tree)
         except (MsgfsError, OSError) as error:
             self.refusal = error
             raise
@@ -99,7 +110,12 @@ class OpenFile:
             self.content, self._spool, self.refusal, self._vetted = b"", None, None, 0
             self.is_written, self.is_emptied = False, True
         elif size != len(self.content):
-            self._own_spool().resize(size)
+            try:
+                self._check_room(size)
+                self._own_spool().resize(size)
+            except (MsgfsError, OSError) as error:
+                self.refusal = error
+                raise
             self.is_written = True
 
     def apply(self, item: Item) -> Blob:
@@ -163,9 +179,16 @@ class OpenFile:
         if not (self.base is not None and file.shows(start)):
             file.vet(start)
 
-    def _check_room(self) -> None:
-        disk = os.statvfs(self.place.real)
-        needed = os.stat(self.place.real).st_size - len(self.base or b"") + len(self.content)
+    def _check_room(self, size: int) -> None:
+        """Refuse a size that the format or the source's disk has no room for."""
+        if size > self.largest:
+            raise LimitError(f"this file holds at most {round(self.largest / limits.MIB)} MiB")
+        if not self.is_for_source:
+            return
+        disk, source_size = os.statvfs(self.place.real), os.stat(self.place.real).st_size
+        needed = source_size - len(self.base or b"") + size
+        if source_size <= LARGEST_FILE < needed:
+            raise LimitError("a message file holds at most 2 GiB")
         free = (disk.f_bavail if os.geteuid() else disk.f_bfree) * disk.f_frsize
         if disk.f_blocks and free < needed:
             raise OSError(errno.ENOSPC, "the source's disk has no room for a new copy of the file")

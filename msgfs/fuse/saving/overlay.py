@@ -45,7 +45,7 @@ class Overlay:
         status = None if state is None else self._unstored_status(state, place)
         if status is None and state is not None and state.hides(place):
             raise NotFoundError(f"{place.name} is gone")
-        return status or self._tree.status(place)
+        return status or _dated(state, place, self._tree.status(place))
 
     def listing(self, place: Place, is_writable: bool) -> tuple[Sequence[str], int]:
         """The names in a directory, and the file type that all of them have, or else 0."""
@@ -53,23 +53,30 @@ class Overlay:
             return [LOG.name], 0
         if place.inner is None:
             return self._tree.names(place, tidy=is_writable), 0
-        directory = self._tree.directory(place)
+        state = self._states.get(place.real)
+        directory = (self._tree if state is None else state).directory(place)
         names = recursive_removal.listing(directory) if is_writable else directory.names()
-        if (state := self._states.get(place.real)) is None:
+        if state is None:
             return names, _TYPES[directory.holds_only]
-        unstored = [p.name for p in (*state.kept, *state.open_files) if p.parent == place]
+        places = (*state.kept, *state.open_files, *state.staging)
+        unstored = [other.name for other in places if other.parent == place]
         return list(dict.fromkeys([*names, *unstored])), 0
 
     def entries(self, place: Place, names: Sequence[str], exact: bool) -> list[ShownEntry | None]:
         if not place.real:
             return [(LOG, self.status(LOG)) if name == LOG.name else None for name in names]
-        entries = self._tree.entries(place, names, exact=exact)
-        if (state := self._states.get(place.real)) is not None:
+        state = self._states.get(place.real)
+        entries: list[ShownEntry | None] = [None] * len(names)
+        if state is None or place not in state.staging:
+            entries = self._tree.entries(place, names, exact=exact)
+        if state is not None:
             for index, child in enumerate(map(place.child, names)):
                 if status := self._unstored_status(state, child):
                     entries[index] = child, status
                 elif state.hides(child):
                     entries[index] = None
+                elif entry := entries[index]:
+                    entries[index] = child, _dated(state, *entry)
         if exact and names[0] == CONTROL_NAME and place == self._tree.root and not entries[0]:
             return [(CONTROL, self.status(CONTROL))]
         return entries
@@ -102,7 +109,9 @@ class Overlay:
         return {name.encode(): value.encode() for name, value in found.items()}
 
     def _unstored_status(self, state: ItemState, place: Place) -> Status | None:
-        """The status of the open file or the kept file at a place, if there is one."""
+        """The status of the open file, kept file or staging directory at a place, if any."""
+        if place in state.staging:
+            return self._tree.status(place.parent)
         if file := state.open_files.get(place):
             kind, size = stat.S_IFREG, len(file.content)
         elif place in state.kept:
@@ -136,3 +145,12 @@ class Overlay:
                         when, text = os.lstat(path).st_mtime, f"{KEPT_NOTICE} {path}"
                         lines.append(refusals.line(self.path_of(place), text, when))
         return b"".join(lines) + self._log.content()
+
+
+def _dated(state: ItemState | None, place: Place, status: Status) -> Status:
+    """Date a default value 1970, so that any file that is copied onto it is newer."""
+    if state is None or not state.new_parts or not state.new_parts.yields_to_copies(place):
+        return status
+    source = status.source
+    times = {"st_mtime_ns": 0, "st_ctime_ns": source.st_ctime_ns}
+    return status._replace(source=os.stat_result(source, times))

@@ -60,6 +60,17 @@ class RecursiveRemoval:
         self.removed[place] = is_directory
         return True
 
+    def leaves_no_file(self, directory: Directory, place: Place | None = None) -> bool:
+        """Whether every file in the part's directory, or in that at a place below, was removed."""
+        for name in directory.names():
+            child = (place or self.part).child(name)
+            node = None if child in self.removed else directory.get(name)
+            if isinstance(node, File):
+                return False
+            if isinstance(node, Directory) and not self.leaves_no_file(node, child):
+                return False
+        return True
+
 
 def _can_go_alone(node: Node | None) -> bool:
     if not (isinstance(node, File) and node.writable):

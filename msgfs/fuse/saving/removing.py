@@ -5,6 +5,7 @@ itself) is wiping it. That process's run of removals is taken back, and the rest
 same holds for one that meets a file that must stay while it empties a directory, as `rm *` does.
 """
 
+import errno
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 
@@ -33,6 +34,14 @@ def remove(
     state: ItemState, place: Place, process: int, held: Collection[Place], *, is_directory: bool
 ) -> None:
     """Serve `unlink` or `rmdir`. `held` are the directories that the process has open."""
+    if place in state.staging:
+        if any(map(place.holds, state.kept)):
+            raise OSError(errno.ENOTEMPTY, "it still holds files")
+        state.staging.remove(place)
+        return
+    put_off = state.recursive_removal
+    if state.steps.is_long_ago(max(state.steps.last_time, put_off.last_time if put_off else 0)):
+        state.steps.settle()
     is_new = place in state.open_files and not state.is_stored(place)
     if place in state.kept or is_new:
         _remove_unstored(state, place, process)
@@ -54,13 +63,19 @@ def remove_now(state: ItemState, place: Place, process: int) -> None:
 def finish_put_off(state: ItemState) -> None:
     """Carry out the removals that were put off, since no `rmdir` has followed."""
     removal, state.recursive_removal = state.recursive_removal, None
-    if removal:
-        removed = removal.removed
-        outermost = {place: removed[place] for place in removed if place.parent not in removed}
-        try:
+    if not removal:
+        return
+    removed, is_long_ago = removal.removed, state.steps.is_long_ago(removal.last_time)
+    outermost = {place: removed[place] for place in removed if place.parent not in removed}
+    try:
+        if removal.leaves_no_file(state.directory(removal.part)):
+            _empty(state, removal, outermost)
+        else:
             _carry_out(state, outermost, removal.process)
-        except (MsgfsError, OSError) as error:
-            state.note(removal.part, "the files that were removed here are back", error)
+    except (MsgfsError, OSError) as error:
+        state.note(removal.part, "the files that were removed here are back", error)
+    if is_long_ago:
+        state.steps.settle()
 
 
 def has_ended(removal: RecursiveRemoval, held: Collection[Place], now: float) -> bool:
@@ -68,6 +83,17 @@ def has_ended(removal: RecursiveRemoval, held: Collection[Place], now: float) ->
     # In another PID namespace, the process has the id 0.
     is_gone = removal.process != 0 and not processes.is_running(removal.process)
     return is_gone or now > removal.last_time + patience
+
+
+def _empty(state: ItemState, removal: RecursiveRemoval, removed: dict[Place, bool]) -> None:
+    """Remove all files of a part. A message or a record cannot be without any, so it goes too."""
+    try:
+        state.steps.save(_step(removed, removal.process))
+    except (NotPermittedError, InvalidValueError):
+        _carry_out(state, {removal.part: True}, removal.process)
+        state.note(removal.part, "all its files were removed, so it is removed too")
+    for place in removed:
+        state.forget_below(place)
 
 
 def _remove_unstored(state: ItemState, place: Place, process: int) -> None:
@@ -104,7 +130,7 @@ def _put_off(
     ):
         finish_put_off(state)
         _check_not_refused(state, place, process, is_directory=is_directory)
-        directory = state.tree.directory(place.parent)
+        directory = state.directory(place.parent)
         if is_directory or not (directory.removable and place.parent in held):
             return False
         state.writable_directory(place.parent)
@@ -188,7 +214,7 @@ def _take_back(state: ItemState, item: Place, removals: Sequence[Step]) -> None:
 
 def _is_skeleton(state: ItemState, place: Place, *, is_directory: bool) -> bool:
     """Whether something that cannot be removed is among what every item or message has."""
-    parent = state.tree.directory(place.parent)
+    parent = state.directory(place.parent)
     is_top = not parent.takes_any_name and parent.get("summary.txt") is not None
     return is_top or (is_directory and parent.writable)
 
@@ -204,6 +230,6 @@ def _is_emptying_many(state: ItemState, place: Place, process: int) -> bool:
     removals = state.steps.removals_of(process)[:_EARLY_STOP]
     if len(removals) < _EARLY_STOP or any(s.place.parent != place.parent for s in removals):
         return False
-    directory = state.tree.directory(place.parent)
+    directory = state.directory(place.parent)
     names = directory.names()
     return not directory.removable and len(names) > 9 * _EARLY_STOP and names[0] == place.name

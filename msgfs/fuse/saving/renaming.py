@@ -7,6 +7,7 @@ the kept area. If no new file takes its name, the rename is carried out after a 
 import errno
 import os
 from contextlib import suppress
+from typing import NoReturn
 
 from msgfs.errors import ConflictError, ExistsError, MsgfsError, NotPermittedError
 from msgfs.fuse import processes
@@ -28,6 +29,8 @@ def rename(state: ItemState, old: Place, new: Place, process: int, *, may_replac
     target = state.writable_directory(new.parent).get(new.name)
     if not may_replace and state.shows(new):
         raise ExistsError("this exists already")
+    if old in state.staging:
+        raise NotPermittedError("this cannot be renamed")
     if isinstance(target, Directory):
         raise OSError(errno.ENOTEMPTY, f"{new.name} exists already")
     if (file := state.open_files.get(old)) and not file.is_kept:
@@ -35,9 +38,10 @@ def rename(state: ItemState, old: Place, new: Place, process: int, *, may_replac
     if old in state.kept:
         _rename_kept(state, old, new, process, is_taken=target is not None)
     elif old.parent != new.parent:
-        if isinstance(state.tree.node(old), Directory):
-            raise NotPermittedError("a directory cannot be moved to another")
-        raise OSError(errno.EXDEV, "mv copies it instead")
+        # rsync stages a file that it has just written under a temporary name.
+        is_staged = new.parent in state.staging and bool(state.steps.since_added(old))
+        is_directory = isinstance(state.tree.node(old), Directory)
+        refuse_move(state, new, is_directory=is_directory, is_stored=not is_staged)
     elif not target and isinstance(state.tree.node(old), File) and _is_backup(state, new):
         content = state.writable_file(old).content()
         state.drop(new)
@@ -45,6 +49,19 @@ def rename(state: ItemState, old: Place, new: Place, process: int, *, may_replac
         state.renamed_away[old] = RenamedAway(new, *state.mark(process))
     else:
         _rename_stored(state, old, new, process)
+
+
+def refuse_move(state: ItemState, new: Place, *, is_directory: bool, is_stored: bool) -> NoReturn:
+    """Refuse a move from another directory. With EXDEV, `mv` copies the file and removes it."""
+    if is_directory:
+        raise NotPermittedError("a directory cannot be moved to another")
+    try:
+        would_be_kept = not state.is_stored(new) and _is_backup(state, new)
+    except MsgfsError:  # Then `create` is refused, with the reason.
+        would_be_kept = False
+    if is_stored and would_be_kept:
+        raise NotPermittedError("the source has no place for this name; files go into attachments/")
+    raise OSError(errno.EXDEV, "mv copies it instead")
 
 
 def finish_or_wait(state: ItemState, place: Place) -> None:

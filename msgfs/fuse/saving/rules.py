@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection
+from typing import NoReturn
 
 from msgfs.errors import AccessError, NotFoundError, NotPermittedError
 from msgfs.fuse.saving import copying, removing, renaming, writing
@@ -31,12 +32,20 @@ class SavingRules:
         if not state.shows(place):
             raise NotFoundError(f"{place.name} is gone")
         copying.before_write(state, place, process)
-        return writing.open_file(state, place, flags, process, shared)
+        with copying.whole_or_nothing(state, place):
+            return writing.open_file(state, place, flags, process, shared)
 
     def create(self, place: Place, flags: int, mode: int, process: int) -> OpenFile:
         state = self._prepared(place)
-        copying.before_write(state, place, process)
-        return writing.create(state, place, flags, mode, process)
+        is_hidden = state.new_parts.is_copied_onto(place, process)
+        copying.before_write(state, place, process, flags)
+        if is_hidden:
+            flags = flags & ~os.O_EXCL | os.O_TRUNC
+        with (
+            copying.whole_or_nothing(state, place),
+            writing.keeping_replaced(state, place, process),
+        ):
+            return writing.create(state, place, flags, mode, process)
 
     def write(self, file: OpenFile, offset: int | None, data: bytes) -> None:
         file.write(self._context.tree, offset, data)
@@ -44,12 +53,18 @@ class SavingRules:
     def flush(self, file: OpenFile) -> None:
         """Serve one `close`. A shell closes a file that it has emptied before it writes to it."""
         if writing.is_unfinished(file):
-            writing.abandon(self._prepared(file.place), file)
+            cause = NotPermittedError("a signal ended the writer before it closed this")
+            self._state(file.place).note(file.place, f"{cause}, so it is not saved")
+            self.abandon(file, cause)
         else:
-            writing.save(self._prepared(file.place), file, is_final=False)
+            self._save(file, is_final=False)
 
     def fsync(self, file: OpenFile) -> None:
-        writing.save(self._prepared(file.place), file, is_final=True)
+        """Serve `fsync`, or a `close` that is known to be the last."""
+        self._save(file, is_final=True)
+
+    def abandon(self, file: OpenFile, cause: Exception) -> None:
+        writing.abandon(self._state(file.place), file, cause)
 
     def release(self, file: OpenFile) -> None:
         writing.release(self._state(file.place), file)
@@ -62,33 +77,48 @@ class SavingRules:
         finally:
             self.release(file)
 
-    def symlink(self, place: Place, target: str) -> None:
-        writing.symlink(self._prepared(place), place, target)
+    def symlink(self, place: Place, target: str, process: int) -> None:
+        state = self._prepared(place)
+        with writing.keeping_replaced(state, place, process):
+            writing.symlink(state, place, target, process)
+
+    def keep_replaced(self, place: Place, process: int) -> None:
+        """Prepare the refusal of a hard link or a device, whose maker may have cleared its name."""
+        writing.keep_replaced(self._prepared(place), place, process)
 
     def mkdir(self, parent: Place, name: str, process: int) -> None:
         if parent.inner is not None:
-            copying.mkdir(self._prepared(parent), parent.child(name), process)
+            state, place = self._prepared(parent), parent.child(name)
+            with writing.keeping_replaced(state, place, process):
+                copying.mkdir(state, place, process)
             return
         draft = Place(os.path.join(parent.real, name), ())
-        if (state := self.states.get(draft.real)) is not None:
-            copying.check_not_refused(state, draft, process)
+        if draft.real in self.states:
+            copying.check_not_refused(self.states[draft.real], draft, process)
         self._context.tree.editor.make_draft(parent, name)
-        state = self.states[draft.real] = ItemState(self._context, draft.real)
-        state.new_messages[draft] = state.mark(process)
+        self.states[draft.real] = ItemState(self._context, draft.real)
+        copying.note_new(self.states[draft.real], draft, process)
 
     def remove(
         self, place: Place, process: int, held: Collection[Place], is_directory: bool
     ) -> None:
         """Serve `unlink` or `rmdir`. `held` are the directories that the process has open."""
         state = self._state(place)
-        if place.parent not in held:
-            copying.before_remove(state, place, process)
-        removing.remove(state, place, process, held, is_directory=is_directory)
+        if place.parent in held or not copying.clears_default(state, place, process):
+            removing.remove(state, place, process, held, is_directory=is_directory)
 
-    def rename(self, old: Place, new: Place, process: int, may_replace: bool) -> None:
+    def rename(self, old: Place, new: Place, may_replace: bool, process: int) -> None:
         state = self._prepared(old)
-        copying.before_write(state, new, process)
-        renaming.rename(state, old, new, process, may_replace=may_replace)
+        copying.before_write(state, new, process, is_renamed=True)
+        with copying.whole_or_nothing(state, new):
+            renaming.rename(state, old, new, process, may_replace=may_replace)
+
+    def refuse_move(self, new: Place, is_directory: bool, is_stored: bool) -> NoReturn:
+        """Refuse a rename from another item, in a way that tells `mv` whether to copy instead."""
+        renaming.refuse_move(self._state(new), new, is_directory=is_directory, is_stored=is_stored)
+
+    def is_kept(self, place: Place) -> bool:
+        return place.real in self.states and place in self.states[place.real].kept
 
     def undo(self, item: Place, to_start: bool) -> None:
         self.finish(item.real)
@@ -131,6 +161,11 @@ class SavingRules:
             removing.finish_put_off(state)
             for place in list(state.renamed_away):
                 renaming.finish(state, place)
+
+    def _save(self, file: OpenFile, *, is_final: bool) -> None:
+        state = self._prepared(file.place)
+        with copying.whole_or_nothing(state, file.place):
+            writing.save(state, file, is_final=is_final)
 
     def _prepared(self, place: Place) -> ItemState:
         """The state of an item, for a request that shows that no `rmdir` is to come."""

@@ -7,12 +7,13 @@ from msgfs.errors import InvalidValueError, NotFoundError, NotPermittedError
 from msgfs.fuse.kept_area import KeptArea
 from msgfs.fuse.refusals import Log, reason
 from msgfs.fuse.saving import temporary_names
+from msgfs.fuse.saving.new_parts import NewParts
 from msgfs.fuse.saving.open_file import OpenFile
 from msgfs.fuse.saving.recursive_removal import RecursiveRemoval
 from msgfs.fuse.saving.steps import PAUSE_SECONDS, RecentSteps
 from msgfs.sources.places import Place
 from msgfs.sources.tree import Tree
-from msgfs.view.nodes import Directory, File
+from msgfs.view.nodes import Directory, File, Table
 
 
 class SavingContext(NamedTuple):
@@ -42,6 +43,10 @@ class ProcessMark(NamedTuple):
     until: float
 
 
+class _StagingDirectory(Table):
+    writable = True
+
+
 class ItemState:
     """The names of one item that are not simply stored, and what was last done to the item."""
 
@@ -53,20 +58,27 @@ class ItemState:
         #: The path of each kept file on disk.
         self.kept: dict[Place, str] = {}
         self.renamed_away: dict[Place, RenamedAway] = {}
-        #: Files that every item has, such as body.txt. They are hidden so that they can be made.
+        #: Files that cannot be absent, such as body.txt. They are hidden so that they can be made.
         self.removed: dict[Place, ProcessMark] = {}
         self.recursive_removal: RecursiveRemoval | None = None
         #: Values that a process has failed to replace, and must not remove as it tidies up.
         self.not_replaced: dict[Place, ProcessMark] = {}
-        #: Messages that were just made, and hold nothing but copies of files.
-        self.new_messages: dict[Place, ProcessMark] = {}
-        #: Messages that were removed again, since a process was copying another onto them.
+        #: The directories in which rsync gathers files. All that is in them is kept.
+        self.staging: set[Place] = set()
+        self.new_parts = NewParts()
+        #: Parts that were removed again, since the copy that a process made of another failed.
         self.not_copied: dict[Place, ProcessMark] = {}
         #: By process, the directory in which its removals are refused, and until when.
         self.refused: dict[int, tuple[Place, float]] = {}
 
     def __bool__(self) -> bool:
-        return bool(self.open_files or self.kept or self.recursive_removal or self.deadlines())
+        return bool(
+            self.open_files
+            or self.kept
+            or self.staging
+            or self.recursive_removal
+            or self.deadlines()
+        )
 
     @property
     def has_put_off(self) -> bool:
@@ -77,6 +89,7 @@ class ItemState:
         """The times at which something here ends by itself."""
         found = [mark.until for by_place in self._marks() for mark in by_place.values()]
         found += [away.until for away in self.renamed_away.values()]
+        found += [part.until for part in self.new_parts.values()]
         found += [until for _, until in self.refused.values()]
         return [*found, self.steps.last_time + PAUSE_SECONDS] if self.steps else found
 
@@ -87,6 +100,7 @@ class ItemState:
             for place in [place for place, mark in marks.items() if mark.until <= now]:
                 del marks[place]
         self.refused = {process: end for process, end in self.refused.items() if end[1] > now}
+        self.new_parts.expire(now)
         self.steps.recent()
 
     def mark(self, process: int) -> ProcessMark:
@@ -98,21 +112,26 @@ class ItemState:
         return is_put_off or place in self.renamed_away or place in self.removed
 
     def shows(self, place: Place) -> bool:
-        if place in self.open_files or place in self.kept:
+        if place in self.open_files or place in self.kept or place in self.staging:
             return True
         return not self.hides(place) and self.is_stored(place)
 
+    def directory(self, place: Place) -> Directory:
+        """The directory of the source at a place; an empty one for a staging directory."""
+        return _StagingDirectory({}) if place in self.staging else self.tree.directory(place)
+
     def is_stored(self, place: Place) -> bool:
-        return self.tree.directory(place.parent).get(place.name) is not None
+        return self.directory(place.parent).get(place.name) is not None
 
     def is_temporary(self, place: Place, flags: int = 0, mode: int = 0o666) -> bool:
         """Whether a new file belongs in the kept area. Raises if it belongs nowhere."""
-        directory = self.tree.directory(place.parent)
+        directory = self.directory(place.parent)
 
         def exists(name: str) -> bool:
             return isinstance(directory.get(name), File) or place.parent.child(name) in self.kept
 
-        if temporary_names.is_surely_temporary(place.name, flags, exists):
+        is_staged = place.parent in self.staging
+        if is_staged or temporary_names.is_surely_temporary(place.name, flags, exists):
             return True
         try:
             directory.blank(place.name)
@@ -126,7 +145,7 @@ class ItemState:
 
     def writable_directory(self, place: Place) -> Directory:
         self.tree.check_editable(place)
-        directory = self.tree.directory(place)
+        directory = self.directory(place)
         if not directory.writable:
             raise NotPermittedError("nothing can be made or removed in this directory")
         return directory
@@ -151,12 +170,13 @@ class ItemState:
         for place in list(filter(directory.holds, self.open_files)):
             file = self.open_files.pop(place)
             file.is_unlinked = file.is_kept
-        for by_place in (self.kept, self.renamed_away, self.removed, self.new_messages):
+        for by_place in (self.kept, self.renamed_away, self.removed, self.new_parts):
             for place in list(filter(directory.holds, by_place)):
                 del by_place[place]
+        self.staging = {place for place in self.staging if not directory.holds(place)}
 
     def _marks(self) -> tuple[dict[Place, ProcessMark], ...]:
-        return self.removed, self.not_replaced, self.new_messages, self.not_copied
+        return self.removed, self.not_replaced, self.not_copied
 
     def note(self, place: Place, text: str, cause: Exception | None = None) -> None:
         self._log.note(self.tree.path_of(place), f"{text}: {reason(cause)}" if cause else text)

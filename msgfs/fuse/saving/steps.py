@@ -17,6 +17,8 @@ from msgfs.view.item import Item
 
 #: After a pause of this length, the next request belongs to another command.
 PAUSE_SECONDS = 10.0
+#: A command that removes file after file pauses for no longer, apart from the time that saves take.
+_RUN_SECONDS = 3.0
 #: Each version that is held can take a descriptor, and the disk space of the source.
 _HELD_VERSIONS = 8
 
@@ -27,6 +29,7 @@ class StepKind(Enum):
     ADD = auto()
     WRITE = auto()
     UNLINK = auto()
+    MKDIR = auto()
     RMDIR = auto()
     #: A file got another name, so that a new file can take over its old one.
     RENAME = auto()
@@ -46,6 +49,8 @@ class Step:
     change: Change
     #: The new place of what was renamed.
     target: Place | None = None
+    #: Whether a pause has shown that the command which made this step is over.
+    is_settled: bool = False
 
 
 class RecentSteps:
@@ -56,7 +61,7 @@ class RecentSteps:
         self._real = real
         self._clock = clock
         self._before: dict[Step, Version] = {}
-        self.last_time = 0.0
+        self.last_time = self._last_duration = 0.0
 
     def __bool__(self) -> bool:
         return bool(self._before)
@@ -68,6 +73,16 @@ class RecentSteps:
 
     def clear(self) -> None:
         self._before = {}
+
+    def is_long_ago(self, time: float) -> bool:
+        """Whether a request at that time was of another command than one that comes now."""
+        # After a save the source is read anew, which can take about as long again.
+        return self._clock() > time + _RUN_SECONDS + 2 * self._last_duration
+
+    def settle(self) -> None:
+        """Keep the removals so far from being taken back with a later one."""
+        for step in self._before:
+            step.is_settled = True
 
     def last_at(self, place: Place) -> Step | None:
         return next((s for s in reversed(self.recent()) if place in (s.place, s.target)), None)
@@ -83,17 +98,19 @@ class RecentSteps:
         return []
 
     def removals_of(self, process: int) -> list[Step]:
-        """The removals that a process has made since it last did anything else."""
+        """The removals that a process has made since it last paused or did anything else."""
         found = []
         for step in reversed(self.recent()):
             if step.process == process:
-                if step.kind not in REMOVALS:
+                if step.kind not in REMOVALS or step.is_settled:
                     break
                 found.append(step)
         return found
 
     def save(self, step: Step) -> None:
+        start = self._clock()
         self.record(step, self._editor.edit(self._real, step.change))
+        self._last_duration = self._clock() - start
 
     def record(self, step: Step, before: Version | None) -> None:
         """Remember a step that the caller has saved. Without a version, it changed nothing."""
@@ -106,8 +123,19 @@ class RecentSteps:
             # A long run of removals is taken back whole, so it needs only its first version.
             before = self._before[steps[-1]] if steps[-1].process == step.process else before
         self._before[step], self.last_time = before, self._clock()
-        held = list(dict.fromkeys(self._before.values()))[-_HELD_VERSIONS:]
-        self._before = {s: version for s, version in self._before.items() if version in held}
+        self._hold_fewer()
+
+    def _hold_fewer(self) -> None:
+        """Let go of the oldest version past the bound, and of the steps that began with it."""
+        held = list(dict.fromkeys(self._before.values()))
+        if len(held) <= _HELD_VERSIONS:
+            return
+        first, second = ([s for s, at in self._before.items() if at is old] for old in held[:2])
+        if first[0].kind is StepKind.MKDIR and all(first[0].place.holds(s.place) for s in second):
+            # The copy of a directory may be taken back whole, so it keeps its first version.
+            self._before.update(dict.fromkeys(second, held[0]))
+        else:
+            self._before = {s: at for s, at in self._before.items() if at is not held[0]}
 
     def rewrite(
         self,

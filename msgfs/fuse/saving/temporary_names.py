@@ -19,6 +19,8 @@ _OF_EDITORS = re.compile(
 )
 #: With these vim tries whether it can make a file.
 _PROBES = ("4913", "5036", "5159")
+#: Where `rsync --delay-updates` gathers files: its default, and what its manual suggests.
+STAGING_DIRECTORIES = (".~tmp~", ".rsync-partial")
 _BACKUP = re.compile(r"(.+?)(?:\.~\d+)?~|#(.+)#")
 _MARK = "(te?mp|new|old|bak|backup|orig|original|part|rej|save|lock|swap)"
 _MARKED = re.compile(
@@ -48,7 +50,9 @@ def may_be_temporary(name: str, flags: int, mode: int, exists: Exists) -> bool:
     as_mkstemp = os.O_RDWR | os.O_EXCL
     if _MARKED.fullmatch(name) or (flags & as_mkstemp == as_mkstemp and not mode & 0o077):
         return True
-    if exists(re.sub(rf"[._-]{_MARK}\d*(?=\.\w+$)", "", name)):  # Such as body.new.html.
+    # A shell's `>` may make body_new.html, but photo_new.jpg that `mv` brings is someone's photo.
+    before_mark = "[._-]" if flags & os.O_TRUNC else r"\."
+    if exists(re.sub(rf"{before_mark}{_MARK}\d*(?=\.\w+$)", "", name)):
         return True
     stems = (name[: separator.start()] for separator in re.finditer(r"(?<=.)[._-]", name))
     return not _EXTENSION.fullmatch(name) and any(map(exists, stems))

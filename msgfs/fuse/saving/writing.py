@@ -7,19 +7,24 @@ stays unfinished, the old value is back too.
 """
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from msgfs.errors import ConflictError, ExistsError, MsgfsError, NotPermittedError
 from msgfs.fuse import processes
-from msgfs.fuse.saving.open_file import OpenFile
+from msgfs.fuse.saving.open_file import LARGEST_TEXT, OpenFile
 from msgfs.fuse.saving.state import ItemState
-from msgfs.fuse.saving.steps import Step, StepKind
+from msgfs.fuse.saving.steps import REMOVALS, Step, StepKind
+from msgfs.fuse.saving.temporary_names import is_of_an_editor
+from msgfs.msg.bag import StoredBag
 from msgfs.sources.editor import Change
 from msgfs.sources.places import Place
 from msgfs.sources.tree import directory_at
-from msgfs.storage.blob import Blob
+from msgfs.storage.blob import Blob, same_bytes
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.item import Item
+from msgfs.view.nodes import File, descend
+from msgfs.view.properties import PropertyDirectory
 
 
 def open_file(
@@ -33,7 +38,7 @@ def open_file(
     elif file is None:
         node = state.writable_file(place)
         base = node.readable_content() if flags & os.O_TRUNC else node.content()
-        file = OpenFile(place, process, base)
+        file = _limited(state, OpenFile(place, process, base))
     if flags & os.O_TRUNC:
         file.resize(0)
     file.handles += 1
@@ -46,6 +51,8 @@ def create(state: ItemState, place: Place, flags: int, mode: int, process: int) 
         if flags & os.O_EXCL:
             raise ExistsError("this exists already")
         return open_file(state, place, flags, process)
+    if flags & os.O_EXCL and not mode & 0o777:  # As tar makes it.
+        raise NotPermittedError("a file of mode 0 holds the place of a link, which is not stored")
     # The old value goes back into the source, so that a crash during the write does not lose it.
     _take_back(state, place, process, StepKind.UNLINK)
     if state.is_stored(place):
@@ -58,17 +65,43 @@ def create(state: ItemState, place: Place, flags: int, mode: int, process: int) 
         file.mark_saved(b"")
     state.renamed_away.pop(place, None)
     state.removed.pop(place, None)
-    state.open_files[place] = file
+    state.open_files[place] = _limited(state, file)
     file.is_created, file.handles = True, 1
     return file
 
 
-def symlink(state: ItemState, place: Place, target: str) -> None:
+def symlink(state: ItemState, place: Place, target: str, process: int) -> None:
     """Keep an editor's lock. No source can hold a symlink."""
     state.writable_directory(place.parent)
-    if not place.name.startswith("."):
-        raise NotPermittedError("a symlink cannot be stored")
-    state.kept[place] = state.kept_area.add_symlink(place, target)
+    if is_of_an_editor(place.name) and not state.steps.last_at(place):
+        state.kept[place] = state.kept_area.add_symlink(place, target)
+        return
+    if keep_replaced(state, place, process):
+        # unzip first writes the link's target as a file, and at its end replaces that.
+        file = state.directory(place.parent).get(place.name)
+        if isinstance(file, File) and same_bytes(file.readable_content(), os.fsencode(target)):
+            _take_back(state, place, process, StepKind.ADD, StepKind.WRITE)
+    raise NotPermittedError("a symlink cannot be stored")
+
+
+def keep_replaced(state: ItemState, place: Place, process: int) -> bool:
+    """Put back what a process has just removed, since what was to replace it is refused."""
+    if state.steps.is_long_ago(state.steps.last_time):
+        return False
+    is_back = _take_back(state, place, process, *REMOVALS)
+    if is_back:
+        state.removed.pop(place, None)
+    return is_back
+
+
+@contextmanager
+def keeping_replaced(state: ItemState, place: Place, process: int) -> Iterator[None]:
+    """Call `keep_replaced` if the request that makes something at this place is refused."""
+    try:
+        yield
+    except (MsgfsError, OSError):
+        keep_replaced(state, place, process)
+        raise
 
 
 def save(state: ItemState, file: OpenFile, *, is_final: bool) -> None:
@@ -100,11 +133,11 @@ def is_unfinished(file: OpenFile) -> bool:
     return is_replacing and file.is_due(is_final=True) and processes.was_killed(file.process)
 
 
-def abandon(state: ItemState, file: OpenFile) -> None:
-    """Leave the source as it was, since a fragment must not take the place of a value."""
-    state.note(file.place, "a signal ended the writer before it closed this, so it is not saved")
-    _rescue(state, file, ".unfinished", "the fragment")
-    file.refusal = NotPermittedError("the process that opened this was ended by a signal")
+def abandon(state: ItemState, file: OpenFile, cause: Exception) -> None:
+    """Leave the source as it was, since the writer did not get to the end of its save."""
+    if file.is_written:
+        _rescue(state, file, ".unfinished", "what was written")
+    file.refusal = cause
     _give_up(state, file)
 
 
@@ -114,7 +147,7 @@ def release(state: ItemState, file: OpenFile) -> None:
     if file.handles:
         return
     try:
-        if not (file.refusal or file.has_failed):
+        if file.is_left_to_save:
             save(state, file, is_final=True)
     finally:
         _give_up(state, file)
@@ -122,7 +155,7 @@ def release(state: ItemState, file: OpenFile) -> None:
 
 def store(state: ItemState, place: Place, content: Blob, process: int, added: list[Step]) -> None:
     """Save content that is renamed onto a place. `added` are the steps that stored it elsewhere."""
-    step = _write_step(place, content, process, is_new=not state.is_stored(place))
+    step = _write_step(state, place, content, process, is_new=not state.is_stored(place))
     try:
         if not _replace(state, step, added):
             if added:
@@ -139,8 +172,18 @@ def store(state: ItemState, place: Place, content: Blob, process: int, added: li
         state.removed.clear()
 
 
-def writer(place: Place, content: Blob) -> Change:
-    return lambda item: directory_at(item.root, place.parent).save(place.name, content)
+def _limited(state: ItemState, file: OpenFile) -> OpenFile:
+    if file.is_for_source and not state.directory(file.place.parent).takes_any_name:
+        file.largest = LARGEST_TEXT
+    return file
+
+
+def _pin(item: Item, place: Place, names: set[str]) -> None:
+    """Keep these properties beside a place from following an edit of it."""
+    directory = descend(item.root, place.parent.inner or ()) if names else None
+    if isinstance(directory, PropertyDirectory) and isinstance(directory.bag, StoredBag):
+        for name in names:
+            directory.bag.pin(name)
 
 
 def _save_in_source(state: ItemState, file: OpenFile) -> None:
@@ -149,18 +192,27 @@ def _save_in_source(state: ItemState, file: OpenFile) -> None:
 
     def apply(item: Item) -> None:
         nonlocal content
+        _pin(item, place, state.new_parts.copied_beside(place))
         content = file.apply(item)
 
-    step = _write_step(place, content, file.process, is_new=is_new)
+    step = _write_step(state, place, content, file.process, is_new=is_new)
     if not (file.is_created and _replace(state, step, [])):
         before = state.tree.editor.edit(place.real, apply)
-        state.steps.record(_write_step(place, content, file.process, is_new=is_new), before)
+        state.steps.record(_write_step(state, place, content, file.process, is_new=is_new), before)
     file.mark_saved(content)
     state.removed.clear()
 
 
-def _write_step(place: Place, content: Blob, process: int, *, is_new: bool) -> Step:
-    return Step(StepKind.ADD if is_new else StepKind.WRITE, place, process, writer(place, content))
+def _write_step(
+    state: ItemState, place: Place, content: Blob, process: int, *, is_new: bool
+) -> Step:
+    copied = state.new_parts.copied_beside(place)
+
+    def write(item: Item) -> None:
+        _pin(item, place, copied)
+        directory_at(item.root, place.parent).save(place.name, content)
+
+    return Step(StepKind.ADD if is_new else StepKind.WRITE, place, process, write)
 
 
 def _replace(state: ItemState, write: Step, added: list[Step]) -> bool:

@@ -71,10 +71,12 @@ class AttachmentsDirectory(Directory):
         return [PROPERTIES, *self._by_name]
 
     def get(self, name: str) -> Node | None:
+        if name == PROPERTIES:
+            return self.properties
         name = listed_name(self._by_name, name)
         attachment = self._by_name.get(name)
         if attachment is None:
-            return self.properties if name == PROPERTIES else None
+            return None
         if attachment not in self._made:
             self._made[attachment] = self._node(attachment, name)
         return self._made[attachment]
@@ -94,13 +96,13 @@ class AttachmentsDirectory(Directory):
         self._by_name[name] = self._message.attach(filenames.to_text(name)[:-4], None)
 
     def remove(self, name: str) -> None:
-        name = listed_name(self._by_name, name)
-        self._message.remove_attachment(self._attachment(name))
+        name = self._listed(name)
+        self._message.remove_attachment(self._by_name[name])
         del self._by_name[name]
 
     def rename(self, old: str, new: str) -> None:
-        old = listed_name(self._by_name, old)
-        attachment, stored = self._attachment(old), filenames.to_text(new)
+        old = self._listed(old)
+        attachment, stored = self._by_name[old], filenames.to_text(new)
         if attachment.object_storage:
             extension = ".msg" if attachment.message else ".ole"
             if not new.lower().endswith(extension):
@@ -110,10 +112,10 @@ class AttachmentsDirectory(Directory):
         attachment.rename(stored)
         self._by_name[new] = self._by_name.pop(old)
 
-    def _attachment(self, name: str) -> Attachment:
+    def _listed(self, name: str) -> str:
         if self.lookup(name) is self.properties:
             raise NotPermittedError(f"{PROPERTIES} goes with the attachments; remove those")
-        return self._by_name[name]
+        return listed_name(self._by_name, name)
 
     def _node(self, attachment: Attachment, name: str) -> Node:
         if attachment.message:

@@ -48,7 +48,7 @@ class StorageDirectory(Directory):
         """The children by file name. The empty name is shown as `%00`, as no other can be."""
         children = self.storage.children
         return {
-            filenames.fit(filenames.escape(children[key].name)) or "%00": children[key]
+            filenames.fit(filenames.from_text(children[key].name)) or "%00": children[key]
             for key in sorted(children)
         }
 
@@ -93,6 +93,6 @@ class StorageDirectory(Directory):
         check_name(stored)
         if other := self.storage.get(stored):
             raise ExistsError(f"names here have no letter case, and there is a {other.name}")
-        if (shown := filenames.escape(stored)) != name:
+        if (shown := filenames.from_text(stored)) != name:
             raise InvalidValueError(f"this name is spelled {shown} here")
         return stored

@@ -1,10 +1,12 @@
 """The file names of a message's recipients and attachments, which stay the same across edits."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from msgfs import filenames, stable_names
 from msgfs.contents import extraction
+from msgfs.errors import InvalidValueError
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.message import Message
 from msgfs.msg.part import Part
@@ -68,8 +70,16 @@ class PartNames:
 
 
 def listed_name(attachments: Mapping[str, Attachment], name: str) -> str:
-    """The name under which an attachment is listed: one without a name also answers to `0`."""
-    if name in attachments or not name.isdecimal():
+    """The name under which an attachment is listed, which may differ from the one asked for.
+
+    `%2Eenv` also answers to `.env`, `a%20b` to `a%2520b`, and one without a name to `0`.
+    """
+    if name in attachments:
+        return name
+    if not name.isdecimal():
+        with suppress(InvalidValueError):
+            if (listed_as := filenames.from_text(filenames.to_text(name))) in attachments:
+                return listed_as
         return name
     starts = f"{name}.", f"{name} ("
     listed = (other for other in attachments if other.startswith(starts))
@@ -80,7 +90,7 @@ def _label(part: Part) -> str:
     """The name that a part asks for. An attachment without one gives a dot and its extension."""
     if not isinstance(part, Attachment):
         return ""
-    name = filenames.escape(part.name)
+    name = filenames.from_text(part.name)
     if part.object_storage:
         extension = ".msg" if part.message else ".ole"
         return name if name.lower().endswith(extension) else name + extension

@@ -122,6 +122,4 @@ def test_a_mistyped_name_is_refused(mount, source, name):
 def test_an_attachment_with_a_name_like_a_temporary_file_is_kept(mount, source, name):
     point = mount(source)
     sh(f"cp body.txt 'attachments/{name}'; cmp body.txt 'attachments/{name}'", point)
-    assert m.text(m.streams(source), m.FILENAME, m.attachment_path(4) + "/") == name.replace(
-        "%25", "%"
-    )
+    assert m.text(m.streams(source), m.FILENAME, m.attachment_path(4) + "/") == name
