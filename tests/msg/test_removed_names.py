@@ -23,7 +23,7 @@ def test_the_names_of_a_removed_attachment_go_and_the_others_keep_their_ids(path
     message.remove_attachment(message.attachments[0])
     message.save()
     assert names_left(path) == [3, 4, 5, 6]
-    with extract_msg.MSGFile(str(path)) as other:
+    with extract_msg.MSGFile(str(path), delayAttachments=True) as other:
         named = {getattr(each, "name", None): each.namedPropertyID for each in other.named.values()}
     assert (named["name-3"], named["name-6"]) == (3, 6)
     assert msgfs.open_message(path).attachments[0].message["PSETID_Common.name-3"] == "own"

@@ -11,11 +11,13 @@ where bytes go. It never decides whether they survive. A name in an item is in o
                                             rename to a backup   renamed away
     being written  in an `OpenFile`; the    close, fsync         stored
                    old ones in the source   a refusal, a signal  as it was before
+    emptied        in the source still      write                being written
+                                            the last close       stored
     kept           in the kept area         unlink               absent
                                             rename to a value    absent; that value is stored
     removed        hidden; it goes with     rmdir of its part    absent
-                   its part, or it is an    a pause              absent
-                   empty body.txt           create               being written
+                   its part, or it cannot   a pause              absent
+                   be absent (body.txt)     create               being written
     renamed away   in the source, hidden;   create, rename onto  being written, stored
                    a copy is kept           unlink of the copy   absent
                                             a pause              absent; the copy stays
@@ -25,6 +27,7 @@ The rules, and the files that hold them:
 1. Success means stored, in the source or in the kept area: `writing` and `temporary_names`.
 2. A removal that succeeded has happened: `removing`, `recursive_removal`, `renaming`.
 3. A refused command leaves the source as it was: `removing`, `writing`, `copying`, on `steps`.
+   A copy of a directory is true, or leaves nothing: `copying`, on `new_parts`.
 4. Saving what was read changes nothing: `msgfs.view.nodes.Directory.save`.
 5. Replacing is not removing and adding: `writing` and `renaming`, on `steps`.
 6. Every save can be undone: `msgfs.sources.history`.

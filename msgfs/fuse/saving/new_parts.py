@@ -5,7 +5,7 @@ values. They must not win over the files that are copied:
 
 - `cp` would find that the file exists. So it is hidden from the part's maker while that has a file
   of the same name open.
-- `rsync -u` and `cpio` would find it newer. So it is dated 1970 while the part's maker runs.
+- `rsync -u` and `cpio` would find it newer. So it is dated 1970.
 """
 
 from dataclasses import dataclass, field
@@ -42,12 +42,14 @@ class NewParts(dict[Place, NewPart]):
         is_default = any(part.maker == process and place not in part.copied for part in parts)
         return is_default and processes.has_open(process, place.name)
 
-    def yields_to_copies(self, place: Place) -> bool:
-        """Whether a file is a default value in a part whose maker may still be copying."""
-        return any(
-            part.is_copy and place not in part.copied and processes.is_running(part.maker)
-            for part in self.around(place)
-        )
+    def yields_to_copies(self, place: Place, *, is_writable: bool) -> bool:
+        """Whether a file is a default value that is dated 1970.
+
+        An editor would complain when that date ends, so one that can be edited has it only while
+        the part's maker runs, which the command `mkdir` no longer does.
+        """
+        parts = [part for part in self.around(place) if part.is_copy and place not in part.copied]
+        return any(not is_writable or processes.is_running(part.maker) for part in parts)
 
     def copied_beside(self, place: Place) -> set[str]:
         """The properties that were copied into the same part, and so follow no later edit."""

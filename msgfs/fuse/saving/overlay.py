@@ -149,7 +149,9 @@ class Overlay:
 
 def _dated(state: ItemState | None, place: Place, status: Status) -> Status:
     """Date a default value 1970, so that any file that is copied onto it is newer."""
-    if state is None or not state.new_parts or not state.new_parts.yields_to_copies(place):
+    if state is None or not state.new_parts:
+        return status
+    if not state.new_parts.yields_to_copies(place, is_writable=bool(status.mode & 0o222)):
         return status
     source = status.source
     times = {"st_mtime_ns": 0, "st_ctime_ns": source.st_ctime_ns}

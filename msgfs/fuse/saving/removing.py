@@ -3,6 +3,9 @@
 Whoever tries to remove the skeleton of an item (its summary, its fixed directories, the item
 itself) is wiping it. That process's run of removals is taken back, and the rest is refused. The
 same holds for one that meets a file that must stay while it empties a directory, as `rm *` does.
+
+Removals that were put off (`recursive_removal`) have been reported as done. If no `rmdir` follows,
+as with `find -mindepth 1 -delete`, they are carried out as far as they can be.
 """
 
 import errno
@@ -60,18 +63,21 @@ def remove_now(state: ItemState, place: Place, process: int) -> None:
     state.steps.save(_step({place: False}, process))
 
 
-def finish_put_off(state: ItemState) -> None:
-    """Carry out the removals that were put off, since no `rmdir` has followed."""
+def finish_put_off(state: ItemState, asking: int | None = None) -> None:
+    """Carry out the removals that were put off, since no `rmdir` has followed.
+
+    If their own process is `asking` for another removal, it can still be told of a refusal.
+    """
     removal, state.recursive_removal = state.recursive_removal, None
     if not removal:
         return
     removed, is_long_ago = removal.removed, state.steps.is_long_ago(removal.last_time)
     outermost = {place: removed[place] for place in removed if place.parent not in removed}
     try:
-        if removal.leaves_no_file(state.directory(removal.part)):
-            _empty(state, removal, outermost)
-        else:
+        if asking == removal.process:
             _carry_out(state, outermost, removal.process)
+        else:
+            _carry_out_unheard(state, removal, outermost)
     except (MsgfsError, OSError) as error:
         state.note(removal.part, "the files that were removed here are back", error)
     if is_long_ago:
@@ -85,15 +91,24 @@ def has_ended(removal: RecursiveRemoval, held: Collection[Place], now: float) ->
     return is_gone or now > removal.last_time + patience
 
 
-def _empty(state: ItemState, removal: RecursiveRemoval, removed: dict[Place, bool]) -> None:
-    """Remove all files of a part. A message or a record cannot be without any, so it goes too."""
-    try:
-        state.steps.save(_step(removed, removal.process))
-    except (NotPermittedError, InvalidValueError):
-        _carry_out(state, {removal.part: True}, removal.process)
+def _carry_out_unheard(
+    state: ItemState, removal: RecursiveRemoval, removed: dict[Place, bool]
+) -> None:
+    """Remove as much as can go of what a process was told is gone."""
+    leaves_no_file = removal.leaves_no_file(state.directory(removal.part))
+    with suppress(NotPermittedError, InvalidValueError):
+        _save(state, removed, removal.process)
+        return
+    if leaves_no_file:  # A message or a record cannot be without files.
+        _save(state, {removal.part: True}, removal.process)
         state.note(removal.part, "all its files were removed, so it is removed too")
-    for place in removed:
-        state.forget_below(place)
+        return
+    for place, is_directory in removed.items():
+        try:
+            if state.is_stored(place):
+                _save(state, {place: is_directory}, removal.process)
+        except (NotPermittedError, InvalidValueError) as error:
+            state.note(place, "this was removed, but is back", error)
 
 
 def _remove_unstored(state: ItemState, place: Place, process: int) -> None:
@@ -128,7 +143,7 @@ def _put_off(
     if not (
         removal and removal.process == process and removal.take(place, is_directory=is_directory)
     ):
-        finish_put_off(state)
+        finish_put_off(state, process)
         _check_not_refused(state, place, process, is_directory=is_directory)
         directory = state.directory(place.parent)
         if is_directory or not (directory.removable and place.parent in held):
@@ -142,17 +157,22 @@ def _put_off(
 
 
 def _carry_out(state: ItemState, removed: dict[Place, bool], process: int) -> None:
-    """Remove places in one save. Each comes with whether it is a directory."""
-    step, last = _step(removed, process), next(reversed(removed))
+    """Remove places in one save, or refuse that and what the process removes next."""
+    last = next(reversed(removed))
     try:
-        for parent in {place.parent for place in removed}:
-            state.writable_directory(parent)
-        if not _was_temporary(state, step):
-            state.steps.save(step)
+        _save(state, removed, process)
     except (NotPermittedError, InvalidValueError) as error:
         is_wipe = len(removed) > 1 or _is_skeleton(state, last, is_directory=removed[last])
         is_wipe = is_wipe or _is_emptying(state, last.parent, process)
         raise _refuse(state, last, process, error, is_wipe=is_wipe) from None
+
+
+def _save(state: ItemState, removed: dict[Place, bool], process: int) -> None:
+    """Save the removal of places. Each comes with whether it is a directory."""
+    for parent in {place.parent for place in removed}:
+        state.writable_directory(parent)
+    if not _was_temporary(state, step := _step(removed, process)):
+        state.steps.save(step)
     for place, is_directory in removed.items():
         if is_directory:
             state.forget_below(place)

@@ -185,6 +185,18 @@ def test_a_part_whose_files_are_all_removed_goes_too(case, part, test):
     assert after.count(trace) < before.count(trace) and "removed too" in case.log()[-1]
 
 
+def test_of_some_files_of_a_part_those_go_that_can(case):
+    case.run("find attachments/Inner.msg -maxdepth 1 -type f -delete")
+    wait_until(lambda: "summary.txt: this was removed, but is back" in "".join(case.log()))
+    assert b"%PDF" in (case.top / "attachments/Inner.msg/attachments/b.pdf").read_bytes()
+    assert m.utf16("in") not in m.streams(case.source).values()
+
+
+def test_rsync_into_a_draft_that_was_just_made_fails(case):
+    os.utime(case.folder / "other.msg", (1e9, 1e9))
+    assert case.run("cd ..; mkdir y.msg; rsync -au other.msg/ y.msg", check=False).returncode
+
+
 def test_rsync_with_delayed_updates_stores_its_files(case):
     _, *others = case.attachments()
     case.run("rsync -a --delay-updates ~/a.txt ~/contract.pdf attachments/")
