@@ -112,6 +112,34 @@ def generate(root: Storage, version: int = 3) -> Iterator[bytes]:
         yield bytes(-entry.size % (1 << shift))
 
 
+#: What a storage's content takes: directory entries, mini sectors and sectors.
+Footprint = tuple[int, int, int]
+
+
+def file_size(root: Storage, version: int, known: dict[Storage, Footprint]) -> int:
+    """The length of what `generate` gives. `known` spares later calls the storages of this one."""
+    shift = layout.SHIFTS[version]
+    entries, mini, large = _footprint(root, shift, known)
+    sizes = (entries + 1) * ENTRY.size, 4 * mini, mini << MINI_SHIFT
+    sectors = large + sum(_sectors(size, shift) for size in sizes)
+    return sectors + sum(_table_sectors(sectors, shift)) + 1 << shift
+
+
+def _footprint(storage: Storage, shift: int, known: dict[Storage, Footprint]) -> Footprint:
+    if storage not in known:
+        entries, mini, large = len(storage.children), 0, 0
+        for child in storage.children.values():
+            if isinstance(child, Storage):
+                inner = _footprint(child, shift, known)
+                entries, mini, large = entries + inner[0], mini + inner[1], large + inner[2]
+            elif child.size < MINI_CUTOFF:
+                mini += _sectors(child.size, MINI_SHIFT)
+            else:
+                large += _sectors(child.size, shift)
+        known[storage] = entries, mini, large
+    return known[storage]
+
+
 def _directory(root: Storage) -> list[_Entry]:
     entries = [_Entry(root)]
     for entry in entries:
