@@ -78,10 +78,8 @@ def hints(query: Query) -> Iterator[str]:
     for each in query.attachments:
         if not re.search(r"[*?]|\A\s*\.", each):
             yield f"--attachment takes a whole name; for a part, write '*{each.strip()}*'"
-    for name in ("texts", "subjects", "authors", "addressees", "attachments", "classes"):
-        if len(getattr(query, name)) > 1:
-            yield "a test that is given twice must hold twice; --query has OR"
-            break
+    if len(query.authors) > 1:
+        yield "one message must pass each --from; for either, write --query 'from:(A OR B)'"
 
 
 def _words(query: Query, text: str) -> Pattern:

@@ -111,7 +111,7 @@ def test_a_query_gives_the_right_files(find, archive, query, expected):
         ("--attachment|figures", "'*figures*'"),
         ("--subject|*eve*", "stands for itself"),
         ("--text|gull OR pelican", "--query"),
-        ("--from|ann|--from|lee", "--query has OR"),
+        ("--from|ann|--from|lee", "from:(A OR B)"),
     ],
 )
 def test_an_argument_that_was_likely_meant_otherwise_gets_a_note(find, archive, query, hint):
