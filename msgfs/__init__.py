@@ -24,6 +24,7 @@ __all__ = [
     "Attachment",
     "ConflictError",
     "ExistsError",
+    "Folder",
     "FormatError",
     "InvalidValueError",
     "LimitError",
@@ -36,6 +37,7 @@ __all__ = [
     "message_from_mail",
     "new_message",
     "open_address_book",
+    "open_mailbox",
     "open_message",
 ]
 

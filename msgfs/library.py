@@ -1,5 +1,7 @@
 """The functions and classes of the public library (docs/library.md), gathered from their rooms."""
 
+from msgfs.commands.library import Folder as Folder
+from msgfs.commands.library import open_mailbox as open_mailbox
 from msgfs.importers.mail import message_from_mail as message_from_mail
 from msgfs.msg.attachment import Attachment as Attachment
 from msgfs.msg.library import new_message as new_message

@@ -31,4 +31,6 @@ def argument(*names: str, **settings: Any) -> Argument:
 
 
 FORCE = argument("--force", action="store_true", help="overwrite what is there")
-SOURCE = argument("source", metavar="SOURCE", help="a message, an address book or a folder")
+SOURCE = argument(
+    "source", metavar="SOURCE", help="a message, a mailbox, an address book or a folder"
+)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from msgfs.cli import path_lists
 from msgfs.cli.arguments import argument
 from msgfs.cli.output import complain
-from msgfs.commands.report import Report
+from msgfs.commands.report import Report, reason_of
 from msgfs.errors import MsgfsError
 from msgfs.sources.references import Reference
 
@@ -80,7 +80,7 @@ def messages(
             is_empty = False
             yield source
         if is_empty:
-            complain(f"{path}: note: there is no .msg or .oft file in it")
+            report.empty.append(path)
 
 
 def named_source(path: str) -> "Source":
@@ -89,7 +89,7 @@ def named_source(path: str) -> "Source":
 
     source = sources.source_at(path)
     if isinstance(source.error, MsgfsError):
-        raise type(source.error)(f"{path}: {source.error}")
+        raise type(source.error)(f"{path}: {reason_of(source.error, str(source.member.reference))}")
     if source.error:
         raise source.error
     return source

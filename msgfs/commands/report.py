@@ -21,6 +21,8 @@ class Report:
 
     def __init__(self, *, names_all: bool = False) -> None:
         self.done = self.left_out = self.failed = 0
+        #: The sources that held no message.
+        self.empty: list[str] = []
         self._names_all = names_all
         self._tallies: dict[tuple[str, str], Tally] = {}
 
@@ -38,8 +40,8 @@ class Report:
 
     def lines(self) -> list[str]:
         """A line for each kind of thing that was passed over."""
-        found = []
-        for (title, why), tally in self._tallies.items():
+        found = [f"{path}: note: there is no .msg or .oft file in it" for path in self.empty]
+        for (title, why), tally in sorted(self._tallies.items()):
             more = tally.count - len(tally.paths)
             names = ", ".join(tally.paths) + f" and {more} more" * bool(more)
             found.append(f"{tally.count} {title} ({why}): {names}")
@@ -48,7 +50,7 @@ class Report:
     def as_json(self) -> list[dict[str, str]]:
         return [
             {"path": path, "reason": why}
-            for (_, why), tally in self._tallies.items()
+            for (_, why), tally in sorted(self._tallies.items())
             for path in tally.paths
         ]
 

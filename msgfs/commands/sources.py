@@ -63,6 +63,7 @@ def source_at(path: str) -> Source:
     absolute = os.path.join(os.getcwd(), path) if path and not os.path.isabs(path) else path
     try:
         source = Source(member_at(Reference.parse(absolute)), path)
+        source.member.check_opens()
         source = _as_one_item(source) if source.member.is_disk_folder else source
     except (OSError, MsgfsError) as error:
         entry = Entry(os.path.basename(path), EntryKind.FILE)

@@ -5,6 +5,7 @@ Each opener imports its own format, so that a command loads only what it meets.
 
 import os
 import re
+import zlib
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,7 +13,7 @@ from msgfs.cfb.layout import SIGNATURE
 from msgfs.filetypes import magic_numbers
 from msgfs.mime.recognise import SAMPLE_SIZE, is_mail
 from msgfs.sources.containers.base import Container
-from msgfs.storage.blob import Blob
+from msgfs.storage.blob import Blob, unpacked
 from msgfs.view.item import Options
 
 if TYPE_CHECKING:
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
 
 MESSAGE_SUFFIXES = (".msg", ".oft")
 BOOK_SUFFIXES = (".oab", ".lzx")
+_BUILT_ON_ZIP = {
+    *(".docx", ".docm", ".xlsx", ".xlsm", ".xlsb", ".pptx", ".pptm", ".odt", ".ods", ".odp"),
+    *(".odg", ".xps", ".thmx", ".epub", ".pages", ".numbers", ".key", ".kmz", ".jar", ".apk"),
+}
 
 
 class Format(NamedTuple):
@@ -64,7 +69,7 @@ def _is_mbox(head: bytes, data: Blob, suffix: str) -> bool:
 def _open_mbox(data: Blob) -> Container:
     from msgfs.sources.containers.mbox import Mbox
 
-    return Mbox(data)
+    return Mbox(unpacked(data))
 
 
 def _is_mail(head: bytes, data: Blob, suffix: str) -> bool:
@@ -83,8 +88,63 @@ def _is_pst(head: bytes, data: Blob, suffix: str) -> bool:
     return head.startswith(b"!BDN")
 
 
-def _is_emlx(head: bytes, data: Blob, suffix: str) -> object:
-    return re.match(rb"\d+ *\r?\n[!-9;-~]+:", head)
+def _open_pst(data: Blob) -> Container:
+    from msgfs.sources.containers.pst import open_mailbox
+
+    return open_mailbox(unpacked(data))
+
+
+def _is_zip(head: bytes, data: Blob, suffix: str) -> bool:
+    """Documents and programs are ZIP files too, but nobody means them as archives."""
+    return head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and (
+        suffix == ".zip"
+        or (suffix not in _BUILT_ON_ZIP and magic_numbers.extension(data) in (".zip", ""))
+    )
+
+
+def _open_zip(data: Blob) -> Container:
+    from msgfs.sources.containers.zip_archive import open_archive
+
+    return open_archive(data)
+
+
+def _is_gzipped_mbox(head: bytes, data: Blob, suffix: str) -> bool:
+    try:
+        start = zlib.decompressobj(wbits=31).decompress(head, SAMPLE_SIZE)
+    except zlib.error:
+        return False
+    return _is_mbox(start, start, "")
+
+
+def _open_gzipped_mbox(data: Blob) -> Container:
+    from msgfs.documents.archives import gunzip
+    from msgfs.sources.containers.mbox import Mbox
+
+    return Mbox(*gunzip(data))
+
+
+def _is_emlx(head: bytes, data: Blob, suffix: str) -> bool:
+    length = re.match(rb"\d{1,12} {0,40}\r?\n", head)
+    return length is not None and (suffix == ".emlx" or is_mail(head[length.end() :]))
+
+
+def _open_emlx(data: Blob, name: str, options: Options) -> "Message":
+    from msgfs.importers import emlx
+
+    return emlx.read(data, options.codepage)
+
+
+def _is_winmail(head: bytes, data: Blob, suffix: str) -> bool:
+    return head.startswith(b"\x78\x9f\x3e\x22")
+
+
+def _open_winmail(data: Blob, name: str, options: Options) -> "Message":
+    from msgfs.importers import winmail
+    from msgfs.mapi import codepages
+
+    message, damage = winmail.read(data, options.codepage or codepages.DEFAULT)
+    message.file.import_damage = damage
+    return message
 
 
 MSG = Format("an Outlook message", _is_msg, message=_open_msg)
@@ -94,9 +154,12 @@ MAIL = Format("Internet mail", _is_mail, message=_open_mail)
 #: The first row that matches counts.
 FORMATS = (
     MSG,
-    Format("a PST or OST", _is_pst, advice="export its messages with pffexport or readpst"),
+    Format("a PST or OST", _is_pst, container=_open_pst),
+    Format("a ZIP archive", _is_zip, container=_open_zip),
     MBOX,
-    Format("an .emlx of Apple Mail", _is_emlx, advice="save it as .eml"),
+    Format("a gzipped mbox", _is_gzipped_mbox, container=_open_gzipped_mbox),
+    Format("an .emlx of Apple Mail", _is_emlx, message=_open_emlx),
+    Format("a winmail.dat", _is_winmail, message=_open_winmail),
     MAIL,
     BOOK,
 )
@@ -104,7 +167,6 @@ FORMATS = (
 DEEP = tuple(each for each in FORMATS if each is not BOOK)
 #: What to say of the files that people take for mail, by the extension that their content has.
 _FOREIGN = {
-    ".zip": "a ZIP archive; unpack it first",
     ".gz": "compressed with gzip; unpack it first",
     ".7z": "a 7-Zip archive; unpack it first",
     ".rar": "a RAR archive; unpack it first",

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from msgfs import limits
 from msgfs.cfb.layout import SIGNATURE
-from msgfs.errors import ConflictError, FormatError, MsgfsError
+from msgfs.errors import ConflictError, FormatError, MsgfsError, NotFoundError
 from msgfs.sources import formats
 from msgfs.sources.containers.base import ERRORS, Container, Entry, EntryKind
 from msgfs.sources.containers.disk import DiskFolder, entry_for
@@ -112,6 +112,11 @@ class Member(NamedTuple):
     def container(self) -> Container:
         return self.opened()[0]
 
+    def check_opens(self) -> None:
+        """Raise `FormatError` for a container of which nothing can be listed."""
+        if self.is_container and isinstance(container := self.container(), _Unreadable):
+            raise FormatError(f"{self.reference}: {container.problems()[0]}")
+
     def snapshot(self) -> Snapshot:
         """The file on disk that this is, or lies in."""
         return self._holder()[1] if self.parent else Snapshot(self.reference.path)
@@ -159,19 +164,39 @@ class Member(NamedTuple):
         if known and (known[1] is holder[1] if holder else known[1].is_current()):
             return known
         snapshot = holder[1] if holder else self.snapshot()
-        if len(self.reference.members) > limits.CONTAINER_DEPTH:
-            raise FormatError(f"it is nested more than {limits.CONTAINER_DEPTH} deep")
-        if self.format and self.format.container:
-            container = self.format.container(self.blob() if holder else snapshot.data)
-        elif holder:
-            container = holder[0].folder(self.entry)
-        else:
-            raise NotADirectoryError(errno.ENOTDIR, "it is not a folder", self.reference.path)
+        try:
+            container = self._open_container(holder[0] if holder else None, snapshot)
+        except (ConflictError, NotFoundError):
+            raise
+        except MsgfsError as error:
+            container = _Unreadable(str(error))
         with _open_lock:
             _open[self.reference] = container, snapshot
             while len(_open) > _OPEN_CONTAINERS + len(self.reference.members):
                 _open.popitem(last=False)
         return container, snapshot
+
+    def _open_container(self, holder: Container | None, snapshot: Snapshot) -> Container:
+        if len(self.reference.members) > limits.CONTAINER_DEPTH:
+            raise FormatError(f"it is nested more than {limits.CONTAINER_DEPTH} deep")
+        if self.format and self.format.container:
+            return self.format.container(holder.blob(self.entry) if holder else snapshot.data)
+        if holder is None:
+            raise NotFoundError(f"{self.reference} is no longer a folder")
+        return holder.folder(self.entry)
+
+
+class _Unreadable(Container):
+    """Stands in for a container that cannot be opened, and holds only the reason."""
+
+    def __init__(self, cause: str) -> None:
+        self._cause = cause
+
+    def entries(self) -> list[Entry]:
+        return []
+
+    def problems(self) -> list[str]:
+        return [self._cause]
 
 
 def member_at(

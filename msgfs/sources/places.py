@@ -54,3 +54,9 @@ def directory_mode(source_mode: int) -> int:
 
 def file_mode(source_mode: int, *, readable: bool, writable: bool) -> int:
     return stat.S_IFREG | source_mode & (0o444 * readable | 0o222 * writable)
+
+
+def dated(status: os.stat_result, nanoseconds: int) -> os.stat_result:
+    """The same status with another time of modification."""
+    times = {"st_mtime_ns": nanoseconds, "st_ctime_ns": status.st_ctime_ns}
+    return os.stat_result(status, {**times, "st_atime_ns": status.st_atime_ns})

@@ -19,10 +19,10 @@ from msgfs.sources.editor import Editor
 from msgfs.sources.items import item_of
 from msgfs.sources.loader import Loader
 from msgfs.sources.members import Member, member_at
-from msgfs.sources.places import Place, Status, directory_mode, file_mode
+from msgfs.sources.places import Place, Status, dated, directory_mode, file_mode
 from msgfs.sources.references import Reference
 from msgfs.storage import lock
-from msgfs.storage.blob import Blob
+from msgfs.storage.blob import Blob, unpacked
 from msgfs.storage.snapshot import signature
 from msgfs.view.item import Item, Options
 from msgfs.view.nodes import Directory, File, Link, Node, descend
@@ -51,7 +51,7 @@ class Tree:
         if top.is_disk_folder:
             os.scandir(source).close()
         elif top.is_container:
-            top.container()
+            top.check_opens()
         else:
             self._cache.put(source, item_of(top, options, self._items.name_caches.of(source)))
 
@@ -135,8 +135,8 @@ class Tree:
         if place.inner is None:
             member = self._member(place.real)
             snapshot = member.snapshot()
-            content = member.blob() if member.parent else snapshot.data
-            return content, _mirrored(snapshot.stat, len(content))
+            content = unpacked(member.blob()) if member.parent else snapshot.data
+            return content, _mirrored(snapshot.stat, len(content), member.entry.time)
         item = self._items.current(place.real)
         node = _node(item, place)
         if not isinstance(node, File):
@@ -168,9 +168,9 @@ class Tree:
 
     def _member(self, real: str) -> Member:
         try:
-            if real == self.source:
-                return member_at(Reference.parse(real))
             reference = Reference(real) if self._is_plain_folder else Reference.parse(real)
+            if self.source.startswith(reference.path):
+                return member_at(reference)
             return member_at(reference, self._opened, follows_symlink=False)
         except (FileNotFoundError, NotADirectoryError):
             raise NotFoundError(f"{real} is gone") from None
@@ -202,12 +202,14 @@ def _shown(member: Member) -> ShownEntry | None:
     if entry.kind is EntryKind.SPECIAL:
         return None
     size = len(member.blob()) if entry.kind is EntryKind.ERRORS else entry.size
-    return Place(real), _mirrored(source, size)
+    return Place(real), _mirrored(source, size, entry.time)
 
 
-def _mirrored(source: os.stat_result, size: int) -> Status:
+def _mirrored(source: os.stat_result, size: int, time: int | None) -> Status:
     mode = source.st_mode if stat.S_ISLNK(source.st_mode) else source.st_mode & ~0o222
-    return Status(mode, size, source, signature(source))
+    return Status(
+        mode, size, source if time is None else dated(source, time * 10**9), signature(source)
+    )
 
 
 def _node(item: Item, place: Place) -> Node:

@@ -3,7 +3,7 @@
 import io
 import os
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from typing import BinaryIO, Protocol
 
@@ -97,6 +97,12 @@ class BlobFile(io.RawIOBase):
         data = self._blob[self._position : None if size < 0 else self._position + size]
         self._position += len(data)
         return data
+
+
+def unpacked(blob: Blob) -> Blob:
+    """Have a blob that is stored compressed unpacked and checked now, and kept so by the caller."""
+    read: Callable[[], Blob] | None = getattr(blob, "read", None)
+    return read() if read else blob
 
 
 def chunks(blob: Blob) -> Iterator[bytes]:

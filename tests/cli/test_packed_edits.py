@@ -7,6 +7,7 @@ import pytest
 
 import msgfs
 from msgfs.commands.pack.by_kind import pack
+from msgfs.view.item import Options
 from tests.support import edits as e
 from tests.support import many_edits
 from tests.support import messages as m
@@ -22,7 +23,7 @@ def unpacked(call, message, tmp_path, name="tree"):
 
 
 def packed(tree, **options):
-    pack(str(tree), target := str(tree.with_name("packed.msg")), overwrite=True, **options)
+    pack(str(tree), target := str(tree.with_name("packed.msg")), Options(**options), overwrite=True)
     return msgfs.open_message(target)
 
 

@@ -48,6 +48,8 @@ class Entry(NamedTuple):
     size: int = 0
     #: Why searching and converting pass over it and all below it, unless it is named.
     hidden_as: str = ""
+    #: When it was last changed, in Unix seconds, where the listing tells.
+    time: int | None = None
     #: For what is on disk and was looked up by its name.
     status: os.stat_result | None = None
 

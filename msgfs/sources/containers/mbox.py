@@ -22,8 +22,9 @@ class MboxPosition(NamedTuple):
 class Mbox(Container):
     """The messages of an mbox, which is read through when it is first listed."""
 
-    def __init__(self, data: Blob) -> None:
-        self._data = data
+    def __init__(self, data: Blob, damage: str = "") -> None:
+        """`damage` says why `data` may be only the start of the mbox."""
+        self._data, self._damage = data, damage
         self._entries: list[Entry] | None = None
 
     def entries(self) -> list[Entry]:
@@ -31,6 +32,9 @@ class Mbox(Container):
             spans = enumerate(mbox.spans(self._data), 1)
             self._entries = [self._entry(MboxPosition(number, *span)) for number, span in spans]
         return self._entries
+
+    def problems(self) -> list[str]:
+        return [self._damage] if self._damage else []
 
     def message(self, entry: Entry, options: Options) -> Message:
         data = mbox.read(self._data, entry.location.start, entry.location.stop)
