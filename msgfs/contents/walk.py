@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 from msgfs import limits
 from msgfs.cfb.reader import is_compound_file
+from msgfs.cfb.tree import Storage
+from msgfs.cfb.writer import Footprint
 from msgfs.contents import extraction, inspection
 from msgfs.contents.extraction import Extraction, InnerFile
 from msgfs.contents.parts import Body, Field, Place, Unread
@@ -19,7 +21,7 @@ from msgfs.errors import FormatError, LimitError, MsgfsError
 from msgfs.filetypes import magic_numbers
 from msgfs.lazy import lazy
 from msgfs.mime import mbox, recognise
-from msgfs.msg import bodies, envelope, library, protection, summary
+from msgfs.msg import bodies, envelope, library, message_file, protection, summary
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.message import Message
 from msgfs.rtf import compression
@@ -34,6 +36,8 @@ class _Scope(NamedTuple):
 
     top: Message
     opens_archives: bool
+    #: The storages whose sizes have been worked out.
+    footprints: dict[Storage, Footprint]
     place: Place = ()
     #: How many attached files have been opened on the way.
     file_depth: int = 0
@@ -60,7 +64,7 @@ class Contents:
         self, message: Message, *, open_archives: bool = False, scope: _Scope | None = None
     ) -> None:
         self.message = message
-        scope = scope or _Scope(message, open_archives)
+        scope = scope or _Scope(message, open_archives, {})
         compound = message.file.compound
         self._scope = scope._replace(is_damaged=True) if compound and compound.damage else scope
         self.place = scope.place
@@ -189,6 +193,8 @@ class File:
         if self.attachment and not self.attachment.object_storage:
             return self.attachment.size
         try:
+            if message := self._file.message:
+                return message_file.size(message, self._scope.footprints)
             return len(self.data)
         except MsgfsError:
             return 0

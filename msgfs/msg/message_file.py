@@ -7,6 +7,7 @@ along, unless that is large: then it gets a table of just the names that it uses
 import struct
 from collections.abc import Iterator
 
+from msgfs.cfb import writer
 from msgfs.cfb.tree import Storage, Stream
 from msgfs.mapi.tags import make_tag, property_id, property_type
 from msgfs.msg.file import MessageFile
@@ -20,10 +21,20 @@ _ENTRY = struct.Struct("<I12s")
 
 
 def generate(message: Message) -> Iterator[bytes]:
+    return _file(message).generate()
+
+
+def size(message: Message, known: dict[Storage, writer.Footprint]) -> int:
+    """The length of the file. Messages within each other share `known`, so each is counted once."""
+    file = _file(message)
+    return writer.file_size(file.root, file.version, known)
+
+
+def _file(message: Message) -> MessageFile:
     file = message.as_file()
     stored = file.root.storage(NAME_STORAGE)
     if not message.parent_attachment or not stored or stored.size <= _LARGEST_COPIED_TABLE:
-        return file.generate()
+        return file
     table = message.file.names
     bags = list(message.descendants())
     used = {
@@ -33,13 +44,13 @@ def generate(message: Message) -> Iterator[bytes]:
         if property_id(tag) >= FIRST_ID
     }
     if not all(number in table.names for number in used):
-        return file.generate()  # An id without a name could come to mean another property.
+        return file  # An id without a name could come to mean another property.
     file.root.put(empty_table())
     new_ids = {number: file.names.add(table.names[number], ()) for number in sorted(used)}
     header_sizes = {bag.storage: len(bag.store.header) for bag in bags}
     header_sizes[file.root] = len(Message(file, file.root).store.header)
     root = _renumbered(file.root, new_ids, header_sizes)
-    return MessageFile(root, version=file.version).generate()
+    return MessageFile(root, version=file.version)
 
 
 def _renumbered(old: Storage, new_ids: dict[int, int], header_sizes: dict[Storage, int]) -> Storage:

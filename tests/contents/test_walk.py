@@ -99,9 +99,11 @@ def test_json_of_signed_mail_lists_its_real_files():
     assert texts(source)["signed"] == "sealed words"
 
 
-def test_json_gives_an_attached_message_the_size_of_its_file():
+@pytest.mark.parametrize("length", [0, 63, 4095, 4096, 70_000, 8_000_000])
+def test_json_gives_an_attached_message_the_size_of_its_file(length):
     source = message()
     inner = source.attach("inner", None).message
+    inner.attach("innermost", None).message.add_attachment("a.bin", bytes(length))
     size = json.loads(export(source, "message.json"))["attachments"][0]["size"]
     assert size == len(as_bytes(inner)) > 0
 
