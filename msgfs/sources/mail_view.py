@@ -90,7 +90,11 @@ class MailView(Tree):
         folder, _, name = path.rpartition("/")
         listing = self._listings.get(folder) or self._list(folder)
         entry = listing.entries.get(name)
-        if any(map(_is_outdated, (entry.member, *entry.behind))) if entry else listing.stale_from < monotonic():
+        if (
+            any(map(_is_outdated, (entry.member, *entry.behind)))
+            if entry
+            else listing.stale_from < monotonic()
+        ):
             entry = self._list(folder).entries.get(name)
         if entry is None:
             raise NotFoundError(f"there is no {name}")

@@ -148,16 +148,16 @@ def test_notmuch_sees_every_message_and_one_that_is_added(mount, source, tmp_pat
 
 
 def test_mutt_sees_every_message(mount, source, tmp_path):
-    point, copies = mount(source, "as=maildir"), tmp_path / "copies"
-    keys = f"<tag-pattern>~A<enter><tag-prefix><copy-message>{copies}<enter><exit>"
+    point, seen = mount(source, "as=maildir"), tmp_path / "seen"
+    keys = f"<tag-pattern>~A<enter><tag-prefix><pipe-message>grep ^Subject >>{seen}<enter><exit>"
     (rc := tmp_path / "muttrc").write_text(
-        f"set mbox_type=Maildir confirmappend=no confirmcreate=no\npush '{keys}'\n"
+        f"set pipe_split=yes wait_key=no sleep_time=0 folder={tmp_path}\npush '{keys}'\n"
     )
     for folder in (point, *point.glob(".*")):
         command = f"mutt -n -F {rc} -R -f '{folder}'"
         environment = {**os.environ, "TERM": "vt100", "HOME": str(tmp_path)}
         run("script", "-qec", command, "/dev/null", env=environment)
-    assert sorted(each["subject"] for each in mailbox.Maildir(copies)) == sorted(SUBJECTS.values())
+    assert sorted(seen.read_text().splitlines()) == [f"Subject: {s}" for s in SUBJECTS.values()]
 
 
 @pytest.fixture
