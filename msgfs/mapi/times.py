@@ -1,57 +1,150 @@
-"""The text form of a time, to and from 100 ns ticks since 1601."""
+"""The text form of a time, to and from 100 ns ticks since 1601.
+
+This is the one reader of times that people type. A time without a zone is in UTC.
+"""
 
 import re
-from datetime import UTC, datetime
+from calendar import isleap, monthrange
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import cache
+from typing import NamedTuple
 
 from msgfs.errors import InvalidValueError
 from msgfs.mapi.types import to_datetime, to_ticks
 
+SECOND_TICKS = 10**7
+DAY_TICKS = 86400 * SECOND_TICKS
+#: The names of RFC 5322, and others that have one meaning. IST and BST have several.
+ZONE_HOURS = {
+    "z": 0,
+    "ut": 0,
+    "utc": 0,
+    "gmt": 0,
+    "est": -5,
+    "edt": -4,
+    "cst": -6,
+    "cdt": -5,
+    "mst": -7,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
+    "akst": -9,
+    "akdt": -8,
+    "hst": -10,
+    "wet": 0,
+    "west": 1,
+    "cet": 1,
+    "met": 1,
+    "mez": 1,
+    "cest": 2,
+    "mest": 2,
+    "mesz": 2,
+    "eet": 2,
+    "eest": 3,
+    "hkt": 8,
+    "sgt": 8,
+    "jst": 9,
+    "kst": 9,
+    "awst": 8,
+    "aest": 10,
+    "aedt": 11,
+    "nzst": 12,
+    "nzdt": 13,
+}
+_WESTMOST, _EASTMOST = timedelta(hours=-12), timedelta(hours=14)
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
 )
-# The names that RFC 2822 defines. Others, such as IST or BST, mean several things.
-_ZONE_HOURS = {"z": 0, "ut": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cst": -6, "cdt": -5}
-_ZONE_HOURS |= {"mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 
 _CLOCK = (
-    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
-    r" ?(?P<half>[ap]m)?"
+    r"(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
+    r"|(?= ?[ap]\.?m))(?: ?(?P<half>[ap])\.?m\b\.?)?"
 )
-_ZONE = r" ?(?P<zone>(?:utc|gmt)?[+-]\d\d(?::?\d\d)?|[a-z]{1,5})?(?: \([^()]*\))?"
+_ZONE_NAME = r"[a-z]+(?:/[\w+-]+){1,2}|[a-z]{1,5}"
+_OFFSET = r"(?:utc|gmt) ?[+-]\d\d?(?::?\d\d)?|[+-](?:\d\d(?::?\d\d)?|\d:\d\d)"
+_ZONE = rf" ?(?P<zone>{_OFFSET}|{_ZONE_NAME})?(?: \([^()]*\))?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ?)?"
-_DAY, _MONTH, _YEAR = r"(?P<day>\d\d?)", r"(?P<month>[a-z]{3,9})\.?", r"(?P<year>\d{4})"
-_AFTER_DATE = rf"(?:(?:t|,? ){_CLOCK}{_ZONE})?"
-_SPELLINGS = (
-    rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.]{_DAY}{_AFTER_DATE}",
-    rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)(?:t(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d){_ZONE})?",
-    rf"{_WEEKDAY}{_DAY}\.?[ -]{_MONTH}[ -]{_YEAR}{_AFTER_DATE}",
-    rf"{_WEEKDAY}{_MONTH} {_DAY},? {_YEAR}{_AFTER_DATE}",
-    rf"{_WEEKDAY}{_MONTH} {_DAY} {_CLOCK}{_ZONE} {_YEAR}",  # date(1)
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_MONTH, _YEAR = r"(?P<month>[a-z]{3,9})\.?", r"(?P<year>\d{4})"
+_DATES = (
+    rf"{_YEAR}[-/.](?P<month>\d\d?)[-/.]{_DAY}",
+    rf"{_WEEKDAY}{_DAY}(?:\.?[ -]| of ){_MONTH},?[ -]{_YEAR}",
+    rf"{_WEEKDAY}{_MONTH} {_DAY},? {_YEAR}",
 )
+_SPELLINGS = (
+    # After a date alone, only a name is a zone: `-05` might be anything.
+    *(rf"{date}(?:(?:(?:t|,? (?:at )?){_CLOCK}|(?= [a-z])){_ZONE})?" for date in _DATES),
+    rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)(?:t(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d){_ZONE})?",
+    rf"{_WEEKDAY}{_MONTH} {_DAY} {_CLOCK}{_ZONE} {_YEAR}",  # date(1)
+    *(rf"{_CLOCK}(?:(?! on ){_ZONE})??,? (?:on )?{date}" for date in _DATES),
+)
+_RANGE = re.compile(r" (\d\d?):(\d\d)(?:-| - )(\d\d?):(\d\d)$")
+_FILETIME = re.compile(r"\s*filetime:(0x[0-9a-f]{1,16})\s*", re.IGNORECASE)
+#: The ticks that a time lasts, by the finest unit that was typed.
+_LENGTHS = {"fraction": 1, "second": SECOND_TICKS, "minute": 60 * SECOND_TICKS}
+_LENGTHS |= {"hour": 3600 * SECOND_TICKS, "day": DAY_TICKS}
 _EXAMPLE = "write it like 2024-02-01T09:30:00Z"
+
+
+class TypedTime(NamedTuple):
+    """A time as someone typed it."""
+
+    #: The ticks in UTC that the day, hour, minute or second lasts.
+    period: range
+    #: The ticks that the clock in the typed zone shows.
+    on_clock: int
+    has_zone: bool
 
 
 def format_time(ticks: int) -> str:
     moment = to_datetime(ticks)
     if moment is None:
         return f"filetime:0x{ticks:016X}"
-    fraction = f".{ticks % 10**7:07d}".rstrip(".0")
+    fraction = f".{ticks % SECOND_TICKS:07d}".rstrip(".0")
     return f"{moment.isoformat()[:19]}{fraction}Z"
 
 
 def parse_time(text: str) -> int:
+    """Return the ticks of a time. Like every reader here, it raises `InvalidValueError`."""
+    return read(text).period.start
+
+
+def parse_day(text: str) -> int:
+    """Return the day that was typed as its midnight in UTC, whatever time and zone follow it."""
+    ticks = read(text).on_clock
+    return ticks if _FILETIME.fullmatch(text) else ticks - ticks % DAY_TICKS
+
+
+def parse_period(text: str) -> range:
+    """Return the ticks of the year, month, day, hour, minute or second that the text names."""
     plain = " ".join(text.lower().split())
-    if match := re.fullmatch(r"filetime:(0x[0-9a-f]{1,16})", plain):
-        return int(match[1], 16)
+    match = re.fullmatch(rf"{_YEAR}(?:[-/.](?P<month>\d\d?))?", plain, re.ASCII)
+    match = match or re.fullmatch(rf"{_MONTH},? {_YEAR}", plain, re.ASCII)
+    if not match:
+        return read(text).period
+    year, month = match["year"], match["month"] or "1"
+    start = parse_time(f"{year}-{month}-1" if month.isdigit() else f"1 {month} {year}")
+    days = monthrange(int(year), _month(month))[1] if match["month"] else 365 + isleap(int(year))
+    return range(start, start + days * DAY_TICKS)
+
+
+def read(text: str) -> TypedTime:
+    if match := _FILETIME.fullmatch(text):
+        ticks = int(match[1], 16)
+        return TypedTime(range(ticks, ticks + 1), ticks, has_zone=False)
+    plain = " ".join(text.lower().replace("\u2212", "-").split())
     if match := re.match(r"(\d\d?)[-/.](\d\d?)[-/.](\d\d+)", plain, re.ASCII):
         plain = _year_first(match) + plain[match.end() :]
-    for spelling in _SPELLINGS:
-        if match := re.fullmatch(spelling, plain, re.ASCII):
-            try:
-                return _ticks(match.groupdict())
-            except ValueError as error:
-                raise InvalidValueError(f"{text.strip()[:60]!r} is not a time: {error}") from None
+    try:
+        if (ends := _RANGE.search(plain)) and int(ends[1] + ends[2]) < int(ends[3] + ends[4]):
+            _zone(f"-{ends[3]}:{ends[4]}")
+            raise ValueError("it may be a range; give one time, or put a blank before the offset")
+        for spelling in _SPELLINGS:
+            if match := re.fullmatch(spelling, plain, re.ASCII):
+                return _typed_time(match.groupdict())
+    except (ValueError, OverflowError) as error:
+        raise InvalidValueError(f"{text.strip()[:60]!r} is not a time: {error}") from None
     raise InvalidValueError(f"{text.strip()[:60]!r} is not a time; {_EXAMPLE}")
 
 
@@ -67,20 +160,32 @@ def _year_first(date: re.Match[str]) -> str:
     raise InvalidValueError(f"{date.string[:60]!r} is ambiguous: {doubt} Please {_EXAMPLE}")
 
 
-def _ticks(parts: dict[str, str]) -> int:
+def _typed_time(parts: dict[str, str]) -> TypedTime:
     year, day, hour, minute, second = (
         int(parts[name] or 0) for name in ("year", "day", "hour", "minute", "second")
     )
     if half := parts.get("half"):
         if not 1 <= hour <= 12:
-            raise ValueError(f"there is no hour {hour} {half}")
-        hour = hour % 12 + 12 * (half == "pm")
-    moment = datetime(year, _month(parts["month"]), day, hour, minute, second, tzinfo=UTC)
+            raise ValueError(f"there is no hour {hour} {half}m")
+        hour = hour % 12 + 12 * (half == "p")
+    zone = _zone(parts["zone"] or "z")
+    moment = datetime(year, _month(parts["month"]), day, hour, minute, second, tzinfo=zone)
+    offset = _offset_ticks(moment)
+    if parts["hour"] and offset != (later := _offset_ticks(moment.replace(fold=1))):
+        what = "skip that time" if later > offset else "show that time twice"
+        raise ValueError(f"the clocks of {zone} {what} on that day; give an offset such as +01:00")
     fraction = int((parts.get("fraction") or "")[:7].ljust(7, "0"))
-    ticks = to_ticks(moment) + fraction - _offset_minutes(parts["zone"] or "z") * 60 * 10**7
-    if ticks < 0:
+    on_clock = to_ticks(moment.replace(tzinfo=UTC)) + fraction
+    if min(on_clock, start := on_clock - offset) < 0:
         raise ValueError("times start in 1601")
-    return ticks
+    length = next(length for unit, length in _LENGTHS.items() if parts.get(unit))
+    if length == DAY_TICKS:  # The clocks may change on that day.
+        length += offset - _offset_ticks(moment.replace(hour=23, minute=59, fold=1))
+    return TypedTime(range(start, start + length), on_clock, bool(parts["zone"]))
+
+
+def _offset_ticks(moment: datetime) -> int:
+    return int((moment.utcoffset() or timedelta()).total_seconds()) * SECOND_TICKS
 
 
 def _month(text: str) -> int:
@@ -92,10 +197,28 @@ def _month(text: str) -> int:
     raise ValueError(f"there is no month {text!r}")
 
 
-def _offset_minutes(zone: str) -> int:
-    if zone in _ZONE_HOURS:
-        return _ZONE_HOURS[zone] * 60
-    match = re.search(r"([+-])([01]\d|2[0-3]):?([0-5]\d)?$", zone)
+def _zone(text: str) -> tzinfo:
+    if text in ZONE_HOURS:
+        return timezone(timedelta(hours=ZONE_HOURS[text]))
+    if "/" in text:
+        return _zone_of_place(text)
+    match = re.search(r"([+-])(\d\d??):?([0-5]\d)?$", text)
     if not match:
-        raise ValueError(f"the zone {zone.upper()} is ambiguous; give an offset such as +01:00")
-    return (int(match[2]) * 60 + int(match[3] or 0)) * (-1 if match[1] == "-" else 1)
+        raise ValueError(
+            f"the zone {text.upper()} is unknown or ambiguous; "
+            "give an offset such as +01:00, or a place such as Europe/London"
+        )
+    offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0)) * int(f"{match[1]}1")
+    if not _WESTMOST <= offset <= _EASTMOST:
+        raise ValueError(f"no zone has the offset {match[0]}; give one time, not a range")
+    return timezone(offset)
+
+
+@cache
+def _zone_of_place(text: str) -> tzinfo:
+    import zoneinfo  # It is slow to load, and seldom needed.
+
+    for name in zoneinfo.available_timezones():
+        if name.lower() == text:
+            return zoneinfo.ZoneInfo(name)
+    raise ValueError(f"there is no zone {text.title()}")

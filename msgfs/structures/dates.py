@@ -4,7 +4,7 @@ import re
 from datetime import datetime, timedelta
 
 from msgfs.errors import InvalidValueError
-from msgfs.mapi.times import parse_time
+from msgfs.mapi import times
 from msgfs.structures.language import Context, Enumeration, Leaf, Number
 
 EPOCH = datetime(1601, 1, 1)
@@ -40,15 +40,11 @@ class LocalTime(Leaf[datetime]):
         return text.removesuffix("T00:00") if self._is_date else text
 
     def parse(self, text: str) -> datetime:
-        minutes, rest = divmod(parse_time(text), _TICKS_A_MINUTE)
-        if re.search(r":|\d[tT]\d", text):
-            try:
-                parse_time(f"{text} Z")
-            except InvalidValueError:
-                reason = "is on the appointment's own clock; write it like 2024-02-01T09:30"
-                raise InvalidValueError(
-                    f"{text[:60]!r} has a zone, but this time {reason}"
-                ) from None
+        typed = times.read(text)
+        if typed.has_zone:
+            reason = "is on the appointment's own clock; write it like 2024-02-01T09:30"
+            raise InvalidValueError(f"{text[:60]!r} has a zone, but this time {reason}")
+        minutes, rest = divmod(typed.on_clock, _TICKS_A_MINUTE)
         if rest or minutes >> 32:
             raise InvalidValueError(f"{text[:60]!r} is not a whole minute before the year 9767")
         return EPOCH + minutes * MINUTE
