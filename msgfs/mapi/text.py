@@ -137,6 +137,16 @@ def _parse_float(text: str) -> float:
     return float(text)
 
 
+def parse_fraction(text: str) -> float:
+    """Read a share of a whole as people type it: `0.5`, `0,5` or `50%`."""
+    number = text.strip().removesuffix("%").rstrip()
+    try:
+        value = _parse_float(number.replace(",", ".", 1))
+    except InvalidValueError:
+        raise _refuse(text.strip(), "a share such as 0.5 or 50%") from None
+    return value / 100 if text.strip().endswith("%") else value
+
+
 def _narrow(value: float) -> float | None:
     try:
         return float(_FLOAT32.unpack(_FLOAT32.pack(value))[0])

@@ -20,6 +20,9 @@ from msgfs.msg import naming, values
 from msgfs.msg.lookup import HTML_ID, PropertyLookup
 from msgfs.msg.store import DEFAULT_FLAGS
 
+_BODY_ID = 0x1000
+_CODEPAGE = "PidTagMessageCodepage"
+
 
 class Change(NamedTuple):
     """A value that follows from an edit. None stands for the removal of the property."""
@@ -38,6 +41,11 @@ class StoredBag(PropertyLookup):
 
     #: The properties that follow no other, because an edit of their own is coming or was made.
     pinned: Set[str] = frozenset()
+
+    @property
+    def owner(self) -> "StoredBag":
+        """The message that this is, or is a part of."""
+        return self
 
     @abstractmethod
     def all_in_file(self) -> Iterator["StoredBag"]:
@@ -144,6 +152,8 @@ class StoredBag(PropertyLookup):
                 store.remove(other_string_tag(tag))
                 store.retype(tag, other_string_tag(tag), value, 0)
             tag = other_string_tag(tag)
+        if item_type(tag) == types.STRING8 and property_id(tag) != HTML_ID:
+            self.state_codepage(value)
         store.write(tag, value, self.codepage if item_type(tag) == types.STRING8 else 0, prop.flags)
         self._remove_other_string(prop, tag)
 
@@ -153,11 +163,29 @@ class StoredBag(PropertyLookup):
             self.store.remove(other_string_tag(tag))
 
     def can_encode(self, value: str | list[str], tag: int = 0) -> bool:
-        """Whether the code page of the 8-bit strings holds a text, or each of several."""
+        """Whether every reader would get a text, or each of several, from an 8-bit string."""
         texts = [value] if isinstance(value, str) else value
         if property_id(tag) == HTML_ID:  # HTML names its own character set, so any bytes will do.
             return all(codepages.encode(text, self.codepage) is not None for text in texts)
+        if any(self._would_be_misread(text, tag) for text in texts if not text.isascii()):
+            return False
         return all(values.fits_8bit(text, self.codepage) for text in texts)
+
+    def _would_be_misread(self, text: str, tag: int) -> bool:
+        """Whether some program reads this 8-bit string in another code page than msgfs."""
+        pages = {self.owner.value(_CODEPAGE) or self.codepage}  # The user may have chosen another.
+        is_body, data = property_id(tag) == _BODY_ID, codepages.encode(text, self.codepage)
+        if is_body and (internet := self.value("PidTagInternetCodepage")):
+            pages.add(internet)
+        elif (is_body or self.owner is not self) and data != text.encode("latin-1", "replace"):
+            return True  # python-oxmsg does not apply the stated page to these.
+        return any(codepages.encode(text, page) != data for page in pages)
+
+    def state_codepage(self, value: str | list[str]) -> None:
+        """Name the code page if a new 8-bit text depends on it, as other programs guess badly."""
+        is_narrow = not self.is_unicode and not "".join(value).isascii()
+        if is_narrow and not self.owner.value(_CODEPAGE):
+            self.owner.set_value(_CODEPAGE, self.codepage)
 
     def _new_id(self, name: str) -> int:
         meant = naming.meaning(name)

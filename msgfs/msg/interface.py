@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.bodies import Bodies
 from msgfs.msg.part import Part
+from msgfs.msg.persons import Person
 from msgfs.msg.recipient import Recipient
 
 
@@ -17,6 +18,16 @@ class BaseMessage(StoredBag):
 
     #: The attachment that holds this message, if it is embedded.
     parent_attachment: "BaseAttachment | None"
+    #: Whether the transport headers are already due to follow the edits that are being made.
+    is_header_watched = False
+
+    @property
+    @abstractmethod
+    def author(self) -> Person | None: ...
+
+    @property
+    @abstractmethod
+    def sender(self) -> Person | None: ...
 
     @property
     @abstractmethod

@@ -47,6 +47,10 @@ class Part(StoredBag):
     def all_in_file(self) -> Iterator[StoredBag]:
         return self.parent.all_in_file()
 
+    @property
+    def owner(self) -> StoredBag:
+        return self.parent
+
     def convert_to_unicode(self) -> None:
         self.parent.convert_to_unicode()
 

@@ -9,6 +9,7 @@ from msgfs.mapi.bag import READABLE
 from msgfs.mapi.types import Value
 from msgfs.msg.bag import StoredBag
 
+SUBJECT_PARTS = ("PidTagSubjectPrefix", "PidTagNormalizedSubject")
 _PREFIX = re.compile(r"[^\d\s:]{1,3}: ")
 _HAS_ATTACH = 0x10
 
@@ -17,8 +18,13 @@ def subject(message: StoredBag, edited: set[str]) -> None:
     """Bring the subject and its two parts into step, if one of them is among the `edited`."""
     if "PidTagSubject" in edited:
         _split_subject(message)
-    elif edited & {"PidTagSubjectPrefix", "PidTagNormalizedSubject"}:
+    elif not edited.isdisjoint(SUBJECT_PARTS):
         _join_subject(message)
+
+
+def joined_subject(message: StoredBag, name: str, value: str) -> str:
+    """Return the subject as it will be once its part `name` has this value."""
+    return "".join(value if part == name else message.value(part) or "" for part in SUBJECT_PARTS)
 
 
 def _split_subject(message: StoredBag) -> None:

@@ -39,6 +39,17 @@ RECEIVED_REPRESENTING = named("PidTagReceivedRepresenting")
 RECIPIENT = named("PidTag", "DisplayName")
 
 
+def _of_contact(prefix: str, name: str, smtp_address: str = "") -> Role:
+    fields = (name, "AddressType", "EmailAddress", smtp_address, "OriginalEntryId", "")
+    return Role(*(field and prefix + field for field in fields))
+
+
+CONTACT_EMAILS = tuple(
+    _of_contact(f"PidLidEmail{n}", "DisplayName", "OriginalDisplayName") for n in "123"
+)
+CONTACT_FAXES = tuple(_of_contact(f"PidLidFax{n}", "OriginalDisplayName") for n in "123")
+
+
 def one_off_entry_id(name: str, address: str, address_type: str = SMTP) -> bytes:
     """Return the EntryID of a person who is in no address book (MS-OXCDATA 2.2.5.1)."""
     from msgfs.structures import entry_ids  # It is slow to load, and reading needs none of it.

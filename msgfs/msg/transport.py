@@ -81,6 +81,14 @@ def override(message: StoredBag, *fields: str) -> None:
     message.set_value(OVERRIDES, sorted({*overrides(message), *fields}))
 
 
+def end_override(message: StoredBag, fields: list[str]) -> None:
+    """Forget the edits of fields that have been written anew."""
+    if others := [each for each in overrides(message) if each.split(" ")[0] not in fields]:
+        message.set_value(OVERRIDES, others)
+    else:
+        message.drop(OVERRIDES)
+
+
 def has_lost_letters(stored: str, original: str) -> bool:
     """Return True if `stored` is `original` as a code page that lacks some letters leaves it.
 

@@ -43,7 +43,7 @@ _TIME = LocalTime()
 _BOOLEAN = Enumeration(4, false=0, true=1)
 _NARROW = Sized(2, Text(wide=False, terminated=False))
 _WIDE = Sized(2, Text(wide=True, terminated=False), unit=2)
-_OVERRIDES = {
+OVERRIDES = {
     "Subject": 0x001,
     "MeetingType": 0x002,
     "ReminderDelta": 0x004,
@@ -143,7 +143,7 @@ class RecurrencePattern(_Pattern):
 
 
 def _overridden(kind: FieldType[T], *names: str) -> FieldType[T | None]:
-    mask = sum(_OVERRIDES[name] for name in names)
+    mask = sum(OVERRIDES[name] for name in names)
     return kind.when(lambda info: info.overrides & mask, f"Overrides has {' or '.join(names)}")
 
 
@@ -179,7 +179,7 @@ class ChangedInstance(Record):
     start = _TIME
     end = _TIME
     original_start = _TIME
-    overrides = Flags(2, **_OVERRIDES)
+    overrides = Flags(2, **OVERRIDES)
     subject_size = _overridden(SizeOf(2, "narrow_subject", plus=-1), "Subject")
     narrow_subject = _overridden(_NARROW.default(_narrow_copy("subject")), "Subject")
     meeting_type = _overridden(Flags(4, Meeting=1, Received=2, Canceled=4), "MeetingType")

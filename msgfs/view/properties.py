@@ -1,15 +1,17 @@
 """A property directory: a text file per property, and XML beside those with a known structure."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
 from msgfs import limits, structures, typed_text
 from msgfs.errors import FormatError, InvalidValueError, NotFoundError, NotPermittedError
-from msgfs.mapi import meanings, text, types
+from msgfs.mapi import meanings, text, times, types
 from msgfs.mapi.bag import MANDATORY, READABLE, WRITABLE, Property, PropertyBag
 from msgfs.mapi.types import Value
+from msgfs.msg.bag import StoredBag
+from msgfs.msg.rules import typed_addresses
 from msgfs.storage.blob import Blob
 from msgfs.view.nodes import Directory, File, Node, in_memory
 
@@ -17,6 +19,13 @@ _FLAG_NAMES = {MANDATORY: "mandatory", READABLE: "readable", WRITABLE: "writable
 #: Hex takes a little over two characters a byte.
 _LARGEST_FILE = 3 * limits.VALUE_SIZE
 _LONGEST_REMEMBERED = 512
+#: The properties whose text is read otherwise than that of their type.
+_OWN_READERS: dict[str, Callable[[str], Value]] = {
+    "PidLidPercentComplete": text.parse_fraction,
+    **dict.fromkeys(("PidLidTaskStartDate", "PidLidTaskDueDate"), times.parse_day),
+    **dict.fromkeys(("PidLidBirthdayLocal", "PidLidWeddingAnniversaryLocal"), times.parse_day),
+    "PidLidTaskDateCompleted": times.parse_day,
+}
 
 
 @lru_cache(64)
@@ -65,7 +74,11 @@ class PropertyFile(File):
 
     def write(self, content: Blob) -> None:
         self.check_writable()
-        self._bag.write_value(self._prop, self._parse(content))
+        bag, value = self._bag, self._parse(content)
+        if not (parts := self._name_and_address(value)):
+            bag.write_value(self._prop, value)
+        for name, part in parts.items():
+            bag.write_value(bag.find_property(name) or bag.propose_property(name), part)
 
     def vet(self, start: bytes) -> None:
         code, unsigned = self._prop.type, self._bag.is_unsigned
@@ -73,18 +86,19 @@ class PropertyFile(File):
             text.vet(code, start, unsigned=unsigned)
         except InvalidValueError:
             typed = typed_text.decode(start, partial=True)
-            if not (names := self._meanings_for(typed)):
+            if self._own_reader() is text.parse_fraction:
+                pass  # A whole line is judged below.
+            elif not (names := self._meanings_for(typed)):
                 raise
-            if "\n" in typed.lstrip() or not names.could_become(typed):
+            elif "\n" in typed.lstrip() or not names.could_become(typed):
                 names.parse(typed)
         # A shell writes a line at a time, and only from `write` does it hear of an error.
-        if (
-            start.endswith(b"\n")
-            and start.strip()
-            and start.isascii()
-            and code not in structures.TYPES
-        ):
+        if not start.endswith(b"\n") or not start.strip() or code in structures.TYPES:
+            return
+        if start.isascii():
             self._bag.check_value(self._prop, self._parse(start))
+        if self._prop.name.endswith("Address") and b"\0" not in start:
+            self._name_and_address(self._parse(start))
 
     def attributes(self) -> Mapping[str, str]:
         attributes = {
@@ -105,6 +119,10 @@ class PropertyFile(File):
 
     def _parse(self, content: Blob) -> Value:
         typed = in_memory(content, _LARGEST_FILE)
+        if read := self._own_reader():
+            line = typed_text.decode(typed).strip()
+            if "\n" not in line and not self._is_shown(line):
+                return read(line)
         try:
             return text.parse(self._prop.type, typed, unsigned=self._bag.is_unsigned)
         except InvalidValueError:
@@ -113,6 +131,25 @@ class PropertyFile(File):
         if "\n" in words.strip():
             raise InvalidValueError("this property holds one value, on one line", 2)
         return names.parse(words)
+
+    def _name_and_address(self, value: Value) -> dict[str, str]:
+        """Split `Ann <ann@example.com>`, or refuse a text, if the property holds an address."""
+        if not isinstance(value, str) or not isinstance(bag := self._bag, StoredBag):
+            return {}
+        return typed_addresses.split(bag, bag.canonical_name(self._prop), value)
+
+    def _own_reader(self) -> Callable[[str], Value] | None:
+        bag, prop = self._bag, self._prop
+        if prop.type in (types.TIME, types.FLOATING64) and isinstance(bag, StoredBag):
+            return _OWN_READERS.get(bag.canonical_name(prop))
+        return None
+
+    def _is_shown(self, line: str) -> bool:
+        """Whether a line is what the file holds, which must stay even if a day has a time in it."""
+        with suppress(FormatError):
+            if prop := self._bag.find_property(self._prop.name):
+                return line.encode() == self._render(self._bag.read_value(prop)).strip()
+        return False
 
     def _meanings_for(self, typed: str) -> meanings.Meanings | None:
         """Return the names of this property's values, unless a plain number was typed."""

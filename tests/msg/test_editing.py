@@ -166,7 +166,8 @@ def narrow(tmp_path):
 
 def test_text_that_fits_the_code_page_stays_8_bit(tmp_path):
     found, changed = edited(narrow(tmp_path), lambda message: setattr(message, "subject", "Да"))
-    assert changed == {stream(0x0037001E)} and found[stream(0x0037001E)] == b"\xc4\xe0"
+    assert changed == {stream(0x0037001E), stream(0x3FFD0003)}
+    assert found[stream(0x0037001E)] == b"\xc4\xe0" and m.number(found, 0x3FFD0003) == 1251
 
 
 def test_other_text_converts_the_whole_file_to_unicode(tmp_path):

@@ -1,8 +1,11 @@
 """What the tests of edits that carry through share."""
 
+import extract_msg
+
 import msgfs
 from msgfs.msg import library
 from msgfs.msg.rules.contradictions import contradictions
+from msgfs.view.properties import PropertyDirectory
 from tests.support import messages as m
 
 ONE_OFF = bytes.fromhex("00000000812b1fa4bea310199d6e00dd010f540200000180")
@@ -35,6 +38,19 @@ def built(kind="IPM.Note", **values):
     for name, value in {"PidTagMessageClass": kind, **values}.items():
         message.set_value(name, value)
     return message
+
+
+def typed(bag, name, text):
+    """Save a line in a property's file, as the mount does."""
+    directory = PropertyDirectory(bag)
+    file, content = directory.get(name) or directory.blank(name), f"{text}\n".encode()
+    file.vet(content)
+    file.write(content)
+
+
+def independent(message):
+    """The message as extract-msg reads it."""
+    return extract_msg.openMsg(written(message), strict=False)
 
 
 def all_contradictions(message):

@@ -9,11 +9,9 @@ the name, in an order that depends on the language. Whichever order gave the old
 import re
 from collections.abc import Iterator
 
-from msgfs.errors import InvalidValueError
 from msgfs.mapi.types import Value
 from msgfs.msg import roles
 from msgfs.msg.bag import Change, StoredBag
-from msgfs.msg.roles import Role
 from msgfs.msg.rules import person
 from msgfs.msg.rules.identity import Identity
 from msgfs.msg.rules.person import Copies
@@ -55,15 +53,8 @@ _FORM_BY_ID = {
     0x8019: "S, G M\r\nC",
 }
 _SEPARATED_PART = re.compile("([^A-Z]*)([A-Z])")
-
-
-def _address(prefix: str, name: str, smtp_address: str = "") -> Copies:
-    fields = (name, "AddressType", "EmailAddress", smtp_address, "OriginalEntryId", "")
-    return Copies(Role(*(field and prefix + field for field in fields)))
-
-
-EMAILS = tuple(_address(f"PidLidEmail{n}", "DisplayName", "OriginalDisplayName") for n in (1, 2, 3))
-_FAXES = tuple(_address(f"PidLidFax{n}", "OriginalDisplayName") for n in (1, 2, 3))
+EMAILS, FAXES = tuple(map(Copies, roles.CONTACT_EMAILS)), tuple(map(Copies, roles.CONTACT_FAXES))
+_LISTED = "PidLidAddressBookProviderEmailList"
 
 
 def is_contact(message: StoredBag) -> bool:
@@ -90,7 +81,7 @@ def of_name(contact: StoredBag, name: str, value: str) -> Iterator[Change]:
             yield Change(contact, target, recomposed(text, _forms(contact, target)))
     if (initials := contact.value("PidTagInitials")) and initials == _initials(old):
         yield Change(contact, "PidTagInitials", _initials(new))
-    for where in (*EMAILS, *_FAXES):
+    for where in (*EMAILS, *FAXES):
         before = person.read(contact, where.role)
         if not before.name or where.role.name in contact.pinned:
             continue
@@ -98,26 +89,65 @@ def of_name(contact: StoredBag, name: str, value: str) -> Iterator[Change]:
         own = before.name.removesuffix(suffix)
         text = recomposed(own, _FORMS["PidTagSubject"])
         after = before._replace(name=text + before.name[len(own) :])
-        if where in _FAXES and before.address.startswith(f"{own}@"):
+        if where in FAXES and before.address.startswith(f"{own}@"):
             after = after._replace(address=text + before.address[len(own) :])
         yield from person.copies(contact, where, before, after)
 
 
-def of_email(contact: StoredBag, where: Copies, name: str, value: str) -> Iterator[Change]:
-    """Yield what follows the edit of a property of one of the three mail addresses."""
-    old = person.read(contact, where.role)
-    new = person.edited(contact, where.role, old, name, value)
-    if new == old:
-        return
-    changes = list(person.copies(contact, where, old, new))
-    if new.address and not old.address:
-        changes += _first_address(contact, where, new)
-    yield from (change for change in changes if _can_set(contact, change.name))
+def of_email(contact: StoredBag, name: str, value: str | None) -> Iterator[Change]:
+    """Yield what follows if the edited property is of one of the three mail addresses."""
+    for where in EMAILS:
+        role = where.role
+        if name == role.address and not (value or "").strip():
+            yield from removed(contact, where) if contact.value(name) else ()
+        elif value is not None and name in (
+            role.name,
+            role.address,
+            role.address_type,
+            role.smtp_address,
+        ):
+            old = person.read(contact, role)
+            new = person.edited(contact, role, old, name, value)
+            if new != old:
+                yield from person.copies(contact, where, old, new)
+            if new.address and not old.address:
+                yield from added(contact, where, new)
+
+
+def own_name(contact: StoredBag) -> str:
+    return contact.value("PidTagSubject") or contact.value(_DISPLAY_NAME) or ""
+
+
+def added(contact: StoredBag, where: Copies, new: Identity) -> Iterator[Change]:
+    """Yield what Outlook needs to offer an address that the contact did not have before."""
+    role, smtp, own = where.role, new.smtp_address or new.address, own_name(contact)
+    name = new.name or (f"{own} ({smtp})" if own else smtp)
+    values: dict[str, Value] = {
+        role.name: name,
+        role.address: new.address,
+        role.address_type: new.address_type,
+        role.smtp_address: smtp,
+        role.entry_id: roles.entry_id(name, new.address, new.address_type),
+    }
+    for target, value in values.items():
+        if target and value and not contact.value(target):
+            yield Change(contact, target, value)
+    yield from _listing(contact, {*(contact.value(_LISTED) or ()), (*EMAILS, *FAXES).index(where)})
+
+
+def removed(contact: StoredBag, where: Copies) -> Iterator[Change]:
+    """Yield the removal of all that describes one mail or fax address."""
+    yield from (Change(contact, name, None) for name in where.role if name)
+    if listed := contact.value(_LISTED):
+        yield from _listing(contact, set(listed) - {(*EMAILS, *FAXES).index(where)})
 
 
 def contradictions(contact: StoredBag) -> Iterator[str]:
     for where in EMAILS:
+        role = where.role
         yield from person.contradictions(contact, where)
+        if not contact.value(role.address) and "@" in (contact.value(role.smtp_address) or ""):
+            yield f"{role.smtp_address} has an address, and {role.address} has none"
     parts = _parts(contact)
     for target in (_DISPLAY_NAME, "PidTagSubject"):
         text = (contact.value(target) or "").casefold()
@@ -128,33 +158,11 @@ def contradictions(contact: StoredBag) -> Iterator[str]:
         yield f"{_FILE_UNDER} is not made of the contact's names, as {_FILE_UNDER_ID} says"
 
 
-def _first_address(contact: StoredBag, where: Copies, new: Identity) -> Iterator[Change]:
-    """Yield what Outlook needs to offer an address that the contact did not have before."""
-    role, smtp = where.role, new.smtp_address or new.address
-    own = contact.value("PidTagSubject") or contact.value(_DISPLAY_NAME)
-    name = new.name or (f"{own} ({smtp})" if own else smtp)
-    values: dict[str, Value] = {
-        role.name: name,
-        role.smtp_address: smtp,
-        role.entry_id: roles.entry_id(name, new.address, new.address_type),
-    }
-    yield from (Change(contact, *item) for item in values.items() if not contact.value(item[0]))
-    listed = contact.value("PidLidAddressBookProviderEmailList") or []
-    listed = sorted({*listed, EMAILS.index(where)})
-    yield Change(contact, "PidLidAddressBookProviderEmailList", listed)
-    bits = sum(1 << number for number in listed if 0 <= number < len(EMAILS) + len(_FAXES))
-    yield Change(contact, "PidLidAddressBookProviderArrayType", bits)
-
-
-def _can_set(contact: StoredBag, name: str) -> bool:
-    """Whether a property is there or can be added. A damaged table of names takes no more."""
-    if name in contact:
-        return True
-    try:
-        contact.propose_property(name)
-    except InvalidValueError:
-        return False
-    return not contact.file.names.broken
+def _listing(contact: StoredBag, numbers: set[int]) -> Iterator[Change]:
+    """Yield the two properties that say which of its six addresses a contact has."""
+    yield Change(contact, _LISTED, sorted(numbers) or None)
+    bits = sum(1 << number for number in numbers if 0 <= number < len(EMAILS) + len(FAXES))
+    yield Change(contact, "PidLidAddressBookProviderArrayType", bits or None)
 
 
 def _parts(contact: StoredBag) -> dict[str, str]:

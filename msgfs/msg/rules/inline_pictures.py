@@ -3,7 +3,6 @@
 Outlook does not list such a picture among the attachments, so without the HTML nobody would see it.
 """
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -11,6 +10,7 @@ from msgfs.errors import AccessError, FormatError
 from msgfs.mapi.types import Value
 from msgfs.msg import recompute
 from msgfs.msg.interface import BaseAttachment, BaseMessage
+from msgfs.msg.pictures import among
 
 _HIDDEN, _FLAGS, _CONTENT_ID = (
     "PidTagAttachmentHidden",
@@ -19,7 +19,6 @@ _HIDDEN, _FLAGS, _CONTENT_ID = (
 )
 #: The bits of PidTagAttachFlags (MS-OXCMSG 2.2.2.18).
 _INVISIBLE, _SHOWN_IN_HTML = 0x3, 0x4
-_REFERENCE = re.compile(r"cid:([^\s\"'<>)]+)", re.IGNORECASE)
 
 
 @contextmanager
@@ -29,11 +28,11 @@ def following_body(message: BaseMessage) -> Iterator[None]:
     if not pictures or not message.body_forms.has_html:
         yield
         return
-    before = _content_ids(message)
+    before = _shown(message)
     yield
     if message.body_forms.has_html:
-        dropped = before - _content_ids(message)
-        pictures = [each for each in pictures if _content_id(each) in dropped]
+        dropped = before - _shown(message)
+        pictures = [each for each in pictures if each in dropped]
     for picture in pictures:
         _follow(picture, _HIDDEN, False)
         _follow(picture, _FLAGS, (picture.value(_FLAGS) or 0) & ~(_INVISIBLE | _SHOWN_IN_HTML))
@@ -57,18 +56,12 @@ def _may_be_inline(attachment: BaseAttachment) -> bool:
     return bool(is_flagged or has_address)
 
 
-def _content_id(attachment: BaseAttachment) -> str:
-    return str(attachment.value(_CONTENT_ID) or "").strip("<> ").lower()
-
-
-def _content_ids(message: BaseMessage) -> set[str]:
-    from urllib.parse import unquote  # It is slow to load, and reading needs none of it.
-
+def _shown(message: BaseMessage) -> set[BaseAttachment]:
     try:
         page = message.body_forms.html or ""
     except (FormatError, AccessError):
         return set()
-    return {unquote(reference).lower() for reference in _REFERENCE.findall(page)}
+    return {picture for _, _, picture in among(message.attachments).shown_in(page)}
 
 
 def _follow(bag: BaseMessage | BaseAttachment, name: str, value: Value) -> None:

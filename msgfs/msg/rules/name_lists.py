@@ -13,9 +13,10 @@ from msgfs.cfb.tree import Stream
 from msgfs.mapi import types
 from msgfs.mapi.bag import READABLE
 from msgfs.mapi.tags import property_type
-from msgfs.msg import values
+from msgfs.msg import attendees, values
 from msgfs.msg.interface import BaseMessage
 from msgfs.msg.recipient import Recipient
+from msgfs.msg.rules import header_fields
 from msgfs.msg.rules.identity import Identity, folded, renamed
 
 _SEPARATOR = "; "
@@ -62,15 +63,18 @@ class NameLists:
     @contextmanager
     def adding(self, kind: str) -> Iterator[list[Recipient]]:
         """List the recipients of this kind that the caller adds, and appends to what is yielded."""
+        header_fields.watch(self._message)
         lists = [each for each in self._current(kind) if each.definition.takes_new_recipients]
         added: list[Recipient] = []
         yield added
         for recipient in added:
+            recipient.state_codepage([*_identity(recipient)[:2]])
             for name_list in lists:
                 name_list.put(recipient, _label(_identity(recipient)))
 
     @contextmanager
     def removing(self, recipient: Recipient) -> Iterator[None]:
+        header_fields.watch(self._message)
         lists = self._current(recipient.kind)
         yield
         for name_list in lists:
@@ -161,11 +165,16 @@ class _NameList:
 
 def contradictions(message: BaseMessage) -> Iterator[str]:
     """Yield a line for each list that names someone who is no recipient, or lacks one who is."""
+    unsendable = {folded(text) for each in attendees.unsendable(message) for text in each.person}
     for definition in _DEFINITIONS if message.recipients else ():
         if not message.value(definition.name):
             continue
         items = _NameList(message, definition).items
-        strangers = [text for key, text in items.items() if isinstance(key, int)]
+        strangers = [
+            text
+            for key, text in items.items()
+            if isinstance(key, int) and folded(text) not in unsendable
+        ]
         if strangers:
             yield f"{definition.name} names {strangers[0][:80]!r}, who is no such recipient"
         elif definition.is_display_line:

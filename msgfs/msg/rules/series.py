@@ -15,12 +15,13 @@ from msgfs.msg.bag import Change, StoredBag
 from msgfs.msg.interface import BaseAttachment, BaseMessage
 from msgfs.msg.patterns import midnight
 from msgfs.msg.rules import spans
-from msgfs.msg.rules.exceptions import INSTANCE_DATE, PATTERN
+from msgfs.msg.rules.exceptions import INSTANCE_DATE, PATTERN, is_exception
 from msgfs.msg.rules.shifted_days import shifted
 from msgfs.msg.rules.spans import Span, to_moment, to_ticks
 from msgfs.msg.zones import Zone
 from msgfs.structures.recurrence import (
     APPOINTMENT_RECURRENCE,
+    OVERRIDES,
     AppointmentRecurrencePattern,
     ChangedInstance,
 )
@@ -76,8 +77,8 @@ class Series:
             return instance
         return by_start.get(attachment.value("PidTagExceptionStartTime"))
 
-    def moved(self, old: Span, new: Span, attachments: list[BaseAttachment]) -> Iterator[Change]:
-        """Yield what follows if the first instance moves. `attachments` are the exceptions'."""
+    def moved(self, old: Span, new: Span, *, becomes_all_day: bool) -> Iterator[Change]:
+        """Yield what follows if the first instance moves."""
         if old.start != self.first_span.start or new.start is None:
             return
         start = self._pattern_time(new.start)
@@ -89,12 +90,18 @@ class Series:
                 max(self._pattern_time(new.end), start) - midnight(start)
             ) // _MINUTE
         pattern.exceptions = [self._moved(each, pattern, new_day) for each in pattern.exceptions]
+        for each in pattern.exceptions if becomes_all_day else ():
+            if each.all_day is None and not _is_whole_days(each):  # It keeps its own hours.
+                each.overrides, each.all_day = each.overrides | OVERRIDES["AllDay"], 0
         successors = dict(zip(map(id, self.pattern.exceptions), pattern.exceptions, strict=True))
         yield from self._pattern_changes(pattern)
         yield from self._signal_time(pattern, new_day)
-        for attachment in attachments:
+        for attachment in filter(is_exception, self.message.attachments):
             if instance := self.instance_of(attachment):
-                yield from self._exception(attachment, instance, successors[id(instance)], pattern)
+                successor, own = successors[id(instance)], attachment.message
+                yield from self._exception(attachment, instance, successor, pattern)
+                if becomes_all_day and own and successor.all_day is None:
+                    yield from _follow(own, spans.ALL_DAY, False, True)
 
     def instance_moved(self, attachment: BaseAttachment, old: Span, new: Span) -> Iterator[Change]:
         """Yield what follows in the series if the message of one exception moves."""
@@ -221,6 +228,10 @@ class Series:
 
 def _rule(pattern: AppointmentRecurrencePattern) -> object:
     return pattern.start_date, pattern.start_time, pattern.end_time
+
+
+def _is_whole_days(instance: ChangedInstance) -> bool:
+    return all(each == midnight(each) for each in (instance.start, instance.end))
 
 
 def _with_times(

@@ -10,7 +10,7 @@ from msgfs.msg.bag import Change, StoredBag
 from msgfs.msg.zones import LAST_YEAR
 
 START, END = "PidLidAppointmentStartWhole", "PidLidAppointmentEndWhole"
-DURATION = "PidLidAppointmentDuration"
+DURATION, ALL_DAY = "PidLidAppointmentDuration", "PidLidAppointmentSubType"
 REMINDER_DELTA, SIGNAL_TIME = "PidLidReminderDelta", "PidLidReminderSignalTime"
 CLIP_START, CLIP_END = "PidLidClipStart", "PidLidClipEnd"
 START_DATE, END_DATE = "PidTagStartDate", "PidTagEndDate"
@@ -19,7 +19,7 @@ ENDS = (END, "PidLidCommonEnd", END_DATE, CLIP_END)
 MINUTE_TICKS, LAST_TICK = 60 * 10**7, (1 << 64) - 1
 #: The value of PidLidReminderDelta that asks for the default, which is 15 minutes.
 DEFAULT_DELTA = 0x5AE980E1
-_CLOCK_CHANGE_MINUTES = 60
+CLOCK_CHANGE_MINUTES = 60
 
 
 class Span(NamedTuple):
@@ -70,8 +70,8 @@ def has_duration(bag: StoredBag, span: Span) -> bool:
     stored, minutes = bag.value(DURATION), span.minutes
     if stored is None or minutes is None:
         return False
-    is_whole_days = stored % (24 * 60) == 0 and bag.value("PidLidAppointmentSubType")
-    return bool(abs(stored - minutes) <= (_CLOCK_CHANGE_MINUTES if is_whole_days else 0))
+    is_whole_days = stored % (24 * 60) == 0 and bag.value(ALL_DAY)
+    return bool(abs(stored - minutes) <= (CLOCK_CHANGE_MINUTES if is_whole_days else 0))
 
 
 def copies(bag: StoredBag, old: Span, new: Span) -> Iterator[Change]:
