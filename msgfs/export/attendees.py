@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from msgfs.export.component import participant
 from msgfs.msg import envelope, kinds
+from msgfs.msg.attendees import Attendee, unsendable
 from msgfs.msg.envelope import Resolver
 from msgfs.msg.message import Message
 from msgfs.msg.recipient import Recipient
@@ -32,22 +33,26 @@ def lines(message: Message, resolve: Resolver | None, series: Message) -> Iterat
             yield participant("ORGANIZER", organizer)
         yield participant("ATTENDEE", author, partstat=answer)
         return
-    organizers = [each for each in message.recipients if _flags(each) & _ORGANIZER]
+    everyone = [_attendee(each, resolve) for each in message.recipients]
+    known = {str(each.person.smtp or each.person).lower() for each in everyone}
+    for each in unsendable(message, resolve):
+        if str(each.person.smtp or each.person).lower() not in known:
+            everyone.append(each)
+    organizers = [each.person for each in everyone if each.flags & _ORGANIZER]
     invited = [
         each
-        for each in message.recipients
-        if each.kind and not _flags(each) & (_ORGANIZER | _NOT_IN_THIS_INSTANCE)
+        for each in everyone
+        if each.kind and not each.flags & (_ORGANIZER | _NOT_IN_THIS_INSTANCE)
     ]
     if invited or method(series):
-        organizer = envelope.person(organizers[0], resolve) if organizers else author
-        yield participant("ORGANIZER", organizer)
+        yield participant("ORGANIZER", organizers[0] if organizers else author)
     for each in invited:
         yield participant(
             "ATTENDEE",
-            envelope.person(each, resolve),
+            each.person,
             cutype="RESOURCE" if each.kind == "bcc" else "",
-            role=_ROLES[each.kind or "to"],
-            partstat=_TRACKED.get(each.value("PidTagRecipientTrackStatus"), "NEEDS-ACTION"),
+            role=_ROLES[each.kind],
+            partstat=_TRACKED.get(each.answer, "NEEDS-ACTION"),
             rsvp="TRUE" if series.value("PidTagResponseRequested") else "",
         )
 
@@ -59,5 +64,8 @@ def _answer(message: Message) -> str | None:
     return None
 
 
-def _flags(recipient: Recipient) -> int:
-    return recipient.value("PidTagRecipientFlags") or 0
+def _attendee(recipient: Recipient, resolve: Resolver | None) -> Attendee:
+    flags, answer = (
+        recipient.value(f"PidTagRecipient{end}") or 0 for end in ("Flags", "TrackStatus")
+    )
+    return Attendee(envelope.person(recipient, resolve), recipient.kind or "", flags, answer)

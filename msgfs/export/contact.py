@@ -10,6 +10,7 @@ from msgfs.filenames import one_line
 from msgfs.msg import addressing, kinds, members, zones
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message
+from msgfs.msg.rules import postal_addresses
 
 _TEXTS = {
     "PidTagNickname": "NICKNAME",
@@ -28,19 +29,8 @@ _TEXTS = {
 }
 _PAGES = {"WORK": ("PidTagBusinessHomePage", "PidLidHtml"), "HOME": ("PidTagPersonalHomePage",)}
 _DAYS = {"BDAY": "Birthday", "X-ANNIVERSARY": "WeddingAnniversary"}
-_PLACE = ("PostOfficeBox", "Street", "City", "StateOrProvince", "PostalCode", "Country")
-#: In the order of PidLidPostalAddressId, from 1: the type, the whole address, and its parts.
-_PLACES = (
-    ("HOME", "PidLidHomeAddress", [f"PidTagHomeAddress{part}" for part in _PLACE]),
-    (
-        "WORK",
-        "PidLidWorkAddress",
-        [f"PidLidWorkAddress{part.removesuffix('OrProvince')}" for part in _PLACE],
-    ),
-    ("POSTAL", "PidLidOtherAddress", [f"PidTagOtherAddress{part}" for part in _PLACE]),
-)
-#: The mailing address is a copy of one of those, or the only one that another program has written.
-_MAILING = ("PostOfficeBox", "StreetAddress", "Locality", *_PLACE[3:])
+#: By the value of PidLidPostalAddressId.
+_PLACES = {1: "HOME", 2: "WORK", 3: "POSTAL"}
 _PICTURES = {b"\xff\xd8": "JPEG", b"\x89P": "PNG", b"GI": "GIF", b"BM": "BMP"}
 
 
@@ -116,16 +106,23 @@ def _mail(person: Person, *, is_first: bool) -> bytes:
 
 
 def _places(message: Message) -> Iterator[bytes]:
-    found = False
-    for number, (kind, whole, names) in enumerate(_PLACES, 1):
-        kind += ",PREF" * (message.get("PidLidPostalAddressId") == number)
-        box, *rest = map(message.get, names)
-        place = vcard.postal_address(kind, [box, "", *rest])
-        found = found or bool(place)
-        yield place + text(f"LABEL;TYPE={kind}", message.get(whole))
-    if not found:
-        box, *rest = (message.get(f"PidTag{part}") for part in _MAILING)
-        yield vcard.postal_address("POSTAL", [box, "", *rest])
+    chosen = message.get("PidLidPostalAddressId")
+    places = [
+        _place(message, address, _PLACES[number] + ",PREF" * (number == chosen))
+        for number, address in postal_addresses.ADDRESSES.items()
+    ]
+    yield from places
+    # The mailing address is a copy of one of those, or the only one that a program has taken apart.
+    has_parts = any(any(each.read(message)) for each in postal_addresses.ADDRESSES.values())
+    if not any(places) or (not has_parts and any(postal_addresses.MAILING.read(message))):
+        yield _place(message, postal_addresses.MAILING, "POSTAL")
+
+
+def _place(message: Message, address: postal_addresses.PostalAddress, kind: str) -> bytes:
+    (box, *rest), whole = map(message.get, address.parts), message.get(address.whole, "")
+    # Most programs ignore a LABEL, so an address that is stored only whole goes for the street.
+    parts = [box, "", *rest] if box or any(rest) else ["", "", whole.strip(), "", "", "", ""]
+    return vcard.postal_address(kind, parts) + text(f"LABEL;TYPE={kind}", whole)
 
 
 def _days(message: Message) -> Iterator[bytes]:

@@ -97,7 +97,8 @@ class _Event:
         for each in dict.fromkeys(() if all_day else filter(None, (zone, end_zone))):
             yield from each.lines()
         times = _from_utc("DTSTART", start, zone, all_day)
-        if end > start:
+        # DTEND must be later than DTSTART (RFC 5545 3.8.2.2), also when both are days.
+        if zones.day_of(end, end_zone) > zones.day_of(start, zone) if all_day else end > start:
             times += _from_utc("DTEND", end, end_zone, all_day)
         if self._is_instance():
             times += _from_utc("RECURRENCE-ID", self._replaced(start, zone), zone, all_day)
@@ -136,7 +137,10 @@ class _Event:
     def _event(self, times: bytes, values: _InstanceValues, own: Message | None) -> Iterator[bytes]:
         """Yield one VEVENT. `own` has the body, recipients and attachments that are its own."""
         yield line("BEGIN", "VEVENT") + self._identity + times
-        yield text("SUMMARY", values.subject) + text("LOCATION", values.location)
+        # A request needs a SUMMARY, even an empty one (RFC 5546 3.2.2); so does a counter (3.2.7).
+        is_needed = self.method in ("REQUEST", "COUNTER")
+        yield text("SUMMARY", values.subject) or line("SUMMARY", "") * is_needed
+        yield text("LOCATION", values.location)
         yield component.priority(own if own and "PidTagImportance" in own else self._message)
         if own and own is not self._message:
             has_body = own.get("PidLidFExceptionalBody") or own.body_text.strip()

@@ -47,7 +47,13 @@ def _dates(message: Message) -> Iterator[bytes]:
     elif pattern:
         start = start or due or pattern.start_date  # A rule needs a start.
         yield line("RRULE", series.rule(pattern, basic(pattern.end_date.date())))
-    yield _day("DTSTART", start) + _day("DUE", due)
+    if start and due and due.date() <= start.date():  # DUE must be later (RFC 5545 3.8.2.3).
+        if pattern and not pattern.sliding:
+            yield _day("DTSTART", start) + line("DURATION", "P1D")
+        else:
+            yield _day("X-MSGFS-START", start) + _day("DUE", due)
+    else:
+        yield _day("DTSTART", start) + _day("DUE", due)
 
 
 def _pattern(message: Message) -> RecurrencePattern | None:

@@ -24,7 +24,7 @@ class Zone(zones.Zone):
                 yield _observance(component, start, offset if before is None else before, offset)
             for change in era.in_order(era.year):
                 component = "DAYLIGHT" if change.is_to_daylight else "STANDARD"
-                rule = _rule(change) + (f";COUNT={later.year - era.year}" if later else "")
+                rule = _rule(change, era.year, later.year - 1 if later else None)
                 yield _observance(
                     component, change.onset(era.year), change.before, change.after, rule
                 )
@@ -32,21 +32,30 @@ class Zone(zones.Zone):
         yield line("END", "VTIMEZONE")
 
 
-def _rule(change: ClockChange) -> str:
+def _rule(change: ClockChange, first_year: int, last_year: int | None) -> bytes:
+    if last_year == first_year:
+        return b""
     when = change.when
     week = -1 if when.day >= LAST_WEEK else when.day
     day = f"BYMONTHDAY={when.day}" if when.year else f"BYDAY={week}{WEEKDAYS[when.day_of_week]}"
-    return f"FREQ=YEARLY;BYMONTH={when.month};{day}"
+    rule = f"FREQ=YEARLY;BYMONTH={when.month};{day}"
+    if last_year is None:
+        return line("RRULE", rule)
+    # A rule ends with its last onset, in UTC. Some readers take that for local time, and would
+    # miss the onset east of Greenwich unless it is also listed.
+    last = change.onset(last_year)
+    ending = line("RDATE", basic(last)) if change.before > timedelta() else b""
+    return line("RRULE", f"{rule};UNTIL={basic(last - change.before)}Z") + ending
 
 
 def _observance(
-    component: str, start: datetime, before: timedelta, after: timedelta, rule: str = ""
+    component: str, start: datetime, before: timedelta, after: timedelta, rule: bytes = b""
 ) -> bytes:
     return b"".join(
         (
             line("BEGIN", component),
             line("DTSTART", basic(start)),
-            line("RRULE", rule) if rule else b"",
+            rule,
             line("TZOFFSETFROM", offset_text(before)),
             line("TZOFFSETTO", offset_text(after)),
             line("END", component),
