@@ -15,7 +15,7 @@ from msgfs.config.schema import (
     pattern,
     quoted,
 )
-from msgfs.config.stored_xml import with_root_attribute
+from msgfs.config.stored_xml import with_defaults, with_root_attribute
 from msgfs.errors import InvalidValueError
 from msgfs.msg.message import Message
 from msgfs.xml import xmltext
@@ -40,6 +40,7 @@ class CategoryList(roaming.RoamingDocument):
 
     def _completed(self, text: str, root: Element, stored: bytes) -> str:
         typed_time = root.attributes.get(_SAVED, "")
+        text = _with_sessions(text, stored)
         if not stored:
             return text
         with suppress(InvalidValueError):
@@ -51,6 +52,23 @@ class CategoryList(roaming.RoamingDocument):
                 return text
         now = datetime.now(UTC).isoformat(timespec="milliseconds").removesuffix("+00:00")
         return with_root_attribute(text, _SAVED, now + "Z" * typed_time.endswith("Z"))
+
+
+def _with_sessions(text: str, stored: bytes) -> str:
+    """Give a new list and each new category the reserved numbers that the schema requires."""
+    known: set[str | None] = set()
+    with suppress(InvalidValueError):
+        old = xmltext.parse(stored, literal=True).find_all("category")
+        known = {category.attributes.get("guid") for category in old}
+
+    def additions(tag: str, attributes: dict[str, str]) -> dict[str, str]:
+        if tag == "category" and attributes.get("guid") not in known:
+            return {"lastSessionUsed": "0"}
+        return (
+            {"default": "", "lastSavedSession": "0"} if tag == "categories" and not stored else {}
+        )
+
+    return with_defaults(text, additions)
 
 
 def name_faults(element: Element, name: str) -> Iterator[Fault]:

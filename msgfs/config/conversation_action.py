@@ -13,6 +13,8 @@ from msgfs.xml.xmltext import Element
 
 _FOLDER = "PidLidConversationActionMoveFolderEid"
 _MOVING = ("Ignore", "MoveToFolder", "MoveToStore")
+#: MS-OXOCFG 2.2.6.5 describes the major version 4, which is in the top 12 bits.
+_VERSION = 0x00400000
 _INDEX_START = b"\1\0\0\0\0\0"
 
 
@@ -69,6 +71,8 @@ class ConversationAction(PropertyGroup):
             edits["Categories"] = new["Categories"] or None
         if edits.keys() - {"LastAppliedTime"} and not _is_later(new, old):
             edits["LastAppliedTime"] = types.to_ticks(datetime.now(UTC))  # MS-OXOCFG 2.2.6.1
+        if edits and self._is_blank() and new["Version"] is None:
+            edits["Version"] = _VERSION
         return super()._store(edits, root)
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Callable
 from contextlib import suppress
 
 from msgfs.config import schema
@@ -128,6 +129,21 @@ def _escaped(text: str, stored: bytes) -> str:
         return value if value in kept else value[0] + value[1:-1].translate(_ESCAPES) + value[0]
 
     return _MARKUP.sub(lambda match: _QUOTED.sub(in_value, match[1] or "") or match[0], text)
+
+
+def with_defaults(text: str, defaults: Callable[[str, dict[str, str]], dict[str, str]]) -> str:
+    """Well-formed XML with the attributes added that each element lacks of its `defaults`."""
+
+    def completed(match: re.Match[str]) -> str:
+        if not match[1] or match[1].startswith("</"):
+            return match[0]
+        start = match[1].removesuffix(">").removesuffix("/").rstrip()
+        given = {name: value[1:-1] for name, value in _ATTRIBUTE.findall(start)}
+        wanted = defaults(start[1:].split()[0], given).items()
+        added = "".join(f' {name}="{value}"' for name, value in wanted if name not in given)
+        return start + added + match[1][len(start) :]
+
+    return _MARKUP.sub(completed, text)
 
 
 def with_root_attribute(text: str, name: str, value: str) -> str:

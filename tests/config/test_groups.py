@@ -10,6 +10,7 @@ from tests.support.configuration import Editor, message_of
 
 FOLDER, STORE = "PidLidConversationActionMoveFolderEid", "PidLidConversationActionMoveStoreEid"
 APPLIED = "PidLidConversationActionLastAppliedTime"
+VERSION = "PidLidConversationActionVersion"
 FLAGS = "PidTagExtendedFolderFlags"
 ENTRY_ID = bytes(4) + bytes(range(1, 21))
 NOT_IGNORED = "<Ignore>false</Ignore>"
@@ -160,6 +161,8 @@ def check_copy(message_class, name, properties):
     copy = Editor(message_of(message_class), name)
     copy.save(source.text)
     set_by_saving = {APPLIED: None, "PidTagMessageFlags": None}
+    if VERSION not in properties:
+        set_by_saving[VERSION] = None
     assert dict(copy.message) | set_by_saving == dict(source.message) | set_by_saving
 
 

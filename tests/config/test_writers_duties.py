@@ -7,6 +7,7 @@ apply or are left to the user.
 import re
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -29,6 +30,8 @@ KEPT = {
     "2.2.3.2.2 the names of categories": "a_fault_is_refused_with_its_line",
     "2.2.3.2.2 times and GUIDs": "a_bad_attribute_is_named_with_the_line_of_its_element",
     "2.2.3.2.2 lastSavedTime": "a_category_list_records_when_it_was_saved",
+    "2.2.3.2.2 lastSessionUsed, lastSavedSession, default": "what_is_new_gets_its_sessions",
+    "2.2.6.5 the version of an action": "a_new_action_has_its_version",
     "2.2.4 a view has a name and the version 8": "a_new_view_has_a_name_and_a_version",
     "2.2.5 no id 0, none twice, one count": "a_fault_is_refused_with_its_line",
     "2.2.5, 3.1.4.5 other sub-properties are kept": (
@@ -44,7 +47,6 @@ KEPT = {
     "3.1.4.9 the properties of a shortcut": "a_shortcut_keeps_what_its_type_requires",
 }
 NOT_KEPT = {
-    "2.2.3.2.2 lastSessionUsed, lastSavedSession, default": "Exchange leaves them out itself",
     "2.2.5 SearchFolderID is that of the folder's message": "it is in another file",
     "2.2.6.2 PidLidConversationActionMaxDeliveryTime": "msgfs moves no mail",
     "2.2.7.4 the save stamp is that of the session": "msgfs has no session with the mailbox",
@@ -160,3 +162,32 @@ def test_a_header_needs_its_id_and_a_stored_shortcut_nothing_that_it_lacks():
     del editor.message["PidTagWlinkRecordKey"]
     editor.replace(">80<", ">81<")
     assert editor.message["PidTagWlinkOrdinal"] == b"\x81"
+
+
+def test_what_is_new_gets_its_sessions():
+    def category(name, digit, end="/>"):
+        guid = "-".join(digit * size for size in (8, 4, 4, 4, 12))
+        return (
+            f'<category name="{name}" color="0" keyboardShortcut="0" '
+            f'lastTimeUsed="2024-03-01T09:00:00Z" guid="{{{guid}}}"{end}'
+        )
+
+    start = '<categories xmlns="CategoryList.xsd" lastSavedTime="2024-03-01T09:00:00Z">'
+    stored = f"{start}{category('Old', '1')}</categories>"
+    kind = "IPM.Configuration.CategoryList"
+    editor = Editor(message_of(kind, **{STREAM: stored.encode()}), "categories.xml")
+    editor.replace("</categories>", category("New", "2", " ></category></categories>"))
+    root = ElementTree.fromstring(editor.text)
+    assert [each.get("lastSessionUsed") for each in root] == [None, "0"]
+    assert root.get("lastSavedSession") is None
+
+    editor = Editor(message_of(kind), "categories.xml")
+    editor.save(stored)
+    root = ElementTree.fromstring(editor.text)
+    assert (root.get("lastSavedSession"), root[0].get("lastSessionUsed")) == ("0", "0")
+
+
+def test_a_new_action_has_its_version():
+    editor = Editor(message_of("IPM.ConversationAction"), "conversation-action.xml")
+    editor.replace("<Ignore>false", "<Ignore>true")
+    assert editor.message["PidLidConversationActionVersion"] >> 20 == 4
