@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 
 from msgfs.cli.arguments import Command, argument
 from msgfs.errors import FormatError, InvalidValueError, MsgfsError
@@ -45,11 +46,12 @@ def run(arguments: Namespace) -> None:
         raise InvalidValueError("name a KIND of structure; `msgfs decode --list` has all")
     request = decode.Request.of(arguments.kind, ",".join(arguments.columns), arguments.codepage)
     request.codec()  # Missing columns are reported before any input is waited for.
-    print_converted(arguments.file, lambda data: decode.decode(request, data, arguments.is_hex))
+    read = partial(decode.decode, request, is_hex=arguments.is_hex, is_base64=arguments.base64)
+    print_converted(arguments.file, read)
 
 
 COMMAND = Command(
-    "print a binary structure as XML, from its bytes or from hex",
+    "print a binary structure as XML, from its bytes, hex or base64",
     (
         argument("kind", metavar="KIND", nargs="?", help=KIND_HELP),
         FILE,
@@ -57,6 +59,7 @@ COMMAND = Command(
         COLUMNS,
         CODEPAGE,
         argument("--hex", dest="is_hex", action="store_const", const=True, help="FILE is hex"),
+        argument("--base64", action="store_true", help="FILE is base64"),
         argument("--raw", dest="is_hex", action="store_const", const=False, help="FILE is bytes"),
     ),
     (

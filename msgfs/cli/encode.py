@@ -12,7 +12,11 @@ def run(arguments: Namespace) -> None:
 
     request = Request.of(arguments.kind, ",".join(arguments.columns), arguments.codepage)
     as_hex = arguments.hex or sys.stdout.isatty()
-    print_converted(arguments.file, lambda content: encode(request, content, as_hex))
+
+    def warn(text: str) -> None:
+        print(f"msgfs: warning: {text}", file=sys.stderr)
+
+    print_converted(arguments.file, lambda content: encode(request, content, as_hex, warn))
 
 
 COMMAND = Command(

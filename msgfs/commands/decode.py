@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from msgfs import limits, typed_text
@@ -9,7 +10,7 @@ from msgfs.commands import hex_input
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import codepages, types
 from msgfs.mapi.types import Value
-from msgfs.structures import Codec, known, tables
+from msgfs.structures import Codec, known, requirements, tables
 from msgfs.structures.language import Values
 from msgfs.structures.language.structure import with_attributes
 from msgfs.structures.values import TAG
@@ -66,12 +67,18 @@ def listing() -> list[str]:
     ]
 
 
-def decode(request: Request, content: bytes, is_hex: bool | None = None) -> bytes:
-    """The XML of bytes or of their hex. With `is_hex` None, the content shows which it is."""
+def decode(
+    request: Request, content: bytes, is_hex: bool | None = None, *, is_base64: bool = False
+) -> bytes:
+    """The XML of bytes, or of their hex or base64. Unless that is said, the content shows it."""
     codec = request.codec()
     value: Value
     if isinstance(codec, Values):
-        value = [hex_input.parse(line) for line in typed_text.decode(content).splitlines()]
+        lines = typed_text.decode(content).splitlines()
+        is_base64 = is_base64 or (not is_hex and any(map(hex_input.looks_like_base64, lines)))
+        value = list(map(hex_input.parse_base64 if is_base64 else hex_input.parse, lines))
+    elif is_base64:
+        value = hex_input.parse_base64(typed_text.decode(content))
     elif is_hex is None:
         value = _detected(request, content)
     else:
@@ -84,8 +91,16 @@ def decode(request: Request, content: bytes, is_hex: bool | None = None) -> byte
     return with_attributes(document, notes)
 
 
-def encode(request: Request, content: bytes, as_hex: bool = False) -> bytes:
-    """The bytes of a document, or their hex. A list of values is always hex, one to a line."""
+def encode(
+    request: Request,
+    content: bytes,
+    as_hex: bool = False,
+    warn: Callable[[str], None] | None = None,
+) -> bytes:
+    """The bytes of a document, or their hex. A list of values is always hex, one to a line.
+
+    `warn` is told of each thing in it that the specification forbids.
+    """
     root = xmltext.parse(content)
     columns, codepage = (root.attributes.pop(name, "") for name in ("columns", "codepage"))
     if not request.columns:
@@ -95,6 +110,9 @@ def encode(request: Request, content: bytes, as_hex: bool = False) -> bytes:
             raise root.refuse(f"the code page {codepage[:20]!r} is not known")
         request = request._replace(codepage=int(codepage))
     value = request.codec().from_element(root, request.codepage)
+    if warn:
+        for breach in requirements.breaches(root):
+            warn(breach)
     if isinstance(value, bytes) and not as_hex:
         return value
     items: list[Any] = value if isinstance(value, list) else [value]
@@ -112,6 +130,10 @@ def _from_hex(request: Request, text: str) -> bytes:
 def _detected(request: Request, content: bytes) -> bytes:
     text = hex_input.as_text(content)
     can_be_printable = len(content) <= _PRINTABLE_BY_CHANCE or "SearchKey" in request.kind.name
+    if text and hex_input.looks_like_base64(text):
+        is_chance = can_be_printable and not text.endswith(("=", "\n"))
+        if not (is_chance and request.codec().parses(content, request.codepage)):
+            return hex_input.parse_base64(text)
     if text is None or (can_be_printable and not hex_input.looks_like_hex(text)):
         return content
     try:

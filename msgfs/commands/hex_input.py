@@ -1,6 +1,9 @@
-"""Bytes from hex as MFCMAPI, logs, debuggers and dump programs print it."""
+"""Bytes from hex or base64, as MFCMAPI, logs, debuggers and dump programs print them."""
 
+import base64
+import binascii
 import re
+from urllib.parse import unquote
 
 from msgfs import typed_text
 from msgfs.errors import InvalidValueError
@@ -25,6 +28,10 @@ _DUMP_LINE = re.compile(
     r"(?:\s\s.*)?)?\s*",
     re.IGNORECASE,
 )
+#: After a label such as `Thread-Index: ` or LDIF's `name:: `, and perhaps in quotes.
+_BASE64 = re.compile(
+    r"""\s*+(?:"?[\w -]{1,80}"?::?\s++)?["']?([\w+/\s-]++=*+)["']?,?\s*+""", re.ASCII
+)
 
 
 def as_text(content: bytes) -> str | None:
@@ -40,6 +47,28 @@ def looks_like_hex(text: str) -> bool:
     """Whether the start of a text is mostly hex digits, or MFCMAPI has printed it."""
     start = _PREFIXES.sub("", text[:40]).translate(_SEPARATORS).replace(" ", "")
     return bool(_MFCMAPI.search(text)) or 2 * len(_NOT_HEX.findall(start)) < len(start)
+
+
+def looks_like_base64(text: str) -> bool:
+    """Whether a text is base64, and cannot be hex with a slip in it."""
+    match = _BASE64.fullmatch(unquote(text))
+    if not match or re.search(r"\S[ \t]+\S", match[1]):
+        return False
+    digits = "".join(_PREFIXES.sub("", match[1]).replace("-", "").split())
+    is_mixed = digits not in (digits.lower(), digits.upper())
+    # Zero bytes are `A`, so only the other characters tell.
+    telling = digits.replace("A", "")
+    return digits.endswith("=") or (is_mixed and 4 * len(_NOT_HEX.findall(telling)) > len(telling))
+
+
+def parse_base64(text: str) -> bytes:
+    """Read either alphabet of RFC 4648, also from a URL. Raises `InvalidValueError`."""
+    match = _BASE64.fullmatch(unquote(text))
+    digits = "".join(match[1].split()).rstrip("=") if match else text.strip()
+    try:
+        return base64.b64decode(digits + "=" * (-len(digits) % 4), b"-_", validate=True)
+    except (binascii.Error, ValueError):
+        raise InvalidValueError("this is not base64, or it is cut short") from None
 
 
 def parse(text: str) -> bytes:

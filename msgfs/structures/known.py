@@ -13,6 +13,7 @@ from msgfs.structures import (
     entry_lists,
     folder_flags,
     identifiers,
+    mapi_names,
     notifications,
     object_ids,
     recurrence,
@@ -96,7 +97,8 @@ def find(name: str) -> KnownStructure | None:
     for kind in KINDS:
         if plain(name) in map(plain, (kind.name, *kind.aliases)):
             return kind
-    definition = catalogue.find(name := property_name(name))
+    name = found[0] if (found := mapi_names.translate(name)) else property_name(name)
+    definition = catalogue.find(name)
     codec = definition and structure_in(name, definition.type)
     return _fixed(name, "", codec) if codec else None
 

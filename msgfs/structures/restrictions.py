@@ -65,6 +65,7 @@ RELATIONS = {name: number for number, name in enumerate((*_ORDERINGS, "Equal", "
 EXTENTS = {"FullString": (0, 3), "Substring": (1, 3), "Prefix": (2, 3)}
 TOLERANCES = {"IgnoreCase": 0x10000, "IgnoreNonSpace": 0x20000, "Loose": 0x40000}
 _RELATION = _operator(**RELATIONS, Like=6, MemberOfDL=0x64)
+MATCH = Flags(4, **EXTENTS, PrefixOnAnyWord=0x10, PhraseMatch=0x20, **TOLERANCES)
 _NOTE = Tagged()
 
 
@@ -94,7 +95,7 @@ class ContentRestriction(Record, xml_tag="Content"):
     """A restriction that looks for text or bytes in a property."""
 
     type = _Type(3)
-    match = Flags(4, **EXTENTS, PrefixOnAnyWord=0x10, PhraseMatch=0x20, **TOLERANCES)
+    match = MATCH
     property = TAG
     value = Tagged("property")
 

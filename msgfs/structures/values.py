@@ -6,7 +6,8 @@ from uuid import UUID
 
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import catalogue, types
-from msgfs.mapi.tags import make_tag, property_id, property_type
+from msgfs.mapi.tags import make_tag, property_id, property_type, string_tag
+from msgfs.structures import mapi_names
 from msgfs.structures.entry_ids import ANY_BINARY, ANY_SERVER_ID
 from msgfs.structures.language import (
     GUID,
@@ -51,11 +52,15 @@ class _Tag(Number):
 
     def parse(self, text: str) -> int:
         name, *rest = text.split() or [""]
+        name, is_8bit = mapi_names.translate(name) or (name, False)
         definition = catalogue.find(name)
         if definition and not definition.guid:
             code = _TYPE_CODES.get(" ".join(rest).lower()) if rest else definition.type
             if code is not None:
-                return make_tag(int(definition.id), code)
+                is_narrowed = is_8bit and code in types.STRINGS
+                return make_tag(
+                    int(definition.id), string_tag(code, unicode=False) if is_narrowed else code
+                )
         if text[:2].lower() != "0x":
             raise InvalidValueError(f"{text[:60]!r} is not {self._expected()}")
         return super().parse(text)

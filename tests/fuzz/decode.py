@@ -30,7 +30,7 @@ def check(data: bytes) -> None:
     with suppress(FormatError, InvalidValueError):
         decode.decode(request_for(name), rest)
     try:
-        encoded = decode.encode(request_for(name), rest)
+        encoded = decode.encode(request_for(name), rest, warn=[].append)
     except InvalidValueError:
         return
     if b"columns" not in rest and b"codepage" not in rest:
