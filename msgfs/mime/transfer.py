@@ -20,12 +20,11 @@ _UUENCODED = re.compile(
 )
 #: Blanks at the end of a line were added on the way (RFC 2045 6.7, rule 3).
 _PADDED_SOFT_BREAK = re.compile(rb"=[ \t]++(?=\r?\n)")
-_UNPRINTABLE = re.compile(rb"(?m)[^\n\t -<>-~]++|[ \t]$")
-#: An mbox would quote these lines, and SMTP would take the last for the end.
-_RISKY_START = re.compile(rb"(?m)^(?=>*+From |\.$).")
-#: With the start of the line encoded, and a soft line break, this makes 76.
-_LONGEST_LINE = 73
-_PIECE = re.compile(rb".{1,%d}(?<!=)(?<!=.)" % _LONGEST_LINE)
+#: An mbox would quote these lines.
+_FROM_LINE = re.compile(rb"(?m)^(?=>*+From ).")
+_LINE_SIZE = 76
+#: With its first letter encoded and a soft line break, a piece of a line is still short enough.
+_PIECE = re.compile(rb".{1,73}(?<!=)(?<!=.)")
 
 
 def decode(body: Blob, encoding: str) -> tuple[Blob, bool]:
@@ -68,15 +67,24 @@ def to_quoted_printable(text: bytes) -> bytes:
 
     A soft line break ends a last line that has no end, so nothing is added to the text.
     """
-    lines = _UNPRINTABLE.sub(_escaped, text).split(b"\n")
-    wrapped = b"\n".join(
-        line if len(line) <= _LONGEST_LINE else b"=\n".join(_PIECE.findall(line)) for line in lines
-    )
-    return (_RISKY_START.sub(_escaped, wrapped) + b"=\n" * bool(lines[-1])).replace(b"\n", b"\r\n")
+    quoted = binascii.b2a_qp(text) + (b"" if text.endswith(b"\n") or not text else b"=\n")
+    lines = _without_from_lines(quoted).split(b"\n")
+    # binascii overruns the limit where it encodes a blank at the end of a line.
+    short = (line if len(line) <= _LINE_SIZE else _wrapped(line) for line in lines)
+    return b"\r\n".join(short)
+
+
+def _wrapped(line: bytes) -> bytes:
+    pieces = _PIECE.findall(line.removesuffix(b"="))
+    return _without_from_lines(b"=\r\n".join(pieces)) + (b"=" if line.endswith(b"=") else b"")
+
+
+def _without_from_lines(quoted: bytes) -> bytes:
+    return _FROM_LINE.sub(_escaped, quoted) if b"From " in quoted else quoted
 
 
 def _escaped(match: re.Match[bytes]) -> bytes:
-    return b"=" + match[0].hex("=").upper().encode()
+    return b"=" + match[0].hex().upper().encode()
 
 
 def _uu_line(line: bytes) -> bytes:

@@ -50,8 +50,9 @@ def check(data: bytes) -> None:
         parameters.get(value, "name").encode()
         charsets.decode_words(value).encode()
         dates.parse(value)
-    quoted = transfer.to_quoted_printable(data)
-    assert transfer.decode(quoted.replace(b"\r\n", b"\n"), "quoted-printable") == (data, True)
+    quoted = transfer.to_quoted_printable(text := data.replace(b"\r", b""))
+    assert max(map(len, quoted.split(b"\r\n"))) <= 76
+    assert transfer.decode(quoted.replace(b"\r\n", b"\n"), "quoted-printable") == (text, True)
     assert transfer.decode(base64.encodebytes(data), "base64") == (data, True)
     try:
         message = msgfs.message_from_mail(data, note=str.encode)

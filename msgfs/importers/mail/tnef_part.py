@@ -8,6 +8,7 @@ from contextlib import suppress
 from msgfs import limits
 from msgfs.errors import FormatError
 from msgfs.importers import winmail
+from msgfs.mapi.tags import make_tag, property_id
 from msgfs.mime import tnef
 from msgfs.mime.content import Body, MailContent, MailFile
 from msgfs.mime.entities import Entity
@@ -102,7 +103,15 @@ def _copy_attachments(source: Message, target: Message) -> None:
 
 
 def _copy_properties(source: StoredBag, target: StoredBag, skipped: set[str]) -> None:
+    """Copy values with their types. A named property gets its id from the target's own table."""
+    names = target.file.names
     for prop in source.listing().values():
-        if source.canonical_name(prop) not in skipped | _OF_THE_STORE:
+        if source.canonical_name(prop) in skipped or prop.name in _OF_THE_STORE:
+            continue
+        number = property_id(prop.tag)
+        if name := source.file.names.names.get(number):
+            number = next(iter(names.id_of(name)), 0) or names.add(name, ())
+        tag = make_tag(number, prop.type)
+        if target.store.tags_with_id(number) in ([], [tag]):
             with suppress(FormatError):
-                target.set_value(prop.name, source.read_value(prop))
+                target.store.write(tag, source.read_value(prop), 0)
