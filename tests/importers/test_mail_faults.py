@@ -2,18 +2,18 @@
 
 import base64
 import binascii
-import struct
 from datetime import UTC, datetime
 
 import extract_msg
 import pytest
+from extract_msg.enums import ErrorBehavior
 
 import msgfs
 from msgfs.contents import inspection
 from msgfs.importers.mail import build
-from msgfs.mime import tnef
 from tests.export.reading import export, mail
 from tests.importers.test_mail import PICTURE, multipart, read
+from tests.support import messages, wrappings
 from tests.support.strictness import check_like_windows
 
 PDF = b"%PDF-1.4\n\xe2\xe3\n"
@@ -250,49 +250,42 @@ def test_a_report_has_its_class_and_comes_back_as_one(kind, status, ending, reci
     assert back.get_payload(1).get_payload(0)["Final-Recipient"] == "rfc822; b@example.com"
 
 
-def winmail(**properties):
-    """A TNEF part with one file, and with binary and 8-bit properties by their tags."""
-
-    def attribute(level, number, data):
-        return (
-            struct.pack("<BII", level, number, len(data))
-            + data
-            + struct.pack("<H", sum(data) & 0xFFFF)
-        )
-
-    listed = struct.pack("<I", len(properties)) + b"".join(
-        struct.pack("<III", int(tag[1:], 16), 1, len(data)) + data + bytes(-len(data) % 4)
-        for tag, data in properties.items()
-    )
-    data = tnef.SIGNATURE + b"\1\0" + attribute(1, 0x9003, listed) + attribute(2, 0x9002, bytes(14))
-    data += attribute(2, 0x8010, b"contract.txt\0") + attribute(2, 0x800F, b"terms")
-    return b"Content-Type: application/ms-tnef; name=winmail.dat", data
-
-
-def with_winmail(header, data):
+def with_winmail(data):
+    header = b"Content-Type: application/ms-tnef; name=winmail.dat"
     part = header + b"\nContent-Transfer-Encoding: base64\n\n" + base64.encodebytes(data)
     return read(b"From: ann@example.com\n" + multipart(b"mixed", b"\nhi", part))
 
 
 def test_the_content_of_tnef_becomes_that_of_the_message(tmp_path):
-    message, notes = with_winmail(
-        *winmail(x10130102=b"<b>hi</b>", x001A001E=b"IPM.Note.Own\0", x0C1A001E=b"Other\0")
-    )
+    message, notes = with_winmail(wrappings.rich_tnef())
     message.save_as(path := tmp_path / "x.msg")
     check_like_windows(path.read_bytes())
     assert (inspection.all_problems(message), len(notes)) == ([], 1)
-    with extract_msg.openMsg(path, strict=False) as other:
-        assert (other.classType, other.body, other.htmlBody) == ("IPM.Note.Own", "hi", b"<b>hi</b>")
-        assert [(each.name, each.data) for each in other.attachments] == [
-            ("contract.txt", b"terms")
-        ]
-    assert str(message.sender) == "ann@example.com"
+    assert message["PSETID_Common.Colours"] == ["red", "green"]
+    assert people(message) == [("bob", "bob@example.com")]
+    assert message.attachments[2].ole_storage
+    with extract_msg.openMsg(path, errorBehavior=ErrorBehavior.ATTACH_NOT_IMPLEMENTED) as other:
+        assert (other.body, other.htmlBody) == ("hi", b"<p>Hello")
+        file, embedded, _ = other.attachments
+        assert (file.name, file.data) == ("Long näme.txt", b"text")
+        assert (embedded.data.subject, embedded.data.attachments[0].data) == ("Minutes", b"inner")
+
+
+def test_tnef_gives_the_class_but_neither_another_sender_nor_another_text():
+    values = {messages.CLASS: "IPM.Note.Own", 0x0C1A001F: "Other", 0x1000001F: "more"}
+    message, _ = with_winmail(wrappings.tnef(values=values))
+    assert (message.message_class, str(message.sender)) == ("IPM.Note.Own", "ann@example.com")
+    assert (message.body_text, files(message)) == ("hi", [("body.txt", b"more")])
 
 
 def test_tnef_that_is_damaged_or_of_other_mail_stays_a_file():
-    header, data = winmail(x0037001E=b"Another subject\0")
-    for stored in (data, winmail()[1][:-3]):
-        assert files(with_winmail(header, stored)[0]) == [("winmail.dat", stored)]
+    for data in (wrappings.tnef(values={messages.SUBJECT: "Another"}), wrappings.rich_tnef()[:-3]):
+        assert files(with_winmail(data)[0]) == [("winmail.dat", data)]
+
+
+def test_the_same_mail_gives_the_same_bytes():
+    first, second = (with_winmail(wrappings.rich_tnef())[0].file.generate() for _ in range(2))
+    assert b"".join(first) == b"".join(second)
 
 
 class Counted:
