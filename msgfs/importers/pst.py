@@ -49,6 +49,8 @@ _ROW_ID, _ATTACH_NUMBER, _ATTACH_METHOD = 0x30000003, 0x0E210003, 0x37050003
 _FIRST_NAMED_TAG = make_tag(FIRST_ID, 0)
 _LISTS = {types.MULTIPLE | code for code in values.LENGTH_SIZES}
 _EIGHT_BYTES = {code for code in values.IN_ENTRY if values.ITEM_SIZES[code] == 8}
+#: The types whose values need more than to be copied.
+_STRUCTURED = {types.OBJECT, *_LISTS, *_EIGHT_BYTES}
 #: Why a message may not be as Outlook left it.
 _OUTDATED = "the index has lost it, so it was found by a search and may be an earlier version"
 
@@ -183,20 +185,21 @@ class _Import:
             code = tag & 0xFFFF
             if tag >= _FIRST_NAMED_TAG:
                 tag = make_tag(self._named_id(property_id(tag)), code)
+            if type(value) is bytes and code not in _STRUCTURED:
+                # Some programs store the terminator of a string.
+                is_ended = code == types.STRING and value[-2:] == b"\0\0" and not len(value) % 2
+                stored[tag] = value[:-2] if is_ended else value
+                continue
             try:
                 if type(value) is not bytes:
                     value = self._load(tag, value)
-                if code == types.STRING and type(value) is bytes and not len(value) % 2:
-                    stored[tag] = value.removesuffix(b"\0\0")  # Some programs store the terminator.
-                elif code == types.OBJECT:
+                if code == types.OBJECT:
                     is_message = found.get(_ATTACH_METHOD) == _number(EMBEDDED) and tag == OBJECT
                     stored |= self._object(tag, node, value[:4], is_message, depth, label)
-                elif code in _LISTS:
-                    stored[tag] = self._items(value)
                 elif code in _EIGHT_BYTES and len(value) != 8:
                     raise FormatError(f"it has {len(value)} bytes, not 8")
                 else:
-                    stored[tag] = value
+                    stored[tag] = self._items(value) if code in _LISTS else value
             except FormatError as error:
                 self.damage.append(f"{label}{naming.tagged(tag, '')} cannot be read: {error}")
                 if code not in values.IN_ENTRY:

@@ -15,6 +15,7 @@ from msgfs.errors import FormatError
 from msgfs.lazy import lazy
 from msgfs.mapi import types
 from msgfs.mapi.catalogue import Name
+from msgfs.mapi.tags import item_type
 from msgfs.msg import standalone, values
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.file import MessageFile
@@ -32,7 +33,7 @@ from msgfs.msg.store import (
 from msgfs.storage.blob import Blob
 
 #: Stored values by tag. A string has no terminator. Only a list of strings or binaries is a
-#: `list`, and only an object a `Storage`.
+#: `list`, only an object a `Storage`, and a value that fits its entry is `bytes`.
 StoredValues = dict[int, Blob | list[Blob] | Storage]
 
 #: The named properties that a .msg file has ids for.
@@ -40,6 +41,7 @@ _MOST_NAMES = 0xFFFF - FIRST_ID
 #: A tag, flags, and the value; or the value's size and, for an object, its kind.
 _FIXED_ENTRY, _SIZED_ENTRY = struct.Struct("<II8s"), struct.Struct("<4I")
 _EMBEDDED_MESSAGE, _OLE_OBJECT = 1, 4
+_COMPOSITE = list, Storage
 
 
 class MessageBuilder:
@@ -109,20 +111,15 @@ class _PropertyStorage(Storage):
         entries = [self._header]
         for tag, value in self._stored.items():
             name, folded, terminator = _stream_of(tag)
-            if isinstance(value, Storage):
-                value.name, children[folded] = name, value
-                kind = _EMBEDDED_MESSAGE if isinstance(value, _PropertyStorage) else _OLE_OBJECT
-                entries.append(_SIZED_ENTRY.pack(tag, DEFAULT_FLAGS, 0xFFFFFFFF, kind))
-                continue
-            if isinstance(value, list):
-                value = _put_items(children, tag, value)
-            if name:
+            if isinstance(value, _COMPOSITE):
+                entries.append(_put_composite(children, tag, value))
+            elif name:
                 # Outlook up to 2010 refuses a string stream without any bytes (appendix A).
-                children[folded] = Stream(name, value := value or terminator)
-                size = min(len(value) + len(terminator), 0xFFFFFFFF)
+                children[folded] = Stream(name, data := value or terminator)
+                size = (len(data) + len(terminator)) & 0xFFFFFFFF
                 entries.append(_SIZED_ENTRY.pack(tag, DEFAULT_FLAGS, size, 0))
             else:
-                entries.append(_FIXED_ENTRY.pack(tag, DEFAULT_FLAGS, value[:8]))
+                entries.append(_FIXED_ENTRY.pack(tag, DEFAULT_FLAGS, value))
         children[fold(PROPERTY_STREAM)] = Stream(PROPERTY_STREAM, b"".join(entries))
         return children
 
@@ -135,14 +132,22 @@ def _stream_of(tag: int) -> tuple[str, str, bytes]:
     return name, fold(name), values.TERMINATORS.get(code, b"")
 
 
-def _put_items(children: dict[str, Stream | Storage], tag: int, items: list[Blob]) -> bytes:
-    """Give each item of a list its stream, and return the stream of their lengths."""
-    code = tag & 0xFFFF & ~types.MULTIPLE
-    if terminator := values.TERMINATORS.get(code):
-        items = [item[:] + terminator for item in items]
-    for index, item in enumerate(items):
+def _put_composite(
+    children: dict[str, Stream | Storage], tag: int, value: list[Blob] | Storage
+) -> bytes:
+    """Add the storage of an object, or the streams of a list, and return the property's entry."""
+    name, folded, _ = _stream_of(tag)
+    if isinstance(value, Storage):
+        value.name, children[folded] = name, value
+        kind = _EMBEDDED_MESSAGE if isinstance(value, _PropertyStorage) else _OLE_OBJECT
+        return _SIZED_ENTRY.pack(tag, DEFAULT_FLAGS, 0xFFFFFFFF, kind)
+    if terminator := values.TERMINATORS.get(item_type(tag)):
+        value = [item[:] + terminator for item in value]
+    for index, item in enumerate(value):
         children[fold(stream_name(tag, index))] = Stream(stream_name(tag, index), item)
-    return b"".join(len(item).to_bytes(values.LENGTH_SIZES[code], "little") for item in items)
+    size = values.LENGTH_SIZES[item_type(tag)]
+    children[folded] = Stream(name, b"".join(len(item).to_bytes(size, "little") for item in value))
+    return _SIZED_ENTRY.pack(tag, DEFAULT_FLAGS, size * len(value), 0)
 
 
 class _NameStorage(Storage):

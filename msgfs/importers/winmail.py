@@ -9,8 +9,7 @@ from collections.abc import Sequence
 from msgfs import limits
 from msgfs.cfb.tree import Storage
 from msgfs.errors import FormatError
-from msgfs.importers.storages import MessageBuilder, StoredValues
-from msgfs.importers.storages import intact_root as intact_root
+from msgfs.importers.storages import MessageBuilder, StoredValues, intact_root
 from msgfs.mapi import catalogue, codepages, types
 from msgfs.mapi.tags import item_type, make_tag, other_string_tag
 from msgfs.mime import tnef

@@ -6,6 +6,7 @@ has not been read yet. A value that cannot be found is an `Unreadable`, and harm
 
 import struct
 from collections.abc import Container, Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from msgfs.pst.layout import TYPE_MASK
 from msgfs.storage.blob import Blob
 
 #: A property's id, its type, and its value or a reference to that.
-PROPERTY_RECORD = struct.Struct("<HH4s")
+PROPERTY_RECORD = struct.Struct("<HHI")
 #: A signature, the number of columns, where each group of cells ends, the index, and the rows.
 TABLE_HEADER = struct.Struct("<BB4HII4x")
 #: A tag, the offset and size of its cell, and the bit that says whether a row has that cell.
@@ -55,12 +56,14 @@ def read_properties(node: Node) -> Values:
     tree = HeapTree(heap, heap.first_item, key_size=2)
     if tree.record_size != PROPERTY_RECORD.size:
         raise FormatError(f"a list of properties has records of {tree.record_size} bytes")
-    return {
-        number << 16 | code: cell[: RECORD_SIZES[code]] if code in RECORD_SIZES else _at(heap, cell)
-        for leaf in tree.leaves()
-        for number, code, cell in PROPERTY_RECORD.iter_unpack(leaf)
-        if number  # Some programs leave an empty record, which is no property.
-    }
+    values: Values = {}
+    for leaf in tree.leaves():
+        for number, code, cell in PROPERTY_RECORD.iter_unpack(leaf):
+            if code in RECORD_SIZES:
+                values[number << 16 | code] = cell.to_bytes(4, "little")[: RECORD_SIZES[code]]
+            elif number:  # Some programs leave an empty record, which is no property.
+                values[number << 16 | code] = heap.loaded.get(cell) or _value_at(heap, cell)
+    return values
 
 
 def split_list(data: bytes) -> list[bytes]:
@@ -101,16 +104,8 @@ class Table:
         if signature != TABLE or end > len(header) or not self._row_size:
             raise FormatError("the header of a table is damaged")
         self._index = HeapTree(heap, index, key_size=4)
-        self._columns = []
-        for tag, start, size, bit in COLUMN.iter_unpack(header[TABLE_HEADER.size : end]):
-            flag_offset = flags_start + bit // 8
-            if max(start + size, flag_offset + 1) > self._row_size:
-                raise FormatError("a column of a table lies outside its rows")
-            if tags is None or tag in tags:
-                flag, is_inline = 0x80 >> bit % 8, tag & 0xFFFF in CELL_SIZES
-                self._columns.append(
-                    _Column(tag, start, start + size, flag_offset, flag, is_inline)
-                )
+        columns = _columns(header[TABLE_HEADER.size : end], flags_start, self._row_size)
+        self._columns = columns if tags is None else [each for each in columns if each.tag in tags]
 
     def positions(self) -> Iterator[tuple[int, int]]:
         """Yield the id and the position of each row, in the order of the ids."""
@@ -130,12 +125,13 @@ class Table:
         return self._index.find(row_id)
 
     def row(self, position: int) -> Values:
-        row = self._row_bytes(position)
-        return {
-            tag: row[start:end] if is_inline else _at(self._heap, row[start:end])
-            for tag, start, end, flag_offset, flag, is_inline in self._columns
-            if row[flag_offset] & flag
-        }
+        row, heap = self._row_bytes(position), self._heap
+        values: Values = {}
+        for tag, start, end, flag_offset, flag, is_inline in self._columns:
+            if row[flag_offset] & flag:
+                cell = row[start:end]
+                values[tag] = cell if is_inline else _value_at(heap, int.from_bytes(cell, "little"))
+        return values
 
     def _row_bytes(self, position: int) -> bytes:
         if self._rows & TYPE_MASK:
@@ -158,8 +154,26 @@ class Table:
         return max(self._row_blocks.block_size(0) // int(self._row_size), 1)
 
 
-def _at(heap: Heap, reference: bytes) -> Blob:
+def _value_at(heap: Heap, reference: int) -> Blob:
+    """Return what an HNID refers to: an item of the heap, or the unread data of a subnode."""
     try:
-        return heap.value(int.from_bytes(reference, "little"))
+        return (
+            heap.node.subnode(reference).data() if reference & TYPE_MASK else heap.item(reference)
+        )
     except FormatError as error:
         return Unreadable(str(error))
+
+
+@lru_cache(64)
+def _columns(described: bytes, flags_start: int, row_size: int) -> list[_Column]:
+    """The tables of recipients and attachments have the same few sets of columns throughout."""
+    columns = []
+    for tag, start, size, bit in COLUMN.iter_unpack(described):
+        flag_offset, flag = flags_start + bit // 8, 0x80 >> bit % 8
+        if max(start + size, flag_offset + 1) > row_size:
+            raise FormatError("a column of a table lies outside its rows")
+        end = start + CELL_SIZES.get(tag & 0xFFFF, 4)
+        if end > start + size:
+            raise FormatError("a column of a table is too narrow for its type")
+        columns.append(_Column(tag, start, end, flag_offset, flag, tag & 0xFFFF in CELL_SIZES))
+    return columns

@@ -207,7 +207,7 @@ class Children:
         return sorted(self._ids)
 
     def __contains__(self, node_id: int) -> bool:
-        """Whether `ids` has this id, which takes no pass over the index."""
+        """Whether `ids` has this id. For a sound node, that takes no pass over the index."""
         return node_id in self._ids
 
     def summary(self, node_id: int) -> dict[int, bytes]:
@@ -238,7 +238,7 @@ class _TabledChildren(Children):
         if not self._fits(node_id):
             return False
         is_known = self._tree.database.parent(node_id) is not None or self._row(node_id) is not None
-        return is_known and self._tree.is_in(node_id, self._folder_id)
+        return self._tree.is_in(node_id, self._folder_id) if is_known else node_id in self.ids()
 
     def summary(self, node_id: int) -> dict[int, bytes]:
         return self._row(node_id) or super().summary(node_id)

@@ -3,11 +3,11 @@
 import struct
 from bisect import bisect_right
 from collections.abc import Iterator
+from itertools import pairwise
 
 from msgfs.errors import FormatError
 from msgfs.pst.database import Node
 from msgfs.pst.layout import TYPE_MASK
-from msgfs.storage.blob import Blob
 
 #: The offset of the block's map of items, a signature, what the heap holds, and its first item.
 HEAP_HEADER = struct.Struct("<HBBI")
@@ -18,7 +18,9 @@ PROPERTIES, TABLE = 0xBC, 0x7C
 TREE_HEADER = struct.Struct("<BBBBI")
 TREE_SIGNATURE = 0xB5
 
-_CACHED_BLOCKS = 32
+_ID_STEP = TYPE_MASK + 1
+#: The memory for the items that one heap keeps, and what each takes besides its bytes.
+_CACHED_BYTES, _ITEM_OVERHEAD = 1 << 21, 120
 
 
 class Heap:
@@ -28,9 +30,10 @@ class Heap:
         self.node = node
         self._data = node.data()
         self._shift = node.database.layout.heap_shift
-        self._index_mask = (1 << self._shift) - 1
-        self._blocks: dict[int, tuple[bytes, tuple[int, ...]]] = {}
-        start = self._load(0)[0].ljust(HEAP_HEADER.size)
+        #: The items of the blocks that were read last, by their ids.
+        self.loaded: dict[int, bytes] = {}
+        self._loaded_size = 0
+        start = self._data.block(0).ljust(HEAP_HEADER.size)
         _, signature, found, first = HEAP_HEADER.unpack_from(start)
         if signature != HEAP_SIGNATURE or found != content:
             raise FormatError(f"a node holds no {'table' if content == TABLE else 'properties'}")
@@ -38,32 +41,30 @@ class Heap:
 
     def item(self, heap_id: int) -> bytes:
         """Return an item. The id 0 stands for an empty one."""
-        number, index = heap_id >> self._shift, (heap_id & self._index_mask) >> 5
-        data, offsets = self._blocks.get(number) or self._load(number)
-        if 0 < index < len(offsets) and offsets[index - 1] <= offsets[index] <= len(data):
-            return data[offsets[index - 1] : offsets[index]]
-        if heap_id:
+        item = self.loaded.get(heap_id) if heap_id else b""
+        if item is None and (item := self._load(heap_id >> self._shift).get(heap_id)) is None:
             raise FormatError(f"item {heap_id} is missing from its heap")
-        return b""
+        return item
 
-    def value(self, reference: int) -> Blob:
-        """Return what an HNID refers to: an item, or the unread data of a subnode."""
-        return (
-            self.node.subnode(reference).data() if reference & TYPE_MASK else self.item(reference)
-        )
-
-    def _load(self, number: int) -> tuple[bytes, tuple[int, ...]]:
+    def _load(self, number: int) -> dict[int, bytes]:
         data = self._data.block(number)
         try:
             (start,) = struct.unpack_from("<H", data)
             (count,) = struct.unpack_from("<H", data, start)
-            offsets = struct.unpack_from(f"<{count + 1}H", data, start + 4)
+            offsets = [*struct.unpack_from(f"<{count + 1}H", data, start + 4)]
         except struct.error:
             raise FormatError("the map of a heap lies outside its block") from None
-        if len(self._blocks) >= _CACHED_BLOCKS:
-            self._blocks.clear()
-        self._blocks[number] = data, offsets
-        return data, offsets
+        if offsets != sorted(offsets) or offsets[-1] > len(data):
+            raise FormatError("the items of a heap overlap")
+        first = number << self._shift
+        ids = range(first + _ID_STEP, first + (1 << self._shift), _ID_STEP)
+        items = dict(zip(ids, [data[start:end] for start, end in pairwise(offsets)], strict=False))
+        self._loaded_size += len(data) + _ITEM_OVERHEAD * count
+        if self._loaded_size > _CACHED_BYTES:
+            self.loaded.clear()
+            self._loaded_size = 0
+        self.loaded.update(items)
+        return items
 
 
 class HeapTree:

@@ -13,7 +13,7 @@ GUIDS, ENTRIES, STRINGS = 0x00020102, 0x00030102, 0x00040102
 #: The LID or the offset of the string; the GUID's index and the kind; the id less 0x8000.
 _ENTRY = struct.Struct("<IHH")
 _FIRST_ID = 0x8000
-_LONGEST_NAME = 1 << 16
+_LONGEST_NAME = 1 << 12
 
 
 class NameMap:
@@ -21,6 +21,7 @@ class NameMap:
 
     def __init__(self, database: NodeDatabase) -> None:
         self._entries: dict[int, tuple[int, int]] = {}
+        self._names: dict[int, Name] = {}
         self._damage = ""
         try:
             values = read_properties(database.node(NAME_MAP))
@@ -37,15 +38,17 @@ class NameMap:
         """Return the name of a property id, or None if the map has none for it."""
         if self._damage:
             raise FormatError(self._damage)
-        if number not in self._entries:
-            return None
-        key, kind = self._entries[number]
+        if number not in self._names and number in self._entries:
+            self._names[number] = self._decode(*self._entries[number])
+        return self._names.get(number)
+
+    def _decode(self, key: int, kind: int) -> Name:
         guid = self._guid(kind >> 1)
         if not kind & 1:
             return guid, key
         size = int.from_bytes(self._strings[key : key + 4], "little")
         if key + 4 + size > len(self._strings) or size > _LONGEST_NAME:
-            raise FormatError(f"the name of property 0x{number:04X} lies outside the map of names")
+            raise FormatError("the name of a property lies outside the map of names")
         text = self._strings[key + 4 : key + 4 + size].decode("utf-16-le", "replace")
         return guid, text.rstrip("\0")
 

@@ -35,7 +35,9 @@ class NodeWriter:
         for tag, value in sorted(values.items()):
             size = RECORD_SIZES.get(tag & 0xFFFF)
             cell = self._reference(value) if size is None else value[:size]
-            records.append(PROPERTY_RECORD.pack(tag >> 16, tag & 0xFFFF, cell))
+            records.append(
+                PROPERTY_RECORD.pack(tag >> 16, tag & 0xFFFF, int.from_bytes(cell, "little"))
+            )
         return self._finish(heap.PROPERTIES, self._tree(records, 2, PROPERTY_RECORD.size))
 
     def table(self, rows: Mapping[int, Mapping[int, Blob]], tags: Iterable[int] = ()) -> NodeBlocks:

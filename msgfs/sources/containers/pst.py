@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import datetime
 
 from msgfs import filenames
 from msgfs.errors import FormatError
@@ -61,9 +61,11 @@ class _Messages(Container):
 
     def _message_entry(self, node_id: int) -> Entry:
         summary = self._messages.summary(node_id)
-        name = message_name(_day(summary), self._reader.subject(summary), node_id)
+        moment = _time_of(summary)
+        name = message_name(moment, self._reader.subject(summary), node_id)
         size = int.from_bytes(summary.get(MESSAGE_SIZE, b"")[:4], "little")
-        return Entry(name, EntryKind.MESSAGE, node_id, size)
+        time = int(moment.timestamp()) if moment else None
+        return Entry(name, EntryKind.MESSAGE, node_id, size, time=time)
 
 
 class _MailFolder(_Messages):
@@ -165,7 +167,7 @@ class _TopFolder(_MailFolder):
         return found
 
 
-def _day(summary: dict[int, bytes]) -> date | None:
+def _time_of(summary: dict[int, bytes]) -> datetime | None:
     for tag in TIMES:
         if 0 < (ticks := int.from_bytes(summary.get(tag, b""), "little")) < types.NO_DATE_TICK:
             return types.to_datetime(ticks)
