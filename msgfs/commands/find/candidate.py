@@ -40,6 +40,12 @@ class SearchedFile:
             return spooled(message_file.generate(self.top.message))
         return self.source.member.blob()
 
+    @lazy
+    def size(self) -> int:
+        if self.source.member.entry.kind is EntryKind.MESSAGE:
+            return message_file.size(self.top.message, {})
+        return len(self.data)
+
     @contextmanager
     def recording_faults(self) -> Iterator[None]:
         """Note a failure to read one value, and go on with the others."""

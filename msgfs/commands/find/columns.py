@@ -80,6 +80,6 @@ _COLUMNS: dict[str, Callable[[SearchedFile], str]] = {
     "message-id": lambda file: message_id(file.top.message),
     "thread": lambda file: conversation.thread_of(file.top.message),
     "attachments": lambda file: "; ".join(each.name for each in file.top.contents.files),
-    "size": lambda file: str(len(file.data)),
+    "size": lambda file: str(file.size),
     "sha256": lambda file: sha256(file.data),
 }

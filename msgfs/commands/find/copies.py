@@ -14,7 +14,7 @@ from msgfs.contents.parts import Body, Unread
 from msgfs.contents.walk import Contents
 from msgfs.documents.obstacles import Obstacle
 from msgfs.errors import FormatError, MsgfsError
-from msgfs.msg import kinds
+from msgfs.msg import envelope, kinds
 from msgfs.msg.envelope import Resolver
 from msgfs.msg.message import Message
 
@@ -52,6 +52,7 @@ def fingerprint(file: SearchedFile) -> bytes:
 def _facts(contents: Contents, resolve: Resolver | None) -> Iterator[object]:
     message = contents.message
     yield contents.place, list(contents.fields(resolve)), message_id(message)
+    yield envelope.reply_to(message, resolve)
     yield from _properties(message)
     for part in contents.body():
         if isinstance(part, Body):

@@ -122,7 +122,7 @@ def words(text: str, *, keep_case: bool, star: str = r"\*") -> Pattern:
 
 def people(text: str, *, keep_case: bool) -> list[Pattern]:
     """Match the text, and whomever it names if it was copied from an address field."""
-    found = [words(text.strip("*") or text, keep_case=keep_case, star=".*?")]
+    found = [words(text.strip("*") or text, keep_case=keep_case, star=".{0,200}?")]
     plain = fold(text, keep_case=True).strip()
     if (name := address_lists.unquoted(plain)) != plain:
         found.append(words(name, keep_case=keep_case))

@@ -118,7 +118,7 @@ def _has_header(name: str, pattern: Pattern, candidate: Candidate) -> bool:
 
 
 def _is_larger(size: int, candidate: Candidate) -> bool:
-    return len(candidate.file.data) > size
+    return candidate.file.size > size
 
 
 def _class_pattern(name: str) -> Pattern:
