@@ -83,12 +83,17 @@ def remarks(message: Message) -> list[str]:
             found.append(
                 f"the header counts {_count(stated, title)}, but the message has {len(parts)}"
             )
+    for name in ("PidTagMessageCodepage", "PidTagInternetCodepage"):
+        if (page := message.value(name)) and not codepages.codec(page):
+            found.append(f"{name} names the code page {page}, which msgfs cannot decode")
     return found + list(_undecoded_bodies(message)) + list(contradictions(message))
 
 
 def usual_remarks(message: Message) -> list[str]:
     """Return what is off the specification in the way that Outlook itself writes files."""
-    found = []
+    from msgfs.msg.rules.contradictions import unstated_code_page
+
+    found = list(unstated_code_page(message)) if message.value("PidTagMessageLocaleId") else []
     for label, bag in _bags(message):
         strings = (tag for tag in bag.store.flags if property_type(tag) in values.TERMINATORS)
         empty = sum(not stream.size for stream in map(bag.store.stream, strings) if stream)
