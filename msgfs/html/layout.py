@@ -6,12 +6,10 @@ Outlook derives. Lines are not wrapped.
 """
 
 import re
-from html import unescape
 
-from msgfs.html import markup
+from msgfs.html import markup, symbol_fonts
 
 _SPACE = re.compile(r"[\t\n\f ]{2,}|[\t\n\f]")
-_LONG_NUMBER = re.compile(r"&#(?=[0-9]{8})0*([0-9]{1,8})[0-9]*")
 _NO_MARGIN = re.compile(r"Mso(?:Normal|PlainText|ListP|NoSp)|margin(?:-bottom)?: ?0(?![.\d])")
 _KEEPS_SPACE = re.compile(r"white-space: ?(?:pre|break-spaces)")
 _TARGET = re.compile(r"(?:https?://|ftp://|mailto:|tel:|file:/*+|\\\\)(.+)", re.IGNORECASE)
@@ -34,6 +32,7 @@ _INDENTS = 10
 def render(html: str) -> str:
     """Lay out HTML as plain text with LF line ends."""
     html = html.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
+    html = symbol_fonts.in_unicode(html)
     page = _TextBuilder()
     position = 0
     for name, start, attributes, end in markup.tags(html):
@@ -58,14 +57,6 @@ def _attribute(attributes: str, name: str) -> str:
     start, end = markup.attributes(attributes, 0, len(attributes)).get(name, (0, 0))
     # Not `unescape`: in an address, "&copy=1" is a parameter.
     return attributes[start:end].replace("&amp;", "&").strip()
-
-
-def _unescape(text: str) -> str:
-    if "&" not in text:
-        return text
-    # Python refuses to convert a number of thousands of digits.
-    text = _LONG_NUMBER.sub(r"&#\1", text.replace("&nbsp;", "\xa0"))
-    return unescape(text).replace("\r\n", "\n").replace("\r", "\n")
 
 
 class _TextBuilder:
@@ -98,14 +89,14 @@ class _TextBuilder:
 
     def write(self, source: str) -> None:
         if self._pre_depth:
-            text = _unescape(source.removeprefix("\n") if self._at_pre_start else source)
+            text = markup.unescape(source.removeprefix("\n") if self._at_pre_start else source)
             self._at_pre_start = False
             if lines := text.rstrip("\n"):
                 self._put(lines)
             self._line_ends += len(text) - len(lines)
         elif words := source.strip("\t\n\f "):
             self._space |= source[0] != words[0]
-            self._put(_unescape(_SPACE.sub(" ", words)))
+            self._put(markup.unescape(_SPACE.sub(" ", words)))
             self._space = source[-1] != words[-1]
         elif source:
             self._space = True

@@ -6,6 +6,7 @@ in a browser, so no stretch is searched twice and the cost stays linear.
 
 import re
 from collections.abc import Iterator
+from html import unescape as _unescape
 
 _FLAGS = re.ASCII | re.IGNORECASE
 # A quote counts only after an equals sign.
@@ -15,6 +16,7 @@ _TAG = re.compile(
     _FLAGS,
 )
 _ATTRIBUTE = re.compile(r"""([^\s=/"']+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S*)))?""", _FLAGS)
+_LONG_NUMBER = re.compile(r"&#(?=[0-9]{8})0*([0-9]{1,8})[0-9]*")
 #: What ends each construct whose content is neither markup nor shown.
 _UNSEEN = {
     "<!--": re.compile(r"--!?>"),
@@ -53,3 +55,12 @@ def attributes(html: str, start: int, end: int) -> dict[str, tuple[int, int]]:
         if found.lastindex and found.lastindex > 1:
             values.setdefault(found[1].lower(), found.span(found.lastindex))
     return values
+
+
+def unescape(text: str) -> str:
+    """Replace character references, such as `&amp;`, with their characters."""
+    if "&" not in text:
+        return text
+    # Python refuses to convert a number of thousands of digits.
+    text = _LONG_NUMBER.sub(r"&#\1", text.replace("&nbsp;", "\xa0"))
+    return _unescape(text).replace("\r\n", "\n").replace("\r", "\n")

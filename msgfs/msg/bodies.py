@@ -6,7 +6,7 @@ The form that is saved becomes the body. The others are rebuilt from it or remov
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from msgfs.errors import FormatError
+from msgfs.errors import FormatError, MsgfsError
 from msgfs.lazy import lazy
 from msgfs.mapi import codepages
 from msgfs.mapi.bag import READABLE, WRITABLE
@@ -54,14 +54,10 @@ class Bodies:
     def text(self) -> str:
         """The plain text with LF line ends, derived from the HTML or RTF if none is stored."""
         text = self._stored(TEXT)
-        if not text and (BINARY_HTML in self._message or STRING_HTML in self._message):
-            from msgfs.html import pages
-
-            text = pages.to_text(self.html or "")
-        if not text and self.rtf:
-            from msgfs.rtf import reader
-
-            text = reader.to_text(self.rtf)
+        if not text:
+            text = self._rich_text()
+        elif "??" in text or ("?" in text and self._is_8bit(TEXT)):
+            text = self._with_lost_letters(text)
         if not text or text.isspace():
             text = self._report() or text or ""
         return with_lf(text)
@@ -116,6 +112,30 @@ class Bodies:
     @lazy
     def _compressed_rtf(self) -> Any:
         return self._stored(RTF)
+
+    def _rich_text(self) -> str:
+        """The text of the HTML, or else of the RTF."""
+        text = ""
+        if BINARY_HTML in self._message or STRING_HTML in self._message:
+            from msgfs.html import pages
+
+            text = pages.to_text(self.html or "")
+        if not text and self.rtf:
+            from msgfs.rtf import reader
+
+            text = reader.to_text(self.rtf)
+        return text
+
+    def _with_lost_letters(self, text: str) -> str:
+        from msgfs.msg import lost_letters
+
+        try:
+            return lost_letters.restored(text, self._rich_text())
+        except MsgfsError:  # A damaged form must not hide a sound one.
+            return text
+
+    def _is_8bit(self, name: str) -> bool:
+        return property_type(self._message.stored_tag(name) or 0) == STRING8
 
     def _report(self) -> str:
         """The text that a delivery report or a read receipt has in place of a stored body."""

@@ -4,6 +4,8 @@ from msgfs.msg.message import Message
 
 EVENT_STARTS = ("PidLidAppointmentStartWhole", "PidLidCommonStart", "PidTagStartDate")
 EVENT_ENDS = ("PidLidAppointmentEndWhole", "PidLidCommonEnd", "PidTagEndDate")
+#: The class of the embedded message that holds one changed instance of a series (MS-OXOCAL).
+EXCEPTION = "IPM.OLE.CLASS.{00061055-0000-0000-C000-000000000046}"
 
 
 def is_a(message: Message, *classes: str) -> bool:

@@ -11,12 +11,11 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import repeat
 
+from msgfs.html import symbol_fonts
 from msgfs.mapi import codepages
 
-#: Windows' number for the "code page" of fonts that hold symbols in place of letters.
-SYMBOL = 42
-#: Not a code page either: stands for the one symbol font that mail often uses.
-WINGDINGS = -1
+#: For each font that holds symbols in place of letters, a number that is no real code page.
+SYMBOL_PAGES = {name: -number for number, name in enumerate(symbol_fonts.GLYPHS, 1)}
 #: Goes between runs. It ends a control word, and the fallback of a `\uN`.
 BOUNDARY = b"\0"
 
@@ -55,25 +54,11 @@ _CONTROL = re.compile(
     rb"\\(?!'[0-9a-fA-F]{2})([a-zA-Z]+|.|\Z)(?:(?<=[a-zA-Z])(?:-?\d+)? ?)?", re.DOTALL
 )
 
-# What Symbol shows for the bytes from 0x20, and from 0xA0.
-_SYMBOL_LOW = (
-    " !∀#∃%&∋()∗+,−./0123456789:;<=>?≅ΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ[∴]⊥_"
-    "‾αβχδεφγηιϕκλμνοπθρστυϖωξψζ{|}∼"
-)
-_SYMBOL_HIGH = "€ϒ′≤⁄∞ƒ♣♦♥♠↔←↑→↓°±″≥×∝∂•÷≠≡≈…⏐⎯↵ℵℑℜ℘⊗⊕∅∩∪⊃⊇⊄⊂⊆∈∉∠∇®©™∏√⋅¬∧∨⇔⇐⇑⇒⇓◊⟨®©™∑"
+#: For each of `SYMBOL_PAGES`, the symbols by their place in the private use area.
 _GLYPHS = {
-    SYMBOL: dict(enumerate(_SYMBOL_LOW, 0x20)) | dict(enumerate(_SYMBOL_HIGH, 0xA0)),
-    # The faces, bullets, arrows and ticks that Word puts in by itself, and signature icons.
-    WINGDINGS: dict(
-        zip(
-            b" (*JKLlnoquv\x9f\xa7\xa8\xd8\xdf\xe0\xe7\xe8\xf3\xfb\xfc\xfd\xfe",
-            " ☎✉☺😐☹●■□❑◆❖•▪◻➢←→⬅➔⇔✗✓☒☑",
-            strict=True,
-        )
-    ),
+    SYMBOL_PAGES[name]: {symbol_fonts.PRIVATE_USE + byte: glyph for byte, glyph in table.items()}
+    for name, table in symbol_fonts.GLYPHS.items()
 }
-#: Symbol fonts keep their glyphs at this offset in the private use area too.
-_PRIVATE = 0xF000
 #: Runs are decoded about this many bytes at a time, since the patterns take memory per match.
 _PIECE = 1 << 18
 
@@ -106,7 +91,7 @@ def _pieces(runs: bytes, page: int, fallback_length: int, prefer_utf8: bool) -> 
             text.append(_character(int(number)) if number else _NAMED[name.rstrip()])
             if following:
                 text.append(_decode_bytes(following, page, prefer_utf8))
-        yield "".join(text).translate(_glyphs(page)) if page in _GLYPHS else "".join(text)
+        yield "".join(text).translate(_GLYPHS[page]) if page in _GLYPHS else "".join(text)
         start = end
 
 
@@ -138,12 +123,9 @@ def _decode_bytes(runs: bytes, page: int, prefer_utf8: bool) -> str:
     else:
         data = runs.translate(None, b"\0\r\n")
     if page in _GLYPHS:
-        return "".join(chr(byte if byte < 0x20 else _PRIVATE + byte) for byte in data)
+        return "".join(
+            chr(byte if byte < 0x20 else symbol_fonts.PRIVATE_USE + byte) for byte in data
+        )
     return codepages.decode(
         data, codepages.UTF8 if prefer_utf8 and codepages.is_utf8(data) else page
     )
-
-
-@cache
-def _glyphs(page: int) -> dict[int, str]:
-    return {_PRIVATE + byte: glyph for byte, glyph in _GLYPHS[page].items()}

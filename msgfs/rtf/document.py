@@ -25,6 +25,9 @@ class Style(NamedTuple):
     #: Indexes into the table of colours; 0 leaves the choice to the reader.
     cf: int = 0
     highlight: int = 0
+    chcbpat: int = 0
+    #: The number of the font, or -1 for the default.
+    f: int = -1
 
 
 class Layout(NamedTuple):
@@ -39,6 +42,18 @@ class Layout(NamedTuple):
     #: `bullet` or `number` in a list, else empty.
     list_kind: str = ""
     list_level: int = 0
+    #: The background, as an index into the table of colours.
+    shading: int = 0
+
+
+class Cell(NamedTuple):
+    """The shading of a table's cell. Each field is named after its control word."""
+
+    #: The colours of the background and of the pattern on it, as indexes into their table.
+    clcbpat: int = 0
+    clcfpat: int = 0
+    #: How much of the background the pattern covers, in hundredths of a per cent.
+    clshdng: int = 0
 
 
 class Picture(NamedTuple):
@@ -73,3 +88,5 @@ class Paragraph(NamedTuple):
     layout: Layout
     #: `par`, `cell` or `row`; empty for text that the document ends with.
     ending: str
+    #: At the end of a row, its cells.
+    cells: tuple[Cell, ...] = ()

@@ -1,10 +1,9 @@
-"""The code pages that an RTF header names: one for the document, and one for each font."""
+"""The header of an RTF document: its code page, and the code page and family of each font."""
 
 import re
 
 from msgfs.mapi import codepages
-from msgfs.rtf import syntax
-from msgfs.rtf.characters import SYMBOL, WINGDINGS
+from msgfs.rtf import characters, syntax
 
 #: Code pages by `\fcharsetN`. A font with any other follows the document.
 _CHARSETS = {
@@ -46,7 +45,15 @@ _DEFAULT_FONT = re.compile(rb"\\deff(\d{1,9})")
 _FONT = re.compile(rb"\\f(\d{1,9})")
 _CHARSET = re.compile(rb"\\fcharset(\d{1,9})")
 _PAGE = re.compile(rb"\\cpg(\d{1,9})")
-_SYMBOL_NAME = re.compile(rb"(Symbol|Wingdings) ?[;{}]")
+_SYMBOL_NAME = re.compile(rb"(Symbol|Wingdings(?: [23])?|Webdings) ?[;{}]")
+#: What is no part of a font's name: inner groups, and control words but for `\uN`.
+_NOT_NAME = re.compile(rb"\{[^{}]*\}|\\(?!u-?\d)[a-zA-Z]+-?\d* ?|[{}]")
+_LONGEST_ENTRY, _LONGEST_NAME = 1024, 40
+#: How to tell the generic family of CSS from a font's entry. Any other font is without serifs.
+_GENERIC_FAMILIES = {
+    "monospace": re.compile(rb"\\fmodern|\\fprq1|Courier|Consolas|Lucida Console"),
+    "serif": re.compile(rb"\\froman|Times|Georgia|Cambria"),
+}
 
 
 class Fonts:
@@ -90,6 +97,22 @@ def code_pages(table: bytes, with_symbols: bool) -> dict[int, int]:
     }
 
 
+def families(rtf: bytes) -> dict[int, str]:
+    """Each font of letters as a `font-family` of CSS, by its number. The default font is -1 too."""
+    fonts, parts = Fonts(rtf, with_symbols=True), _FONT.split(syntax.table(rtf, b"\\fonttbl"))
+    found = {}
+    for number, entry in zip(map(int, parts[1::2]), parts[2::2], strict=True):
+        if (page := fonts.page(number)) not in characters.SYMBOL_PAGES.values():
+            stored = _NOT_NAME.sub(b"", entry[:_LONGEST_ENTRY]).partition(b";")[0]
+            name = characters.decode(syntax.simplify(stored), page, 1, fonts.prefers_utf8)
+            name = re.sub(r"[^\w .-]", "", name).strip()[:_LONGEST_NAME]
+            generic = (each for each, sign in _GENERIC_FAMILIES.items() if sign.search(entry))
+            found[number] = (f"'{name}'," if name else "") + next(generic, "sans-serif")
+    if default := found.get(default_font(rtf[:_HEADER_SIZE])):
+        found[-1] = default
+    return found
+
+
 def _code_page(entry: bytes, with_symbols: bool) -> int | None:
     if page := _named_page(_PAGE, entry):
         return page
@@ -97,7 +120,7 @@ def _code_page(entry: bytes, with_symbols: bool) -> int | None:
     if charset != _SYMBOL_CHARSET:
         return _CHARSETS.get(charset)
     if with_symbols and (name := _SYMBOL_NAME.search(entry)):
-        return SYMBOL if name[1] == b"Symbol" else WINGDINGS
+        return characters.SYMBOL_PAGES[name[1].decode().lower()]
     return codepages.DEFAULT
 
 

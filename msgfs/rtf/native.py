@@ -14,7 +14,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from msgfs.rtf import characters, pictures, syntax
-from msgfs.rtf.document import Layout, Link, Paragraph, Picture, Placeholder, Span, Style
+from msgfs.rtf.document import Cell, Layout, Link, Paragraph, Picture, Placeholder, Span, Style
 from msgfs.rtf.fonts import Fonts
 
 _ENDINGS = {
@@ -28,6 +28,7 @@ _STYLE_WORDS: dict[bytes, tuple[str, int | None]] = {
     **dict.fromkeys((b"uld", b"uldb", b"uldash", b"ulth", b"ulw", b"ulwave"), ("ul", None)),
     b"ulnone": ("ul", 0),
     b"striked": ("strike", None),
+    b"cb": ("chcbpat", None),
     b"sub": ("super", -1),
     b"nosupersub": ("super", 0),
 }
@@ -46,10 +47,14 @@ _LAYOUT_WORDS: dict[bytes, tuple[str, Any]] = {
     b"rtlpar": ("is_right_to_left", True),
     b"ltrpar": ("is_right_to_left", False),
     b"li": ("indent", None),
+    b"cbpat": ("shading", None),
     b"itap": ("table_depth", None),
 }
 _TEXT_WORDS = (b"f", b"plain", b"pard", b"uc", b"v", b"deleted", b"ls", b"field", b"fldrslt")
-_FORMATTING_WORDS = (b"intbl", b"objattph", *_STYLE_WORDS, *_LAYOUT_WORDS)
+_CELL_WORDS = (b"trowd", b"cellx", *(name.encode() for name in Cell._fields))
+#: Cells further to the right have no shading. Word allows 63.
+_SHADED_CELLS = 256
+_FORMATTING_WORDS = (b"intbl", b"objattph", *_CELL_WORDS, *_STYLE_WORDS, *_LAYOUT_WORDS)
 #: The destinations that `_enter` deals with.
 _DESTINATIONS = rb"fldinst|pntext|listtext|pn|pict|shppict|sp|upr"
 
@@ -92,11 +97,13 @@ class _GroupState:
     #: Where text goes, if not into the paragraph: a list mark, or the instruction of a field.
     destination: _Pieces | None = None
     instruction: _Pieces = field(default_factory=list)
+    #: The cells of the row that is being defined. The last is not complete until `\cellx`.
+    cells: tuple[Cell, ...] = (Cell(),)
 
     def copy(self) -> "_GroupState":
         return _GroupState(
             *(self.page, self.fallback_length, self.style, self.link, self.layout),
-            *(self.is_hidden, self.is_deleted, self.destination, self.instruction),
+            *(self.is_hidden, self.is_deleted, self.destination, self.instruction, self.cells),
         )
 
 
@@ -188,6 +195,10 @@ class _ParagraphReader:
         state = self._state
         if word == b"f":
             state.page = self._fonts.page(number)
+            if self._with_formatting:
+                state.style = state.style._replace(f=number)
+        elif word in _CELL_WORDS:
+            state.cells = _with_cell_word(state.cells, word, number)
         elif word in _STYLE_WORDS:
             name, value = _STYLE_WORDS[word]
             state.style = state.style._replace(**{name: number if value is None else value})
@@ -267,7 +278,7 @@ class _ParagraphReader:
         self._number = self._number + 1 if mark and layout.list_kind == "number" else 0
         self._pieces.clear()
         self._mark.clear()
-        return Paragraph(mark, spans, layout, ending)
+        return Paragraph(mark, spans, layout, ending, self._state.cells if ending == "row" else ())
 
     def _decoded(self, run: _Run, piece: bytearray | Picture | Placeholder) -> Any:
         if not isinstance(piece, bytearray):
@@ -278,6 +289,14 @@ class _ParagraphReader:
     def _text(self, pieces: _Pieces) -> str:
         decoded = (self._decoded(run, piece) for run, piece in pieces)
         return "".join(piece for piece in decoded if isinstance(piece, str))
+
+
+def _with_cell_word(cells: tuple[Cell, ...], word: bytes, number: int) -> tuple[Cell, ...]:
+    if word == b"trowd":
+        return (Cell(),)
+    if word == b"cellx":
+        return (*cells[:_SHADED_CELLS], Cell())
+    return (*cells[:-1], cells[-1]._replace(**{word.decode(): number}))
 
 
 def _with_symbol(empty_field: re.Match[bytes]) -> bytes:

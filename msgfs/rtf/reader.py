@@ -31,6 +31,7 @@ _TOKEN = re.compile(
     (?: \{ [\r\n]* (?: \\\*\s*\\htmltag\d*\ ? (?: (?P<tag>[^{}]*+) \} | (?P<markup>) )
                      | \\(?: \*\s*\\(?!(?:%(entered)b)(?![a-zA-Z])) | (?:%(skipped)b)(?![a-zA-Z]) )
                        (?P<skipped>)
+                     | \\(?:pntext|listtext)(?![a-zA-Z]) \ ? (?P<mark>)
                      | \\upr[\r\n\ ]*\{ (?P<ansi>)
                      | (?P<open>) )
       | (?P<close>\})
@@ -122,7 +123,7 @@ def _walk(rtf: bytes, fonts: Fonts, with_markup: bool) -> Iterator[tuple[bytearr
                 page, fallback_length, rtf_only, in_markup = stack.pop()
             else:  # The end, unless a stray brace came early. What follows the last is padding.
                 end = last_brace
-        elif kind == "skipped":
+        elif kind == "skipped" or (kind == "mark" and with_markup):  # HTML numbers its own lists.
             position = syntax.group_end(rtf, position)
         else:
             if len(stack) < syntax.DEPTH:

@@ -132,7 +132,7 @@ def test_a_long_run_keeps_each_fallback_with_its_character(lead):
         (r"{\info{\title t}}{\colortbl;}{\stylesheet{Normal;}}{\header h}a", "a"),
         (r"a{\*\new b\}{c{d}}\\}e{\* \new f}", "ae"),
         (r"{\upr{?}{\*\ud{\u1103?}}}", "я"),
-        (r"{\pntext\f2\'b7\tab}{\f2 abp\u-3913?}{\f4 J\'21}", "•\tαβπ•☺\uf021"),
+        (r"{\pntext\f2\'b7\tab}{\f2 abp\u-3913?}{\f4 J\'33}", "•\tαβπ•☺\uf033"),
     ],
 )
 def test_native_rtf_gives_the_text_that_is_seen(body, text):
