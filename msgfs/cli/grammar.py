@@ -5,9 +5,11 @@ from typing import Any, NoReturn
 
 from msgfs import __version__
 from msgfs.cli import (
+    browse,
     check,
     convert,
     decode,
+    desktop,
     diff,
     encode,
     find,
@@ -16,6 +18,7 @@ from msgfs.cli import (
     pack,
     patch,
     redact,
+    show,
     undo,
     unmount,
     unpack,
@@ -38,6 +41,8 @@ def _print_manual(_: argparse.Namespace) -> None:
 
 #: The commands, in the order of the help.
 COMMANDS: dict[str, Command] = {
+    "show": show.COMMAND,
+    "open": browse.COMMAND,
     "mount": mount.COMMAND,
     "unmount": unmount.COMMAND,
     "undo": undo.COMMAND,
@@ -51,6 +56,7 @@ COMMANDS: dict[str, Command] = {
     "diff": diff.COMMAND,
     "decode": decode.COMMAND,
     "encode": encode.COMMAND,
+    "desktop": desktop.COMMAND,
     "completion": Command(
         "print the completion script for a shell",
         (argument("shell", choices=("bash", "zsh", "fish")),),
@@ -89,7 +95,8 @@ def parser(actions: list[argparse.Action] | None = None) -> argparse.ArgumentPar
     top = _Parser(
         prog="msgfs",
         description="Outlook .msg files and Exchange offline address books as directories.",
-        epilog="examples:\n  msgfs mount archive/ mnt\n  grep -r budget mnt\n"
+        epilog="examples:\n  msgfs show report.msg\n  msgfs mount archive/ mnt\n"
+        "  grep -r budget mnt\n"
         '  echo "New subject" > mnt/report.msg/properties/PidTagSubject\n  msgfs unmount mnt',
         formatter_class=plain,
     )

@@ -30,6 +30,10 @@ class Format(NamedTuple):
                 from msgfs.export.eml import generate
             case "message.json":
                 from msgfs.export.json_message import generate
+            case "message.txt":
+                from msgfs.export.readable.text import generate
+            case "message.html":
+                from msgfs.export.readable.page import generate
             case "event.ics":
                 from msgfs.export.event import generate
             case "task.ics":
@@ -42,6 +46,8 @@ class Format(NamedTuple):
 FORMATS = (
     Format("message.eml"),
     Format("message.json"),
+    Format("message.txt"),
+    Format("message.html"),
     Format("event.ics", kinds.is_event),
     Format("task.ics", kinds.is_task),
     Format("contact.vcf", kinds.is_contact),

@@ -25,6 +25,14 @@ def open_message(
     return from_snapshot(Snapshot(path), codepage, unlock)
 
 
+def message_from_bytes(
+    data: bytes, *, codepage: int | None = None, unlock: bool = False
+) -> Message:
+    """Open the content of a .msg or .oft file, as `open_message` opens a path."""
+    codepages.check(codepage)
+    return from_bytes(bytes(memoryview(data)), codepage, unlock)
+
+
 def new_message() -> Message:
     """Return an empty draft, which `save_as` makes a file of."""
     root = standalone.empty_root()

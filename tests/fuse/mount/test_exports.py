@@ -25,7 +25,9 @@ def test_exports_answer_to_their_name_and_are_listed_on_request(mount, folder):
             "meeting": "event.ics",
             "task": "task.ics",
         }.items()
-        for name in sorted((own, "message.eml", "message.json", "message.msg"))
+        for name in sorted(
+            [own, *(f"message.{end}" for end in ("eml", "html", "json", "msg", "txt"))]
+        )
     ]
     for path in listed.glob("*/.export/*"):
         data = (hidden / path.relative_to(listed)).read_bytes()
