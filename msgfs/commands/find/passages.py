@@ -5,6 +5,7 @@ from html import unescape
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from msgfs.contents.extraction import suffix
 from msgfs.contents.parts import Body, Place, Unread
 from msgfs.contents.walk import Contents, File, Part
 from msgfs.documents.obstacles import Obstacle, described
@@ -110,7 +111,7 @@ class Passages:
                 names = [file.name, file.attachment.name if file.attachment else ""]
                 names.append(file.name.rpartition("/")[2])  # A ZIP may have folders.
                 if file.inner and (subject := file.inner.message.subject.strip()):
-                    names += subject, f"{subject}.msg"
+                    names += subject, subject + suffix(file.name)
                 part = _part(file.place[:-1], "attachment")
                 yield from (Passage(part, name.strip()) for name in dict.fromkeys(names) if name)
 

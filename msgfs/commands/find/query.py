@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from msgfs.commands.find import patterns, periods, query_language
+from msgfs.commands.find import patterns, query_language
 from msgfs.commands.find.candidate import Candidate, Condition
 from msgfs.commands.find.conditions import AllOf, AnyOf, Has
 from msgfs.commands.find.patterns import Pattern
 from msgfs.commands.report import reason_of
 from msgfs.commands.sources import source_at
 from msgfs.errors import InvalidValueError, MsgfsError
-from msgfs.mapi import meanings, text, types
+from msgfs.mapi import meanings, text, times, types
 from msgfs.mapi.tags import item_type, make_tag
 from msgfs.mime import charsets, fields
 from msgfs.msg import naming
@@ -138,8 +138,8 @@ def _is_of_class(pattern: Pattern, candidate: Candidate) -> bool:
 
 def _date_conditions(query: Query) -> Iterator[Condition]:
     if query.since or query.until:
-        start = max((periods.parse(each).start for each in query.since), default=0)
-        stop = min((periods.parse(each).stop for each in query.until), default=1 << 64)
+        start = max((times.parse_period(each).start for each in query.since), default=0)
+        stop = min((times.parse_period(each).stop for each in query.until), default=1 << 64)
         if start >= stop:
             raise InvalidValueError("--since is later than --until, so nothing could match")
         yield partial(_is_dated, range(start, stop))
@@ -189,7 +189,7 @@ def _has_property(name: str, wanted: str, pattern: Pattern, candidate: Candidate
 def _typed_test(name: str, tag: int, wanted: str) -> Callable[[Any], bool]:
     """A time matches within the day, minute or second that was typed."""
     if item_type(tag) == types.TIME:
-        return periods.parse(wanted).__contains__
+        return times.parse_period(wanted).__contains__
     try:
         value = text.parse_scalar(item_type(tag), wanted)
     except InvalidValueError:
