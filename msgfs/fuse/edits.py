@@ -166,9 +166,10 @@ class Edits:
         The wait is outside the source's queue, so readers go on. pyfuse3 does not pass on the
         kernel's interrupts, so /proc has to tell whether the waiter got a signal.
         """
+        may_wait = waiter is not None and bool(place.real) and place.inner is not None
 
         def attempt() -> list[T]:
-            return [] if waiter is not None and lock.is_taken(place.real) else [work()]
+            return [] if may_wait and lock.is_taken(place.real) else [work()]
 
         start = trio.current_time()
         while not (done := await self._scheduler.run_in_thread(place, attempt)):

@@ -11,6 +11,7 @@ import random
 import re
 import tempfile
 from contextlib import suppress
+from itertools import count
 
 import pytest
 
@@ -37,6 +38,7 @@ WORD = re.compile(rb"word\d+x")
 class BareRules:
     def __init__(self, source, chance, state):
         self.source, self.chance, self.state = source, chance, state
+        self.new_processes = count(1 << 23)  # No process has such an id.
         self.kill()
 
     def kill(self):
@@ -57,12 +59,13 @@ class BareRules:
 
     def replace(self, path, kind):
         """Clear a name and make a symlink or a directory there, as tar does."""
+        tar = next(self.new_processes)
         with suppress(MsgfsError, OSError):
-            self.requests.unlink(path)
+            self.requests.unlink(path, tar)
             if kind == "symlink":
-                self.requests.symlink(path, "target")
+                self.requests.symlink(path, "target", tar)
             else:
-                self.requests.mkdir(path)
+                self.requests.mkdir(path, tar)
 
     def copy(self, old, new):
         """Copy a directory's files in any order, each over the default that it has cleared."""

@@ -21,6 +21,8 @@ PAUSE_SECONDS = 10.0
 _RUN_SECONDS = 3.0
 #: Each version that is held can take a descriptor, and the disk space of the source.
 _HELD_VERSIONS = 8
+#: Each step holds the content that it wrote. A real recipient or record has fewer files.
+_COPIED_FILES = 256
 
 
 class StepKind(Enum):
@@ -131,7 +133,8 @@ class RecentSteps:
         if len(held) <= _HELD_VERSIONS:
             return
         first, second = ([s for s, at in self._before.items() if at is old] for old in held[:2])
-        if first[0].kind is StepKind.MKDIR and all(first[0].place.holds(s.place) for s in second):
+        is_copy = first[0].kind is StepKind.MKDIR and len(first) < _COPIED_FILES
+        if is_copy and all(step.place.parent == first[0].place for step in second):
             # The copy of a directory may be taken back whole, so it keeps its first version.
             self._before.update(dict.fromkeys(second, held[0]))
         else:
