@@ -38,6 +38,8 @@ class MessageFile:
         #: For a message made from another format: what was lost, and what was guessed.
         self.import_damage: list[str] = []
         self.import_notes: list[str] = []
+        #: Why it may not be what its mailbox last held. That is shown as damage, but stops no copy.
+        self.import_doubts: list[str] = []
         #: The property ids that were in use before the table of names first grew.
         self.used_ids: set[int] | None = None
         #: The code page that each embedded message has from those around it, until the next edit.
