@@ -125,7 +125,7 @@ class Bench:
 
         work, files = "subject and `body.txt`", ["properties/PidTagSubject", "body.txt"]
         # A side takes a tenth of a second, so a moment's noise would decide over few pairs.
-        yield from self.per_message(work, files, "python-oxmsg", by_oxmsg, "2.5", pairs=31)
+        yield from self.per_message(work, files, "python-oxmsg", by_oxmsg, "1.8", pairs=31)
         yield from self.per_message(work, files, "extract-msg", by_extract_msg, "5")
 
     def html(self):

@@ -149,7 +149,7 @@ def test_notmuch_sees_every_message_and_one_that_is_added(mount, source, tmp_pat
 
 def test_mutt_sees_every_message(mount, source, tmp_path):
     point, seen = mount(source, "as=maildir"), tmp_path / "seen"
-    keys = f"<tag-pattern>~A<enter><tag-prefix><pipe-message>grep ^Subject >>{seen}<enter><exit>"
+    keys = f"<tag-pattern>~A<enter><tag-prefix><pipe-message>grep Subject: >>{seen}<enter><exit>"
     (rc := tmp_path / "muttrc").write_text(
         f"set pipe_split=yes wait_key=no sleep_time=0 folder={tmp_path}\npush '{keys}'\n"
     )

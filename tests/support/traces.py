@@ -17,7 +17,7 @@ _RTF_STREAM = messages.stream(messages.RTF)
 def redact(source, *texts, new=None, **options):
     """Give the result for a storage or the bytes of a file, and the bytes that it would write."""
     data = source if isinstance(source, bytes) else messages.to_bytes(source)
-    result = job.redacted(data, job.Request(terms.checked(texts, new), **options))
+    result = job.redacted(data, job.RedactRequest(terms.checked(texts, new), **options))
     return result, b"".join(result.message.file.generate())
 
 
