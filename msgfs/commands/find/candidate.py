@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from msgfs.commands.find.passages import GROUPS, Gap, Passage, Passages
@@ -10,6 +10,7 @@ from msgfs.commands.sources import Source
 from msgfs.contents.walk import Contents
 from msgfs.documents.obstacles import described
 from msgfs.errors import AccessError, FormatError
+from msgfs.folding import fold
 from msgfs.lazy import lazy
 from msgfs.msg import envelope, message_file
 from msgfs.msg.message import Message
@@ -32,6 +33,8 @@ class SearchedFile:
         self.top = Candidate(self, self._open, record)
         #: The gaps that conditions have met, in their order.
         self.gaps: dict[Gap, None] = {}
+        #: A query of many words folds each text only once.
+        self.fold = cache(fold)
 
     @lazy
     def data(self) -> Blob:

@@ -39,7 +39,8 @@ class Has:
         return candidate.with_inner() if self.scope in _INHERITED else iter([candidate])
 
     def _holds_itself(self, candidate: Candidate) -> bool:
-        return any(self.pattern.is_in(text) for _, text in candidate.passages(*SCOPES[self.scope]))
+        passages = candidate.passages(*SCOPES[self.scope])
+        return any(self.pattern.is_in(text, candidate.file.fold) for _, text in passages)
 
 
 class AllOf:

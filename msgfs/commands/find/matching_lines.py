@@ -48,7 +48,7 @@ def lines_of(condition: Condition, matches: Iterable[Candidate]) -> list[Matchin
 
 def _lines(pattern: Pattern, text: str) -> Iterator[tuple[str, list[Span]]]:
     seen: set[int] = set()
-    for shown, folded in pattern.readings(text):
+    for shown, folded in pattern.readings(text, fold):
         if not (spans := list(pattern.spans(folded))):
             continue
         lines, folded_lines = shown.split("\n"), folded.split("\n")

@@ -10,6 +10,7 @@ from msgfs.contents.parts import Body, Place, Unread
 from msgfs.contents.walk import Contents, File, Part
 from msgfs.documents.obstacles import Obstacle, described
 from msgfs.errors import MsgfsError
+from msgfs.export.readable import outline
 from msgfs.html import markup, pages
 from msgfs.lazy import lazy
 from msgfs.msg import envelope, transport
@@ -73,15 +74,11 @@ class Passages:
         yield Passage(self._prefix + "header", transport.stored_text(self._message))
 
     def summary(self) -> Group:
-        for _, name, text in self.contents.fields(self._resolve):
+        """The values that `msgfs show` prints above the body, with a line for each recipient."""
+        for name, text in outline.fields(self._message, self._resolve):
             if name in ("To", "Cc", "Bcc"):
                 text = text.replace(">; ", ">\n")
-            if (name, text) != ("Class", "IPM.Note"):  # Else "note" would find all mail.
-                yield Passage(self._prefix + name.lower(), text)
-        for person in envelope.reply_to(self._message):
-            yield Passage(self._prefix + "reply-to", str(person))
-        for category in self._message.value("PidNameKeywords") or ():
-            yield Passage(self._prefix + "categories", category)
+            yield Passage(self._prefix + name.lower(), text)
 
     def body(self) -> Group:
         return _bodies(self._body)

@@ -6,13 +6,15 @@ import unicodedata
 import warnings
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from msgfs.errors import InvalidValueError
 from msgfs.folding import fold
 from msgfs.mime import address_lists
 
 Span = tuple[int, int]
+#: `fold`, or a form of it that remembers its results.
+Fold = Callable[..., str]
 
 WORD = re.compile(r"\w+")
 _QUOTING = re.compile(r"^(?:[ \t]*+>)+", re.MULTILINE)
@@ -34,10 +36,10 @@ class Pattern(ABC):
     def spans(self, folded: str) -> Iterator[Span]:
         """Yield the start and the end of each match, in order."""
 
-    def is_in(self, text: str) -> bool:
-        return any(next(self.spans(folded), None) for _, folded in self.readings(text))
+    def is_in(self, text: str, fold: Fold = fold) -> bool:
+        return any(next(self.spans(folded), None) for _, folded in self.readings(text, fold))
 
-    def readings(self, text: str) -> Iterator[tuple[str, str]]:
+    def readings(self, text: str, fold: Fold) -> Iterator[tuple[str, str]]:
         """Yield each form of a text in which there may be a match, as it is shown and folded.
 
         The second form lacks what mail programs put into a phrase: `> ` and the targets of links.
@@ -68,7 +70,7 @@ class Expression(Pattern):
 class TypedExpression(Expression):
     """A user's regular expression, which sees the text as it is, and then with plain quotes."""
 
-    def readings(self, text: str) -> Iterator[tuple[str, str]]:
+    def readings(self, text: str, fold: Fold) -> Iterator[tuple[str, str]]:
         yield text, (composed := unicodedata.normalize("NFC", text))
         if (folded := fold(text, keep_case=True)) != composed:
             yield text, folded

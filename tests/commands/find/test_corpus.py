@@ -9,8 +9,11 @@ from pathlib import Path
 
 import pytest
 
+import msgfs
 from msgfs.cfb.reader import is_compound_file
 from msgfs.cli.main import main
+from msgfs.contents.walk import Contents, File
+from tests.documents.test_corpus import other_reading
 from tests.support.mounting import Mounts
 
 
@@ -63,10 +66,10 @@ def shown(fuse_device, archive, tmp_path_factory):
 
 
 QUERIES = {
-    "--text attachment": lambda m: "attachment" in m.text.lower(),
+    "--text attached": lambda m: "attached" in m.text.lower(),
     "--text 日本語": lambda m: "日本語" in m.text,
     "--text Test --case-sensitive": lambda m: "Test" in m.text,
-    r"--text https?://\S+\.com --regex": lambda m: re.search(r"(?i)https?://\S+\.com", m.text),
+    r"--text \bthank\w+ --regex": lambda m: re.search(r"(?i)\bthank\w+", m.text),
     "--from xmailuser": lambda m: "xmailuser" in m.field("From", "Sender"),
     "--to example.com": lambda m: "example.com" in m.field("To", "Cc", "Bcc"),
     "--subject test --text the": lambda m: (
@@ -86,3 +89,30 @@ def test_find_agrees_with_a_plain_search_of_the_mount(archive, shown, capsys, qu
     assert 0 < len(expected) < len(shown)
     main(["find", str(archive), *query.split()])
     assert list(map(Path, capsys.readouterr().out.splitlines())) == expected
+
+
+#: What `msgfs show` prints of its own: headings, notes, labels and sizes.
+FRAME = re.compile(r"^---- .* ----$|^Note: .*|^[A-Z][\w -]*: |\((message|[\d,]+ bytes?)\)$", re.M)
+
+
+def has_each_word(find, path, text, *options):
+    query = " ".join(f'"{word}"' for word in set(re.findall(r"\w+", text)))
+    return not query or find.run(path, "--query", query, *options)[1] == f"{path}\n"
+
+
+def test_each_word_that_show_prints_is_found(archive, find, capsys):
+    for path in archive.iterdir():
+        main(["show", str(path)])
+        assert has_each_word(find, path, FRAME.sub("", capsys.readouterr().out)), path
+
+
+def test_each_word_that_another_program_reads_in_an_attachment_is_found(archive, find, tmp_path):
+    read = 0
+    for path in archive.iterdir():
+        for part in Contents(msgfs.open_message(path), open_archives=True).walk():
+            ending = Path(part.name).suffix.lower() if isinstance(part, File) else ""
+            if ending in (".pdf", ".doc", ".docx"):
+                text = other_reading(ending, part.data[:], tmp_path / "file")
+                read += bool(text)
+                assert has_each_word(find, path, text, "--in-attachments"), (path, part.name)
+    assert read >= 10

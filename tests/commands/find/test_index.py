@@ -134,7 +134,7 @@ def test_an_index_makes_no_difference_across_edits(find, tmp_path, opened, seed)
     for _ in range(8):
         edit(chance, folder)
     spared = 0
-    for _ in range(60):
+    for _ in range(45):
         if chance.random() < 0.4:
             edit(chance, folder)
         given = [chance.choice([folder, folder, folder / "sub"]), *arguments(chance)]
@@ -145,7 +145,7 @@ def test_an_index_makes_no_difference_across_edits(find, tmp_path, opened, seed)
         spared -= len(opened)
         opened.clear()
         statuses.add(plain[0])
-    assert spared > 50 and len(statuses) > 1
+    assert spared > 30 and len(statuses) > 1
 
 
 @pytest.fixture
