@@ -232,6 +232,8 @@ _PARSERS: dict[int, Callable[[str], Scalar]] = {
     types.TIME: parse_time,
     types.GUID: _parse_guid,
 }
+#: The start of a date such as 01/02/2024, whose first two numbers differ and may both be months.
+_DAY_OR_MONTH_FIRST = r"0?([1-9]|1[0-2])[-/.](?!0?\1[-/.])0?([1-9]|1[0-2])[-/.]\d"
 #: How an unfinished line may start, in lower case.
 _STARTS = {
     **dict.fromkeys(types.INTEGER_BITS, r"[+-]?[0-9]*|0x[0-9a-f]*"),
@@ -241,5 +243,5 @@ _STARTS = {
     ),
     types.CURRENCY: r"[+-]?[0-9.]*",
     types.GUID: r"\{?[0-9a-f-]*\}?",
-    types.TIME: r"(?!\d\d?[-/.]\d)(\d|fi?|[adjmnostw][aceouph]|.$|$).*",
+    types.TIME: rf"(?!{_DAY_OR_MONTH_FIRST})(\d|fi?|[adjmnostw][aceouph]|.$|$).*",
 }

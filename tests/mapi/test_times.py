@@ -95,3 +95,10 @@ def test_a_place_gives_what_the_zone_database_does(utc, place):
     typed = f"{local:%d %B %Y at %I:%M:%S %p} {local.strftime('%z') if is_twice else place}"
     assert times.parse_time(typed) == types.to_ticks(utc)
     assert times.parse_day(typed) == times.parse_time(f"{local:%Y-%m-%d}")
+
+
+@pytest.mark.parametrize("typed", [b"13/05/2024 15:00", b"07-16-2024", b"5.05.2024"])
+def test_a_date_with_one_reading_may_come_in_several_writes(typed):
+    for length in range(len(typed)):
+        text.vet(types.TIME, typed[:length])
+    assert times.format_time(text.parse(types.TIME, typed)).startswith("2024-0")

@@ -129,3 +129,13 @@ def test_outlooks_contacts_keep_nothing_old(shared, name):
     texts = [value for value in map(real.value, real) if isinstance(value, str)]
     assert not [text for text in texts if any(each in text for each in old)]
     assert "Newtown" in real["PidTagPostalAddress"] and not e.all_contradictions(real)
+
+
+@pytest.mark.parametrize("order", [list, sorted])
+@pytest.mark.parametrize("name", ["msgreader/contactUnicode.msg", "poi/msgClassContact.msg"])
+def test_a_contact_that_is_copied_value_by_value_stays_the_same(shared, name, order):
+    real, copy = msgfs.open_message(shared / "corpus" / name), e.built("IPM.Contact")
+    copy.is_unlocked = True
+    names = [each for each in order(real) if each.startswith("Pid")]
+    copy.update({each: real[each] for each in names})
+    assert [each for each in names if copy.get(each) != real[each]] == []

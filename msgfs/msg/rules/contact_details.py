@@ -90,6 +90,8 @@ def _of_day(
     old, theirs = contact.value(name), contact.value(other)
     if theirs is None or _are_other_days(old, theirs):
         return
+    if old is None and not _are_other_days(value, theirs):
+        return
     if value is None or not is_date(value):
         yield Change(contact, other, value)
     elif name == local:

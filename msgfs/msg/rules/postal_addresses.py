@@ -80,7 +80,8 @@ def _of_choice(contact: StoredBag, number: int) -> Iterator[Change]:
         sources = (chosen.whole, *chosen.parts, chosen.country_code) if chosen else ("",) * 8
         targets = (MAILING.whole, *MAILING.parts, MAILING.country_code)
         for source, target in zip(sources, targets, strict=True):
-            yield Change(contact, target, contact.value(source))
+            if CHOICE in contact or source in contact:
+                yield Change(contact, target, contact.value(source))
 
 
 def _twin(contact: StoredBag, address: PostalAddress) -> PostalAddress | None:
@@ -94,8 +95,13 @@ def _twin(contact: StoredBag, address: PostalAddress) -> PostalAddress | None:
 def _of_part(
     contact: StoredBag, edited: PostalAddress, number: int, text: str | None
 ) -> Iterator[Change]:
-    old = edited.read(contact)[number]
-    for address in filter(None, (edited, _twin(contact, edited))):
+    old, twin = edited.read(contact)[number], _twin(contact, edited)
+    is_copied = not old and any(
+        each and each.read(contact)[number] == text for each in (MAILING, twin)
+    )
+    if is_copied and number == _COUNTRY:  # The whole address has done without it so far.
+        return
+    for address in filter(None, (edited, twin)):
         parts = address.read(contact)
         if parts[number] != old:
             continue
@@ -132,8 +138,9 @@ def _with_part(whole: str, parts: list[str], number: int, new: str) -> str:
         return (
             head + max(gaps, key=lambda gap: "\n" in gap) + tail if head and tail else head + tail
         )
-    is_set_apart = (parts[number] and number != _COUNTRY) or (whole.strip() and not spans)
-    if not new or is_set_apart or _spans(whole, [new]):
+    # Outlook leaves the user's own country out, so a new one is added even in place of another.
+    is_set_apart = (parts[number] and number != _COUNTRY) or not _is_all_of(whole, spans)
+    if not new or is_set_apart:
         return whole
     order = _order(whole, parts)
     separator = ", " if "\n" not in whole and "," in whole else "\r\n"
@@ -141,6 +148,12 @@ def _with_part(whole: str, parts: list[str], number: int, new: str) -> str:
     if not ends:
         return separator.join(filter(None, (new, whole)))
     return whole[: max(ends)] + separator + new + whole[max(ends) :]
+
+
+def _is_all_of(whole: str, spans: dict[int, tuple[int, int]]) -> bool:
+    """Whether a whole address has no letter or digit outside its parts."""
+    in_parts = "".join(whole[start:end] for start, end in spans.values())
+    return sum(map(str.isalnum, whole)) == sum(map(str.isalnum, in_parts))
 
 
 def _order(whole: str, parts: list[str]) -> list[int]:
