@@ -132,6 +132,9 @@ def check(data: bytes) -> None:
             elif name == "message.json":
                 assert json.loads(content)["subject"] == message.subject
                 continue
+            elif name in ("message.txt", "message.html"):
+                assert name == "message.html" or "\x1b" not in content.decode()
+                continue
             else:
                 lines = content.split(b"\r\n")
                 assert all(len(line) <= 75 for line in lines)
