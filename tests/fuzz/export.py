@@ -55,7 +55,7 @@ def _texts(data):
     for name in ("TransportMessageHeaders", "Subject", "SenderName", "SenderEmailAddress", "Body"):
         message[f"PidTag{name}"] = text
     message["PidLidTimeZoneDescription"] = message["PidTagInternetReferences"] = text
-    message.add_recipient(text, text)
+    message.add_recipient(name=text).set_value("PidTagEmailAddress", text)
     message.add_attachment(f"a{text}", b"a")["PidTagAttachContentId"] = text
     return message
 
