@@ -2,8 +2,11 @@
 
 import os
 import unicodedata
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 
+from msgfs.commands.portable_names import Abilities
+from msgfs.export.maildir import FolderPath
 from msgfs.filenames import NAME_MAX
 
 
@@ -27,6 +30,26 @@ def distinct(wanted: Sequence[tuple[str, str]], longest: int = NAME_MAX) -> list
             last_numbers[key] = last_numbers.get(key, 1) + 1
             names[index] = claim(stem, f" ({last_numbers[key]}){extension}")
     return names
+
+
+def of_folders(
+    folders: Iterable[FolderPath], name_for: Callable[[str], str], longest: int = NAME_MAX
+) -> dict[FolderPath, FolderPath]:
+    """The names that lead to each folder's target. A folder comes after the one that it is in."""
+    children: dict[FolderPath, list[FolderPath]] = defaultdict(list)
+    ordered = list(folders)
+    for folder in filter(None, ordered):
+        children[folder[:-1]].append(folder)
+    paths: dict[FolderPath, FolderPath] = {(): ()}
+    for folder in ordered:
+        given = distinct([(name_for(child[-1]), "") for child in children[folder]], longest)
+        paths.update(zip(children[folder], ((*paths[folder], name) for name in given), strict=True))
+    return paths
+
+
+def portable(name: str) -> str:
+    """The nearest name that exFAT and NTFS can store."""
+    return Abilities(any_name=False, letter_case=True, symlinks=False).names_for([name])[name]
 
 
 def _folded(name: str) -> str:

@@ -5,7 +5,8 @@ may be someone's work, and only `--force` replaces it.
 
 To spare a later run the converting, each target gets a stamp in an extended attribute. It is a
 checksum of the source's status, the options, and the target's own size and time, followed by the
-notes that the user was given. Where it is absent or no longer fits, the bytes are compared.
+notes that the user was given and the version of msgfs. Where it is absent or no longer fits, the
+bytes are compared.
 """
 
 import json
@@ -16,6 +17,7 @@ from contextlib import suppress
 from hashlib import blake2s
 from typing import BinaryIO, NamedTuple
 
+from msgfs import __version__
 from msgfs.commands.convert.jobs import ConversionResult, Input, Request, Status
 from msgfs.errors import ExistsError
 from msgfs.storage import replace
@@ -52,22 +54,36 @@ def origin(request: Request, inputs: Iterable[Input]) -> bytes:
     return digest.digest()
 
 
-def recall(path: str, made_from: bytes) -> list[ConversionResult] | None:
-    """The results to repeat, if the stamp shows that the target is done."""
-    if not _HAS_ATTRIBUTES:
+def recall(path: str, made_from: bytes, *, force: bool) -> list[ConversionResult] | None:
+    """The results to repeat, if the stamp shows that the target is done.
+
+    With `force`, what another version has written is not done.
+    """
+    checksum, _, record = _stamp_of(path).partition(b" ")
+    if not record or checksum != _checksum(made_from, os.lstat(path), record):
         return None
-    try:
-        stored, status = os.getxattr(path, _ATTRIBUTE, follow_symlinks=False), os.lstat(path)
-    except OSError:
+    count, unusual, *version = json.loads(record)
+    is_outdated = version != [__version__]
+    if is_outdated and force:
         return None
-    checksum, _, record = stored.partition(b" ")
-    if checksum != _checksum(made_from, status, record):
-        return None
-    count, unusual = json.loads(record)
-    results = [_PLAIN.repeated()] * count
+    results = [_PLAIN.repeated()._replace(is_outdated=is_outdated)] * count
     for index, word, notes in unusual:
         results[index] = ConversionResult(Status(word), tuple(notes)).repeated()
     return results
+
+
+def stamped_version(path: str) -> str | None:
+    """The version that wrote a target: "" if its stamp names none, and None without a stamp."""
+    with suppress(ValueError, TypeError):
+        return "".join(json.loads(_stamp_of(path).partition(b" ")[2])[2:])
+    return None
+
+
+def _stamp_of(path: str) -> bytes:
+    with suppress(OSError):
+        if _HAS_ATTRIBUTES:
+            return os.getxattr(path, _ATTRIBUTE, follow_symlinks=False)
+    return b""
 
 
 def put(path: str, content: TargetContent, stamp: Stamp | None, *, force: bool) -> bool:
@@ -90,7 +106,7 @@ def start_put(
     """Do `put` up to the wait for the disk, and give the function that does the rest."""
     if os.path.lexists(path):
         return lambda: put(path, content, stamp, force=force)
-    os.makedirs(os.path.dirname(path), exist_ok=True)
+    _make_folder(path)
     staged = replace.Staged(path, _writer(content, stamp), content.verify, sync_later=True)
 
     def finish() -> bool:
@@ -103,9 +119,14 @@ def start_put(
 
 
 def write(path: str, content: TargetContent, stamp: Stamp | None, *, overwrite: bool) -> None:
-    os.makedirs(os.path.dirname(path), exist_ok=True)
+    _make_folder(path)
     step = _writer(content, stamp)
     replace.create(path, step, content.verify, overwrite=overwrite, sync_name=False)
+
+
+def _make_folder(path: str) -> None:
+    if not os.path.isdir(folder := os.path.dirname(path)):
+        os.makedirs(folder, exist_ok=True)
 
 
 def _writer(content: TargetContent, stamp: Stamp | None) -> replace.Step:
@@ -114,8 +135,7 @@ def _writer(content: TargetContent, stamp: Stamp | None) -> replace.Step:
         out.flush()
         if content.time is not None:
             os.utime(out.fileno(), (content.time, content.time))
-        if stamp:
-            _store(stamp, out.fileno())
+        stamp_file(out.fileno(), stamp)
 
     return step
 
@@ -141,15 +161,15 @@ def settle(folder: str) -> None:
         replace.sync_folder(folder)
 
 
-def _store(stamp: Stamp, fd: int) -> None:
-    if not _HAS_ATTRIBUTES or not all(result.is_final for result in stamp.results):
+def stamp_file(fd: int, stamp: Stamp | None) -> None:
+    if not (stamp and _HAS_ATTRIBUTES and all(result.is_final for result in stamp.results)):
         return
     unusual = [
         (index, result.status.value, result.notes)
         for index, result in enumerate(stamp.results)
         if result.repeated() != _PLAIN.repeated()
     ]
-    record = json.dumps([len(stamp.results), unusual]).encode()
+    record = json.dumps([len(stamp.results), unusual, __version__]).encode()
     with suppress(OSError):  # The filesystem has no such attributes, or none so large.
         os.setxattr(fd, _ATTRIBUTE, _checksum(stamp.origin, os.fstat(fd), record) + b" " + record)
 

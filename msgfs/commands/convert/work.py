@@ -1,10 +1,8 @@
 """Converting one input to its target. This runs in the workers."""
 
 import os
-from collections.abc import Iterable
-from itertools import chain
 
-from msgfs.commands.convert import maildir, targets
+from msgfs.commands.convert import earlier, maildir, mbox_file, targets
 from msgfs.commands.convert.jobs import (
     ConversionJob,
     ConversionResult,
@@ -19,14 +17,15 @@ from msgfs.commands.runner.batches import Started
 from msgfs.contents import inspection
 from msgfs.export import formats as exports
 from msgfs.export import unix_mail
-from msgfs.mime import mbox
-from msgfs.msg import envelope, mail_state
+from msgfs.msg import mail_state
+from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message
 from msgfs.sources import formats, settings
 from msgfs.storage.blob import chunks
 from msgfs.view.item import Options
 
-MAILBOXES = ("mbox", "maildir")
+#: The export that a mailbox holds.
+_EXPORTS = {"mbox": "eml", "maildir": "eml"}
 _PARTLY_CONVERTED = "it is damaged, and only what could be read was converted"
 #: A job that waits for the disk with others holds its message in memory, if it is no larger.
 _LARGEST_WAITING = 1 << 20
@@ -35,19 +34,28 @@ _ONLY_FOR = {"ics": "an appointment, a meeting or a task", "vcf": "a contact or 
 _Work = ConversionResult | Started[ConversionResult]
 
 
+def preload(request: Request) -> None:
+    """Import what nearly every archive needs, once, rather than in each forked worker."""
+    if _EXPORTS.get(request.format, request.format) == "eml":
+        from msgfs.export import eml, event, rtf_page  # noqa: F401
+
+
 def convert(request: Request, job: ConversionJob) -> _Work:
     """Do one job. Whatever goes wrong with it is in the result, and ends no other job."""
     member = job.input.source.member
     try:
         origin = targets.origin(request, [job.input])
         for path in job.candidates or [job.target]:
-            if recalled := targets.recall(path, origin):
+            if recalled := targets.recall(path, origin, force=request.force or job.is_part):
                 return recalled[0]
         options = settings.view_options(request.settings)
         if member.format == formats.BOOK:
             return _from_book(request, job, options)
         message = _open(job.input, options, wants_mail=request.format == "msg")
-        result = _from_message(request, job, message, options, origin)
+        if request.format == "msg" and member.format == formats.MSG:
+            result = _copy(request, job, message, origin)
+        else:
+            result = _from_message(request, job, message, options, origin)
         size = member.entry.size if member.parent else os.path.getsize(member.reference.path)
         is_large = size >= _LARGEST_WAITING
         return result.finish() if is_large and isinstance(result, Started) else result
@@ -71,49 +79,63 @@ def _open(given: Input, options: Options, *, wants_mail: bool) -> Message:
 def _from_message(
     request: Request, job: ConversionJob, message: Message, options: Options, origin: bytes
 ) -> _Work:
+    if request.format == "attachments":
+        from msgfs.commands.convert import attachments
+
+        return attachments.save(request, job, message)
+    notes: list[str] = []
     if request.format == "msg":
         content = TargetContent(message.file.generate, message.file.verify)
-        return _put(request, job, content, Stamp(origin, [_result_for(message, "msg")]))
-    form = exports.for_extension(message, "eml" if request.format in MAILBOXES else request.format)
-    if form is None:
-        return skipped(
-            f"not {_ONLY_FOR[request.format]}, so it cannot be converted to {request.format}"
-        )
+    elif request.format == "pdf":
+        from msgfs.export.readable import pdf
 
-    def exported() -> Iterable[bytes]:
-        return form.generate(message, options.resolve)
-
-    result = _result_for(message, request.format)
-    if request.format not in MAILBOXES:
-        return _put(request, job, TargetContent(exported), Stamp(origin, [result]))
-    date = unix_mail.unix_time(message)
+        data, notes = pdf.render(message, options.resolve)
+        content = TargetContent(lambda: [data])
+    elif form := exports.for_extension(message, _EXPORTS.get(request.format, request.format)):
+        content = TargetContent(lambda: form.generate(message, options.resolve))
+    else:
+        wanted = _ONLY_FOR[request.format]
+        return skipped(f"not {wanted}, so it cannot be converted to {request.format}")
+    stamp = Stamp(origin, [_result_for(message, request.format, notes)])
+    eml = content.generate
+    if request.format == "maildir":
+        time = unix_mail.unix_time(message)
+        content = TargetContent(lambda: unix_mail.with_unix_lines(eml()), time=time)
+        return maildir.deliver(job, message, content, stamp, force=request.force)
     if request.format == "mbox":
-        sender = envelope.author(message, options.resolve)[0].smtp
-        fields = [mail_state.to_fields(mail_state.of(message))]
-        part = TargetContent(
-            lambda: mbox.entry(chain(fields, unix_mail.with_unix_lines(exported())), sender, date)
-        )
-        return _put(request._replace(force=True), job, part, Stamp(origin, [result]))
-    name = maildir.base_name(job, message)
-    if job.candidates and not any(name in path for path in job.candidates):
-        note = f"another message from a file of this name stays in {job.candidates[0]}"
-        result = result._replace(notes=(*result.notes, note))
-    content = TargetContent(lambda: unix_mail.with_unix_lines(exported()), time=date)
-    is_new = maildir.deliver(job, message, content, Stamp(origin, [result]), force=request.force)
-    return result if is_new else result.repeated()
+        content = mbox_file.entry(message, eml, options.resolve)
+    may_be_outdated = request.format in ("eml", "msg") and not request.force
+    if may_be_outdated and earlier.is_outdated(job.target, content):
+        return stamp.results[0].outdated()
+    return _put(request, job, content, stamp)
 
 
-def _result_for(message: Message, extension: str) -> ConversionResult:
+def _result_for(message: Message, form: str, notes: list[str]) -> ConversionResult:
     """What there is to say of a message, if its export can be written."""
     if message.file.damage:
         return ConversionResult(Status.PARTIAL, (f"{_PARTLY_CONVERTED}: {message.file.damage[0]}",))
-    messages = (bag for bag in message.descendants() if isinstance(bag, Message))
-    notes = [problem for each in messages for problem in inspection.problems(each)]
-    if extension == "vcf":
+    notes = [*message.file.import_notes, *notes]
+    if form in ("txt", "html"):
+        from msgfs.export.readable import outline
+
+        notes += outline.notes(message)
+    elif form != "pdf":
+        messages = (bag for bag in message.descendants() if isinstance(bag, Message))
+        notes += (problem for each in messages for problem in inspection.problems(each))
+    if form not in _EXPORTS and State.DELETED in mail_state.of(message):
+        notes.append("it is marked as deleted")
+    if form == "vcf":
         for attachment in message.attachments:
             if not attachment.value("PidTagAttachmentContactPhoto"):
                 notes.append(f"a vCard has no room for the attachment {attachment.name}")
-    return ConversionResult(Status.CONVERTED, (*message.file.import_notes, *notes))
+    return ConversionResult(Status.CONVERTED, tuple(dict.fromkeys(notes)))
+
+
+def _copy(request: Request, job: ConversionJob, message: Message, origin: bytes) -> _Work:
+    """A .msg file keeps its bytes, and with them any damage."""
+    data = job.input.source.member.blob()
+    stamp = Stamp(origin, [_result_for(message, "msg", [])])
+    return _put(request, job, TargetContent(lambda: chunks(data)), stamp)
 
 
 def _from_book(request: Request, job: ConversionJob, options: Options) -> ConversionResult:
@@ -121,10 +143,7 @@ def _from_book(request: Request, job: ConversionJob, options: Options) -> Conver
     from msgfs.view.book.item import BookItem
     from msgfs.view.nodes import File
 
-    snapshot = job.input.source.member.snapshot()
-    if job.target == os.path.realpath(snapshot.path):
-        return skipped("it would be its own target")
-    item = open_book(snapshot, options, {})
+    item = open_book(job.input.source.member.snapshot(), options, {})
     if not isinstance(item, BookItem):
         return skipped("a part of an address book that has no records")
     directory = exports.directory(item.book)
@@ -135,14 +154,15 @@ def _from_book(request: Request, job: ConversionJob, options: Options) -> Conver
     else:
         return skipped(f"an address book that cannot be converted to {request.format}")
     # A book may be several files, so the status of one is no ground for a stamp.
-    is_new = targets.put(job.target, TargetContent(lambda: chunks(data)), None, force=request.force)
+    force = request.force or job.is_part
+    is_new = targets.put(job.target, TargetContent(lambda: chunks(data)), None, force=force)
     if problems := item.problems():
         return ConversionResult(Status.PARTIAL, (f"{_PARTLY_CONVERTED}: {problems[0]}",))
     return ConversionResult(Status.CONVERTED if is_new else Status.DONE)
 
 
 def _put(request: Request, job: ConversionJob, content: TargetContent, stamp: Stamp) -> _Work:
-    commit = targets.start_put(job.target, content, stamp, force=request.force)
+    commit = targets.start_put(job.target, content, stamp, force=request.force or job.is_part)
 
     def finish() -> ConversionResult:
         try:

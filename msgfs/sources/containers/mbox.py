@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from msgfs.importers import mail
 from msgfs.mime import charsets, dates, mbox
+from msgfs.msg import mail_state
 from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message
 from msgfs.sources.containers.base import Container, Entry, EntryKind, message_name
@@ -37,9 +37,12 @@ class Mbox(Container):
         return [self._damage] if self._damage else []
 
     def message(self, entry: Entry, options: Options) -> Message:
-        data = mbox.read(self._data, entry.location.start, entry.location.stop)
+        from msgfs.importers import mail  # It is slow to load, and a listing needs none of it.
+
+        _, start, stop = entry.location
+        data, line = mbox.read(self._data, start, stop), mbox.from_line(self._data, start)
         # Mail in an mbox is unread unless it says otherwise.
-        message, notes = mail.build(data, options.codepage, State(0))
+        message, notes = mail.build(data, options.codepage, State(0), delivered=mbox.date_of(line))
         message.file.import_notes = notes
         return message
 
@@ -47,5 +50,11 @@ class Mbox(Container):
         number, start, stop = position
         header = mbox.header(self._data, start)
         subject = charsets.decode_words(header.field("subject"))
-        name = message_name(dates.parse(header.field("date")), subject, number)
-        return Entry(name, EntryKind.MESSAGE, position, stop - start)
+        day = dates.parse(header.field("date")) or mbox.date_of(mbox.from_line(self._data, start))
+        hidden_as = ""
+        if number == 1 and header.field("x-imap"):
+            hidden_as = "the record that Dovecot or another IMAP server keeps in an mbox"
+        elif mail_state.is_expunged(header.field):
+            hidden_as = "deleted in Thunderbird; give its path to have it"
+        name = message_name(day, subject, number)
+        return Entry(name, EntryKind.MESSAGE, position, stop - start, hidden_as)

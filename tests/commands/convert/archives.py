@@ -32,3 +32,17 @@ def versions(folder):
     """What changes when a file is written again."""
     found = ((path, path.stat()) for path in folder.rglob("*") if path.is_file())
     return {path: (status.st_ino, status.st_ctime_ns) for path, status in found}
+
+
+#: The messages of which release 485d859 made the mailboxes in `released.json`.
+IN_FOLDERS = (
+    *("top", "same", "Inbox/same", "Inbox/in", "Inbox/Sub/deep", "Entwürfe/draft"),
+    *("R&D/lab", "~old/past", "Sent/out", "Entw&APw-rfe 2/imported"),
+)
+
+
+def write_folders(folder, names=IN_FOLDERS):
+    for name in names:
+        key = name.encode().ljust(16)[:16]
+        write(folder / f"{name}.msg", f"From {name}\n", PidTagSearchKey=key)
+    return folder

@@ -84,7 +84,7 @@ def test_mail_is_known_under_any_name(convert, tmp_path):
     assert msgfs.open_message(tmp_path / "out/1.msg").subject == "Hello"
 
 
-@pytest.mark.parametrize("target", ["-", "pipe", "link"])
+@pytest.mark.parametrize("target", ["pipe", "link"])
 def test_no_file_takes_the_place_of_a_stream(convert, source, tmp_path, monkeypatch, target):
     monkeypatch.chdir(tmp_path)
     os.mkfifo("pipe")

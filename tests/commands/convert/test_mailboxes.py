@@ -187,5 +187,5 @@ def test_a_bad_message_in_an_mbox_is_named(convert, tmp_path):
     (tmp_path / "x.mbox").write_text(f"{separator}\nno header\n\n{separator}Subject: s\n\ntext\n")
     result = convert(tmp_path / "x.mbox", tmp_path / "out", "--to", "msg")
     assert result[:2] == (1, "1 converted, 0 skipped, 1 failed")
-    assert "x.mbox/no subject (1).msg: not Internet mail" in result.errors
+    assert "x.mbox/2024-02-01 (1).msg: not Internet mail" in result.errors
     assert "holds 2 messages" in convert(tmp_path / "x.mbox", tmp_path / "one.msg").errors

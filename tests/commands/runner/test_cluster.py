@@ -145,6 +145,7 @@ def test_another_version_of_dask_is_named_if_it_fails(cluster, archive, call, mo
     "command",
     [
         "find {source} --text 1 --json",
+        "find {source} --query secret --unique --sort date --csv",
         "check {source}",
         "unpack {source} {target}",
         "redact {source} {target} --text secret",
