@@ -66,7 +66,7 @@ def shown(fuse_device, archive, tmp_path_factory):
 
 
 QUERIES = {
-    "--text attached": lambda m: "attached" in m.text.lower(),
+    "--text regards": lambda m: "regards" in m.text.lower(),
     "--text 日本語": lambda m: "日本語" in m.text,
     "--text Test --case-sensitive": lambda m: "Test" in m.text,
     r"--text \bthank\w+ --regex": lambda m: re.search(r"(?i)\bthank\w+", m.text),
