@@ -34,6 +34,8 @@ __all__ = [
     "NotPermittedError",
     "Recipient",
     "Record",
+    "export_message",
+    "message_from_bytes",
     "message_from_mail",
     "new_message",
     "open_address_book",

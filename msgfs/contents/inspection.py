@@ -25,9 +25,9 @@ _ALWAYS_READABLE = (types.STRING, types.STRING8, types.BINARY)
 
 def problems(message: Message) -> list[str]:
     """Return the damage in a message and its parts; for the top message, in the file too."""
-    found = []
-    if not message.parent_attachment and message.file.damage:
-        found += message.file.damage
+    file = message.file
+    found = [] if message.parent_attachment else [*file.import_doubts, *file.damage]
+    if found and file.compound:
         found.append("the file was only partly readable, so edits are refused")
     for label, bag in _bags(message):
         found += (label + text for text in _bag_problems(bag))

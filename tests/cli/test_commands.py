@@ -98,6 +98,7 @@ def test_the_help_and_the_manual_page_list_every_option():
             assert word in page, (name, word)
     shown = msgfs("mount", "--help").stdout
     for field in {each.name for each in fields(Settings)} - {"read_only", "kernel"}:
+        field = field.removeprefix("shown_")
         assert f"  {field}" in shown and f".B {field}" in page, field
 
 

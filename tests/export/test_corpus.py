@@ -135,7 +135,7 @@ def test_every_mail_parses_and_holds_all_of_its_message(corpus, mails):
 def test_every_calendar_and_card_parses(corpus):
     seen = Counter()
     for source in corpus.values():
-        for name in exports.directory(source, Options()).names()[3:]:
+        for name in exports.directory(source, Options()).names()[5:]:
             seen[name] += 1
             (parsed,) = vobject.readComponents(reading.export(source, name).decode(), validate=True)
             if name == "contact.vcf":

@@ -32,8 +32,8 @@ def shape(part):
 def test_only_the_files_that_apply_are_listed():
     def extra(source):
         names = exports.directory(source, Options()).names()
-        assert names[:3] == ["message.msg", "message.eml", "message.json"]
-        return names[3:]
+        assert names[:5] == [f"message.{end}" for end in ("msg", "eml", "json", "txt", "html")]
+        return names[5:]
 
     assert extra(message()) == extra(message("IPM.TaskRequest")) == []
     assert extra(message("IPM.Appointment")) == []
