@@ -8,6 +8,7 @@ from typing import Any
 
 from msgfs.commands.find import conversation
 from msgfs.commands.find.candidate import SearchedFile
+from msgfs.contents.walk import File
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import text, types
 from msgfs.msg import naming, transport
@@ -67,6 +68,15 @@ def _summary_line(name: str, file: SearchedFile) -> str:
     return value if name not in ("to", "cc", "bcc") else value.replace(">\n", ">; ")
 
 
+def _attachments(file: SearchedFile) -> str:
+    """The names of the attachments; for a wrapping such as winmail.dat, those of its files."""
+    names = []
+    for each in file.top.contents.files:
+        inside = [part for part in each.inside if isinstance(part, File)]
+        names += [part.name for part in (inside if each.is_wrapping else [each])]
+    return "; ".join(names)
+
+
 def message_id(message: Message) -> str:
     stored: str = message.value("PidTagInternetMessageId") or ""
     return stored.strip() or transport.Header(message).field("Message-ID")
@@ -79,7 +89,7 @@ _COLUMNS: dict[str, Callable[[SearchedFile], str]] = {
     "class": lambda file: file.top.message_class,
     "message-id": lambda file: message_id(file.top.message),
     "thread": lambda file: conversation.thread_of(file.top.message),
-    "attachments": lambda file: "; ".join(each.name for each in file.top.contents.files),
+    "attachments": _attachments,
     "size": lambda file: str(file.size),
     "sha256": lambda file: sha256(file.data),
 }

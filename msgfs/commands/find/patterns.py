@@ -17,6 +17,8 @@ Span = tuple[int, int]
 Fold = Callable[..., str]
 
 WORD = re.compile(r"\w+")
+#: What a `*` stands for in a person.
+_IN_NAME = ".{0,200}?"
 _QUOTING = re.compile(r"^(?:[ \t]*+>)+", re.MULTILINE)
 #: What stands for a link's target or a picture in text that was derived from HTML.
 _TARGET = re.compile(
@@ -124,11 +126,13 @@ def words(text: str, *, keep_case: bool, star: str = r"\*") -> Pattern:
 
 def people(text: str, *, keep_case: bool) -> list[Pattern]:
     """Match the text, and whomever it names if it was copied from an address field."""
-    found = [words(text.strip("*") or text, keep_case=keep_case, star=".{0,200}?")]
     plain = fold(text, keep_case=True).strip()
-    if (name := address_lists.unquoted(plain)) != plain:
-        found.append(words(name, keep_case=keep_case))
-    for _, address in address_lists.mailboxes(plain) if "@" in text else ():
+    bare = address_lists.unquoted(plain.strip(",;' "))
+    texts = [text, bare] if bare and bare != plain else [text]
+    found = [words(each.strip("*") or each, keep_case=keep_case, star=_IN_NAME) for each in texts]
+    # Quoted headers have `Ann Lee [mailto:ann@example.com]`, and some programs show round brackets.
+    field = re.sub(r"[\[(]([^\s@\[\]()]++@[^\s\[\]()]++)[\])]$", r"<\1>", plain)
+    for _, address in address_lists.mailboxes(field) if "@" in field else ():
         address = address.strip("'").removeprefix("mailto:")
         if re.fullmatch("[^@]+@[^@]+", address) and address != plain:
             found.append(glob(address, keep_case=False))

@@ -78,6 +78,11 @@ def hints(query: Query) -> Iterator[str]:
     for each in query.attachments:
         if not re.search(r"[*?]|\A\s*\.", each):
             yield f"--attachment takes a whole name; for a part, write '*{each.strip()}*'"
+        elif re.search("[,;|]| OR ", each):
+            yield "--attachment takes one name; for either, write --query 'attachment:(A OR B)'"
+    for each in () if query.regex else (*query.authors, *query.addressees):
+        if "@" not in each and len(each.split()) > 1:
+            yield f"{each!r} must be written as in the message; try one word, or the address"
     if len(query.authors) > 1:
         yield "one message must pass each --from; for either, write --query 'from:(A OR B)'"
 

@@ -33,6 +33,7 @@ _FOREIGN = (
     (r"NEAR/.*|(?i:w|pre)/\d+", "write NEAR/5 for at most five words in between"),
     (r"&+|\|+|!|[-+]", "write AND, OR or NOT, or put this in quotes"),
     (r"[-!+]\D.*", "write NOT to leave a word out, or put this in quotes"),
+    (r".*[,;]", "write AND or OR between two words, or put this in quotes"),
     (r"['\u2018].*", 'put a phrase between "double quotes"'),
 )
 _USUAL_DISTANCE = 10

@@ -9,6 +9,7 @@ import pytest
 
 from msgfs.rtf import compression
 from tests.support import messages as m
+from tests.support import wrappings
 from tests.support.finding import HEADERS, IMPORTANCE, IN_REPLY_TO, INDEX, MESSAGE_ID, note
 
 
@@ -22,7 +23,7 @@ def test_a_row_has_each_column_as_text(find, tmp_path):
     more = {MESSAGE_ID: "<2@x>", IN_REPLY_TO: "<1@x>", IMPORTANCE: 2}
     values = note('=1+1\r\n"x";@y', sent="2024-02-01T10:00", more=more)
     people = [m.person("bob"), m.person("cy"), m.person("dee", 3)]
-    files = [m.file("a.txt", b"a"), m.file("b.txt", b"b")]
+    files = [m.file("a.txt", b"a"), wrappings.packaged("b.txt", b"b")]
     path = m.write(tmp_path / "x.msg", m.message(values, people, files))
     assert rows(find, tmp_path) == [
         {

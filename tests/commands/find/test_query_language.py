@@ -79,6 +79,7 @@ def test_random_queries_agree_with_python(find, archive):
         ("^", "missing at the end"),
         ("a AND ^OR b", "missing before OR"),
         ("a ^or b", "capitals"),
+        ("^a, b", "AND or OR"),
         ("a ^-b", "write NOT"),
         ("a ^NEAR/x b", "NEAR/5"),
         ("(a AND b) ^NEAR/2 c", "each side"),

@@ -83,7 +83,8 @@ def archive(tmp_path_factory):
         ("--from|Lee, Ann <lee@example.com>", "listed"),
         ("--from|Lee <ee@example.com>", ""),
         ("--from|mailto:lee@example.com", "listed"),
-        ("--from|“Lee”", "listed"),
+        ("--from|“Lee”|--from|'Lee'|--from|lee@,", "listed"),
+        ("--from|A. Lee [mailto:lee@example.com]|--from|Ann (lee@example.com)", "listed"),
         ("--from|lee@example.com ", "listed"),
         ("--to|*@example.com", "listed"),
         ("--to|b*@*.com", "listed"),
@@ -109,6 +110,8 @@ def test_a_query_gives_the_right_files(find, archive, query, expected):
     ("query", "hint"),
     [
         ("--attachment|figures", "'*figures*'"),
+        ("--attachment|*.{csv,pdf}", "attachment:(A OR B)"),
+        ("--from|Lee, A.", "try one word"),
         ("--subject|*eve*", "stands for itself"),
         ("--text|gull OR pelican", "--query"),
         ("--from|ann|--from|lee", "from:(A OR B)"),
