@@ -35,7 +35,8 @@ _ELEMENTS = {
     *("h5", "h6", "header", "ins", "kbd", "mark", "nav", "ol", "pre", "q", "rp", "rt", "ruby"),
     *("samp", "section", "span", "sub", "sup", "table", "ul", "var"),
 }
-_WITHOUT_CONTENT = {"script", "style", "title", "xml", "template", "iframe", "noembed", "noframes"}
+#: These are kept as a `div`. The surrounding page has `main` and `article` to itself.
+_OTHER_BLOCKS = {"article", "details", "fieldset", "form", "legend", "main", "option", "summary"}
 _ATTRIBUTES = {
     "*": {"align", "bgcolor", "class", "dir", "height", "id", "lang", "style", "title", "width"},
     "a": {"href", "name"},
@@ -63,9 +64,10 @@ def clean(html: str, scope: str, picture: PictureSource) -> str:
     Raises `LimitError` for HTML that is nested too deeply to be parsed in linear time.
     """
     html = symbol_fonts.in_unicode(html.encode(errors="replace").decode())
-    css, root = _survey(html)
+    content, css = _taken_apart(html)
+    _check_nesting(content)
     try:
-        safe = _cleaned(f"{root}{html}", picture)
+        safe = _cleaned(content, picture)
         rules = styles.sheet(css, scope, picture)
     except RecursionError:
         raise LimitError("its styles are nested too deeply") from None
@@ -75,58 +77,80 @@ def clean(html: str, scope: str, picture: PictureSource) -> str:
 
 
 def _cleaned(html: str, picture: PictureSource) -> str:
+    failures: list[Exception] = []
+
     @cache
     def repeated_style(value: str) -> str:
         return styles.declarations(value, picture)
 
     def attribute(element: str, name: str, value: str) -> str | None:
-        if name in ("src", "background"):
-            return picture(value)
+        try:
+            if name in ("src", "background"):
+                return picture(value)
+            if name == "style":
+                # Each showing of a picture counts, so a style that may hold one is not cached.
+                is_plain = "url(" not in value.lower() and "\\" not in value
+                return repeated_style(value) if is_plain else styles.declarations(value, picture)
+        except Exception as error:  # nh3 would only print it, and keep the value as it is.
+            failures.append(error)
+            return None
         if name == "href":
             return value if _LINK.match(value) else None
-        if name in ("id", "name"):
-            return None if value.startswith(RESERVED) else value
-        if name != "style":
-            return value
-        try:
-            # Each showing of a picture counts, so a style with one is never taken from the cache.
-            return styles.declarations(value, picture) if "(" in value else repeated_style(value)
-        except RecursionError:
-            return None  # After an exception, nh3 would keep the value as it is.
+        return None if name in ("id", "name") and value.startswith(RESERVED) else value
 
-    return nh3.clean(
+    safe = nh3.clean(
         html,
         tags=_ELEMENTS,
-        clean_content_tags=_WITHOUT_CONTENT,
         attributes=_ATTRIBUTES,
         attribute_filter=attribute,
         url_schemes=_SCHEMES,
     )
+    if failures:
+        raise failures[0]
+    return safe
 
 
-def _survey(html: str) -> tuple[str, str]:
-    """Return the style sheets and a start tag that stands for `body`, which nh3 both drops."""
-    sheets: list[str] = []
+def _taken_apart(html: str) -> tuple[str, str]:
+    """Return what a document shows, in a `div` that stands for its `body`, and its style sheets.
+
+    Safety does not rest on this. It keeps what nh3 would lose: the styles, and all the text after
+    an element such as `<iframe/>` or `<title/>`, which a browser takes to be still open.
+    """
+    parts, sheets, position = list[str](), list[str](), 0
     body: dict[str, str] = {}
+    for name, start, attributes, end in markup.tags(html):
+        parts.append(html[position:start])
+        position, element = end, name.removeprefix("/")
+        if element in _ELEMENTS:
+            parts.append(html[start:end])
+        elif element in _OTHER_BLOCKS:
+            parts.append(f"<{name.replace(element, 'div')}{html[attributes:end]}")
+        elif name == "body":
+            for key, span in markup.attributes(html, attributes, end).items():
+                body.setdefault(key, markup.unescape(html[slice(*span)]))
+        elif style := _STYLE_ELEMENT.match(html, start, end):
+            sheets.append(style[1])
+    return "".join([_root(body), *parts, html[position:]]), "\n".join(sheets)
+
+
+def _root(body: dict[str, str]) -> str:
+    """Return the start tag that stands for a `body` with these attributes."""
+    style = ";".join(form.format(body[key]) for key, form in _BODY_STYLES.items() if key in body)
+    kept = {"class": f"{styles.ROOT_CLASS} {body.get('class', '')}".strip(), "style": style}
+    kept |= {key: body[key] for key in ("dir", "lang", "id") if key in body}
+    return "<div" + "".join(f' {key}="{escape(text)}"' for key, text in kept.items() if text) + ">"
+
+
+def _check_nesting(html: str) -> None:
     opened: Counter[str] = Counter()
     depth = formatting = copies = 0
-    for name, start, attributes, end in markup.tags(html):
-        if not name:
-            sheets += _STYLE_ELEMENT.findall(html, start, end) if html[start + 1] in "sS" else []
-        elif name == "body":
-            spans = markup.attributes(html, attributes, end)
-            body = {key: markup.unescape(html[slice(*span)]) for key, span in spans.items()} | body
-        elif name in _SELF_ENDING:
+    for name, *_ in markup.tags(html):
+        element, step = (name[1:], -1) if name.startswith("/") else (name, 1)
+        if element in _SELF_ENDING:
             copies += formatting if name in ("p", "li", "dd", "dt") else 0
-        elif name[0] != "/" or opened[name[1:]]:
-            element, step = (name[1:], -1) if name[0] == "/" else (name, 1)
+        elif opened[element] + step >= 0:
             opened[element] += step
             depth += step
             formatting += step * (element in _FORMATTING)
         if depth > DEPTH or copies > _COPIES + len(html):
             raise LimitError("its HTML is nested too deeply")
-    style = ";".join(form.format(body[key]) for key, form in _BODY_STYLES.items() if key in body)
-    kept = {"class": f"{styles.ROOT_CLASS} {body.get('class', '')}".strip(), "style": style}
-    kept |= {key: body[key] for key in ("dir", "lang", "id") if key in body}
-    root = "".join(f' {key}="{escape(value)}"' for key, value in kept.items() if value)
-    return "\n".join(sheets), f"<div{root}>"

@@ -139,3 +139,52 @@ def test_the_html_is_well_formed_and_has_all_the_text(body):
     assert [c for c in text if c in "x<"] == [
         c for c in body.replace(r"\pntext", "").replace(URL, "") if c in "x<"
     ]
+
+
+def styles(body, tag):
+    """The text and the style of each element with this name."""
+    header = (
+        r"{\rtf1\ansi\deff0{\fonttbl{\f0\fswiss{\*\panose 020f}Calibri;}{\f1\fmodern Courier New;}"
+        r"{\f2\froman\fcharset128 \'82\'6c\'82\'72'><;}}{\colortbl;\red255\green255\blue255;"
+        r"\red0\green0\blue128;\red0\green0\blue0;}"
+    )
+    page = as_html.render((header + body + "}").encode(), str).partition("</head>")[2]
+    root = ElementTree.fromstring(page.removesuffix("</html>\n").replace("<br>", "<br/>"))
+    return [("".join(each.itertext()).strip(), each.get("style", "")) for each in root.iter(tag)]
+
+
+NAVY, WHITE_TEXT = "background-color:#000080", "color:#ffffff"
+
+
+def test_fonts_are_kept_with_a_family_to_fall_back_on():
+    assert styles(r"a{\f1 b}{\f2 c}", "span") == [
+        ("a", "font-family:'Calibri',sans-serif"),
+        ("b", "font-family:'Courier New',monospace"),
+        ("c", "font-family:'ＭＳ',serif"),
+    ]
+
+
+def test_cells_keep_their_shading_wherever_their_row_is_defined():
+    first = r"\trowd\clcbpat2\cellx1\cellx2\clshdng2500\cellx3\intbl a\cell b\cell c\cell\row"
+    inner = r"\itap2 d\nestcell{\*\nesttableprops\trowd\clcbpat1\cellx1\nestrow}\itap1"
+    assert styles(rf"{first}{inner} e\cell\trowd\clcbpat2\cellx1\row", "td") == [
+        *(("a", NAVY), ("b", ""), ("c", "background-color:#bfbfbf")),
+        *(("d\n\n\n\ne", NAVY), ("d", "background-color:#ffffff")),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("body", "tag", "style"),
+    [
+        (r"\trowd\clcbpat2\cellx1\intbl\cf1 a\cell\row", "span", WHITE_TEXT),
+        (r"\trowd\clcbpat2\cellx1\intbl a\cell\row", "div", WHITE_TEXT),
+        (r"\cbpat2 a", "div", f"{NAVY};{WHITE_TEXT}"),
+        (r"\chcbpat2 a", "span", f"{WHITE_TEXT};{NAVY}"),
+        (r"\highlight2\cf3 a", "span", f"{WHITE_TEXT};{NAVY}"),
+        (r"\cf1 a", "span", "color:#000000"),
+        (r"\fs2 a", "span", "font-family:'Calibri',sans-serif;font-size:6pt"),
+    ],
+)
+def test_no_text_is_invisible(body, tag, style):
+    ((text, found),) = styles(body, tag)
+    assert text == "a" and found.startswith(style)

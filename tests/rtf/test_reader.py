@@ -157,3 +157,9 @@ def test_native_rtf_gives_the_text_that_is_seen(body, text):
 )
 def test_damaged_rtf_gives_what_can_be_read(rtf, text):
     assert to_text(rtf) == text
+
+
+@pytest.mark.parametrize("word", [b"pntext", b"listtext"])
+def test_the_mark_of_a_list_item_stays_out_of_the_html(word):
+    rtf = rb"{\rtf1\fromhtml1 {\*\htmltag <ol><li>}{\%b 1.\tab}Bolts{\*\htmltag </ol>}}" % word
+    assert (to_html(rtf), to_text(rtf)) == ("<ol><li>Bolts</ol>", "1. Bolts\n")

@@ -73,3 +73,34 @@ def test_a_contact_has_a_line_for_each_address_and_telephone():
         "Telephone: +1 555 0102 (ISDN)",
         "Address: 1 Example Way, Flat 2, Exampleton (home)",
     ]
+
+
+def test_a_journal_entry_says_what_was_done_and_when():
+    found = lines(
+        "IPM.Activity",
+        PidLidLogType="Phone call",
+        PidLidLogStart=START,
+        PidLidLogDuration=30,
+        PidLidContacts=["Zoe", "Ann"],
+    )
+    assert found[7:] == [
+        *("Type: Phone call", "Start: 2024-03-11T14:00:00Z"),
+        *("Duration: 30 min", "Contacts: Zoe; Ann"),
+    ]
+
+
+def test_a_group_lists_its_members_and_survives_damage():
+    one_off = bytes(4) + bytes.fromhex("812b1fa4bea310199d6e00dd010f5402") + bytes(4)
+    members = [one_off + b"Zoe\0SMTP\0zoe@example.com\0", b"?"]
+    found = lines("IPM.DistList", PidLidDistributionListOneOffMembers=members)
+    assert found[7:] == ["Member: Zoe <zoe@example.com>", "Member: unknown"]
+    assert lines("IPM.DistList", PidLidDistributionListStream=b"?")[7].startswith("Member: unknown")
+
+
+def test_notes_posts_and_answers_have_their_lines():
+    assert lines("IPM.StickyNote", PidLidNoteColor=3)[7:] == ["Colour: Yellow"]
+    assert lines("IPM.Post.RSS", PidLidPostRssChannel="News")[7:] == ["Feed: News"]
+    assert lines("IPM.Schedule.Meeting.Resp.Neg")[7:] == ["Response: declined"]
+    answer = message("IPM.TaskRequest.Accept")
+    answer.attach("Task", None).message.update(PidTagMessageClass="IPM.Task", PidLidTaskOwner="Zoe")
+    assert summary.generate(answer, Options()).endswith(b"Owner: Zoe\nResponse: accepted\n")

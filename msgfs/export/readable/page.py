@@ -104,28 +104,20 @@ class _PageWriter:
         self._anchors: dict[Contents, str] = {}
 
     def message(self, outline: Outline) -> str:
+        anchor = self._anchor(outline.contents)
         files = [part for part in outline.contents.attached() if isinstance(part, File)]
         pictures, notes = PagePictures(files, self._allowance), outline.notes.copy()
         bodies = [self._body(body, outline, pictures, notes) for body in outline.bodies]
-        drawn = {
-            part for file in pictures.drawn for part in file.with_inside() if isinstance(part, File)
-        }
+        drawn = {p for file in pictures.drawn for p in file.with_inside() if isinstance(p, File)}
         listed = [file for file in outline.files if file not in drawn]
-        photo, figures = "", []
-        for file in listed:
-            if not (source := pictures.preview(file)):
-                continue
-            image = f'<img src="{source}" alt="{_line(file.name)}">'
-            if not photo and file.attachment and file.attachment.value(_IS_PHOTO):
-                photo = image
-            else:
-                figures.append(
-                    f"<figure>{image}<figcaption>{_line(file.name)}</figcaption></figure>"
-                )
-        anchor = self._anchor(outline.contents)
-        remarks = "".join(map(note, notes + pictures.notes()))
-        header = photo + _title(outline) + _fields(outline) + self._attachments(listed) + remarks
-        return "\n".join([f'<header id="{anchor}">{header}</header>', *bodies, *figures, ""])
+        photo, figures = _previews(listed, pictures)
+        header = [
+            *(photo, _title(outline), _fields(outline)),
+            self._attachments(listed, "Attachments"),
+            self._attachments([file for file in outline.files if file in drawn], "In the body"),
+            *map(note, notes + pictures.notes()),
+        ]
+        return "\n".join([f'<header id="{anchor}">{"".join(header)}</header>', *bodies, *figures])
 
     def _body(self, body: Body, outline: Outline, pictures: PagePictures, notes: list[str]) -> str:
         number = next(self._numbers)
@@ -139,7 +131,7 @@ class _PageWriter:
         safe = safe or _plain(body.text)
         return safe and f'<article data-body="{number}">{safe}</article>'
 
-    def _attachments(self, files: list[File]) -> str:
+    def _attachments(self, files: list[File], label: str) -> str:
         items = []
         for file in files:
             name = f"<bdi>{_line(file.name)}</bdi>"
@@ -150,10 +142,24 @@ class _PageWriter:
             else:
                 detail = _size(file.size)
             items.append(f"<li>{name} <small>{detail}</small></li>\n")
-        return f'<ul aria-label="Attachments">\n{"".join(items)}</ul>\n' if items else ""
+        return f'<ul aria-label="{label}">\n{"".join(items)}</ul>\n' if items else ""
 
     def _anchor(self, contents: Contents) -> str:
         return self._anchors.setdefault(contents, f"{sanitising.RESERVED}{len(self._anchors)}")
+
+
+def _previews(files: list[File], pictures: PagePictures) -> tuple[str, list[str]]:
+    """Return a contact's photo, and a figure for each other attachment that is a picture."""
+    photo, figures = "", []
+    for file in files:
+        if source := pictures.preview(file):
+            name = _line(file.name)
+            image = f'<img src="{source}" alt="{name}">'
+            if not photo and file.attachment and file.attachment.value(_IS_PHOTO):
+                photo = image
+            else:
+                figures.append(f"<figure>{image}<figcaption>{name}</figcaption></figure>")
+    return photo, figures
 
 
 def _title(outline: Outline) -> str:

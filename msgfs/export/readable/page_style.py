@@ -21,6 +21,10 @@ main > header .details + table { margin-left: 14px }
 main > header ul { margin: 8px 0 0; padding: 0; font-size: .93em }
 main > header li { display: inline-block; margin: 3px 4px 0 0; padding: 2px 9px;
   background: #fff; border: 1px solid #c5cbd6; border-radius: 4px }
+main > header [aria-label="In the body"] { font-size: .8em; color: #5b6575 }
+main > header [aria-label="In the body"]::before { content: "In the body: " }
+main > header [aria-label="In the body"] li { margin: 0 8px 0 0; padding: 0; border: 0;
+  background: none }
 main > header small { color: #5b6575 }
 main > header .note { margin: 8px 0 0; padding: 3px 9px; font-size: .87em; background: #fff4d1 }
 main > article { display: block; padding: 18px 24px; overflow-x: auto; contain: paint;

@@ -33,10 +33,11 @@ def print_page(html: str) -> tuple[bytes, list[str]]:
     for _ in range(_ATTEMPTS):
         remarks = "".join(f'<p class="note">{each}</p>' for each in notes)
         noted = html.replace(_NOTE_PLACE, remarks + _NOTE_PLACE, 1)
-        with _MissingLetters() as missing:
+        with _Shortfalls() as shortfalls:
             pdf = _printed(noted, scale, is_relaxed)
         too_wide, is_too_tall = _overflow(pdf)
-        is_noted, notes = bool(notes) or not missing.scripts, notes or missing.notes()
+        is_noted = bool(notes) or not shortfalls.notes()
+        notes = notes or shortfalls.notes()
         if too_wide == 1 and not is_too_tall and is_noted:
             return pdf, notes
         if not is_relaxed and (is_too_tall or scale * too_wide > _MOST_WITH_LAYOUT):
@@ -85,15 +86,16 @@ def _overflow(pdf: bytes) -> tuple[float, bool]:
     ), bottom < 0
 
 
-class _MissingLetters(logging.Handler):
-    """Collects the scripts for which WeasyPrint finds no font. It tells that only in its log."""
+class _Shortfalls(logging.Handler):
+    """Collects the letters and pictures that WeasyPrint cannot draw, which only its log tells."""
 
     def __init__(self) -> None:
         super().__init__()
         #: By the first word of its name in Unicode, such as THAI, one character of each script.
-        self.scripts: dict[str, str] = {}
+        self._scripts: dict[str, str] = {}
+        self._lacks_picture = False
 
-    def __enter__(self) -> "_MissingLetters":
+    def __enter__(self) -> "_Shortfalls":
         logging.getLogger("weasyprint").addHandler(self)
         return self
 
@@ -101,16 +103,18 @@ class _MissingLetters(logging.Handler):
         logging.getLogger("weasyprint").removeHandler(self)
 
     def emit(self, record: logging.LogRecord) -> None:
+        self._lacks_picture |= record.levelno >= logging.ERROR and "image" in str(record.msg)
         if ".notdef" in str(record.msg) and isinstance(record.args, tuple):
             character = str(record.args[0])
             is_letter = unicodedata.category(character)[0] in "LM"
             script = unicodedata.name(character, "").partition(" ")[0] if is_letter else ""
-            self.scripts.setdefault(script if script == "CJK" else script.title(), character)
+            self._scripts.setdefault(script if script == "CJK" else script.title(), character)
 
     def notes(self) -> list[str]:
         named = [
             f"{script or 'some symbols'} (such as U+{ord(character):04X})"
-            for script, character in self.scripts.items()
+            for script, character in self._scripts.items()
         ]
         advice = "These show as boxes; the Noto fonts have most of them."
-        return [f"No installed font has {', '.join(named)}. {advice}"] if named else []
+        notes = [f"No installed font has {', '.join(named)}. {advice}"] if named else []
+        return notes + ["A picture cannot be printed, or only in part."] * self._lacks_picture
