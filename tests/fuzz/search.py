@@ -40,7 +40,7 @@ def check(data):
         file.write(data)
         file.flush()
         source = source_at(file.name)
-        result = search_file(search, SearchJob(source, key=IndexKey(b"", "", "")))
+        result = search_file(search, SearchJob(source, key=IndexKey(b"", b"", "")))
         assert "msgfs itself" not in (result.fault or ""), result
         if result.entry:
             assert search_file(search, SearchJob(source, result.entry.record))[:4] == result[:4]

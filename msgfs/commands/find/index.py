@@ -10,6 +10,7 @@ import hashlib
 import os
 import sqlite3
 import stat
+import struct
 import time
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -30,19 +31,21 @@ from msgfs.sources.references import Reference
 from msgfs.storage.snapshot import signature
 
 _APPLICATION_ID, _APPLICATION_ID_OFFSET = b"msgf", 68
-_SCHEMA_VERSION = 1
+_SCHEMA_VERSION = 2
 _SCHEMA = (
     "DROP TABLE IF EXISTS records",
     "DROP TABLE IF EXISTS words",
     # An id is never used twice, so one that is higher than any at the start of a run is new.
     """CREATE TABLE records (id INTEGER PRIMARY KEY AUTOINCREMENT, path BLOB, in_attachments INT,
-        version TEXT, method TEXT, has_gaps INT, record BLOB)""",
+        version BLOB, method TEXT, has_gaps INT, record BLOB)""",
     "CREATE INDEX by_path ON records (path, in_attachments, version, method, has_gaps)",
     """CREATE VIRTUAL TABLE words USING fts5(
         text, tokenize = 'trigram case_sensitive 1', detail = none, columnsize = 0)""",
     f"PRAGMA application_id = {int.from_bytes(_APPLICATION_ID)}",
     f"PRAGMA user_version = {_SCHEMA_VERSION}",
 )
+#: The version of a file: its inode, size, time of modification and time of change.
+_VERSION = struct.Struct("<2Q2q")
 #: So many sources are looked up at once.
 _LOOKED_UP = 500
 #: New records are written when they take so many bytes. A killed run loses no more than those.
@@ -64,7 +67,7 @@ def opened(path: str, search: Search) -> Iterator["Index"]:
         with closing(connection):
             yield Index(connection, search)
     except sqlite3.Error as error:
-        is_damaged = not isinstance(error, sqlite3.OperationalError) or "no such" in str(error)
+        is_damaged = not isinstance(error, sqlite3.OperationalError)
         advice = "; delete it, and it is built anew" if is_damaged else ""
         raise MsgfsError(f"{path}: the index cannot be used: {error}{advice}") from None
 
@@ -132,7 +135,7 @@ class Index:
                 with self._writing():
                     self._delete(outdated)
 
-    def _current_records(self, versions: dict[bytes, str]) -> dict[bytes, tuple[str, int, bool]]:
+    def _current_records(self, versions: dict[bytes, bytes]) -> dict[bytes, tuple[str, int, bool]]:
         """For each path with such a record: its method, its id, and whether it must be searched."""
         rows = self._execute(
             "SELECT path, in_attachments, version, method, has_gaps, id FROM records "
@@ -246,23 +249,21 @@ def _real_folder(folder: str) -> str:
     return os.path.join(os.path.realpath(folder + os.sep), "")
 
 
-def _version(source: Source) -> str:
+def _version(source: Source) -> bytes:
     """The version of the file that a source is or lies in; empty if it is not known."""
-    if source.error:
-        return ""
     member = source.member
-    return str(member.version) if member.version else _file_version(member.reference.path)
+    return b"" if source.error else _file_version(member.reference.path, member.version)
 
 
-def _file_version(path: str) -> str:
+def _file_version(path: str, known: tuple[int, ...] | None = None) -> bytes:
     try:
-        return str(signature(os.stat(path)))
-    except OSError:
-        return ""
+        return _VERSION.pack(*(known or signature(os.stat(path))))
+    except (OSError, struct.error):
+        return b""
 
 
-def _is_settled(version: str) -> bool:
+def _is_settled(version: bytes) -> bool:
     """Whether any further change of the file will give it another version."""
-    times = map(int, version.strip("()").split(",")[2:])
+    times = _VERSION.unpack(version)[2:]
     now = time.time_ns()
     return all(abs(now - ns) > (_FINE_TIME_NS if ns % 10**9 else _COARSE_TIME_NS) for ns in times)

@@ -20,7 +20,7 @@ class IndexKey(NamedTuple):
     """Which file a record is of, and when it may be trusted."""
 
     path: bytes
-    version: str
+    version: bytes
     #: The program and the options by which the record was made.
     method: str
 

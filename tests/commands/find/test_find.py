@@ -6,6 +6,7 @@ import re
 import struct
 import unicodedata
 from base64 import b64encode
+from binascii import b2a_uu
 from datetime import datetime
 
 import pytest
@@ -227,6 +228,24 @@ def test_encrypted_content_is_noted_only_where_it_could_matter(find, archive):
     for query in (("--subject", "absent"), ("--text", "sealed")):
         find(archive, *query)
         assert find.err == ""
+
+
+@pytest.mark.parametrize(
+    ("start", "encoding"),
+    [
+        (b"", b"base64 (text)"),
+        (b"", b"base64;"),
+        (b"", b"x-uuencode"),
+        (b"From a@example.com Mon Jan  1 00:00:00 2024\r\n", b"base64"),
+        (b"\xef\xbb\xbf", b"base64"),
+    ],
+)
+def test_attached_mail_is_read_as_leniently_as_it_is_converted(find, tmp_path, start, encoding):
+    uuencoded = b"begin 644 x\n" + b2a_uu(b"a fulmar") + b"`\nend\n"
+    body = uuencoded if b"uu" in encoding else b64encode(b"a fulmar")
+    mail = start + b"Content-Transfer-Encoding: %s\r\nSubject: s\r\n\r\n%s" % (encoding, body)
+    m.write(tmp_path / "x.msg", carrying(m.file("in.eml", mail)))
+    assert find(tmp_path, "--text", "fulmar") == "x"
 
 
 def test_pgp_is_noted_too(find, tmp_path):
