@@ -119,7 +119,7 @@ def messages(
 
 
 def _children(
-    folder: Source, members: list[Member], opened: Collection[Format]
+    folder: Source, members: Iterable[Member], opened: Collection[Format]
 ) -> Iterator[Source]:
     shown, relative = os.path.join(folder.shown, ""), os.path.join(folder.relative, "")
     for member in members:
@@ -127,12 +127,24 @@ def _children(
         if entry.kind not in (EntryKind.ERRORS, EntryKind.PROPERTIES):
             hidden_as = folder.hidden_as or entry.hidden_as
             paths = shown + entry.name, relative + entry.name
-            source = Source(member.expected(opened), *paths, None, hidden_as)
+            member = member.expected(opened)
+            error = _why_unreadable(member) if member.parent else None
+            source = Source(member, *paths, error, hidden_as)
             yield _as_one_item(source) if member.is_disk_folder else source
 
 
+def _why_unreadable(member: Member) -> MsgfsError | None:
+    """A file in an archive that cannot be unpacked may hold mail, so it counts as failed."""
+    try:
+        _ = member.entry.kind is EntryKind.FILE and member.blob()[:1]
+    except MsgfsError as error:
+        # Only damage is called so, and not every subclass can be pickled.
+        return error if type(error) is FormatError else MsgfsError(str(error))
+    return None
+
+
 def _as_one_item(source: Source) -> Source:
-    """Take a directory that shows a message, in a mount or unpacked, for one thing."""
+    """Take a directory that shows a message, in a mount or named and unpacked, as one thing."""
     path = source.member.reference.path
     as_file = source.member._replace(entry=source.member.entry._replace(kind=EntryKind.FILE))
     if os.path.isdir(os.path.join(path, ".export")) and mount_table.mountpoint_above(path):
@@ -142,6 +154,7 @@ def _as_one_item(source: Source) -> Source:
         return source._replace(
             member=as_file, hidden_as="an address book in a mount; give its file"
         )
-    if os.path.isfile(os.path.join(path, MANIFEST)) and os.path.isfile(f"{path}/summary.txt"):
+    names = () if source.relative else os.listdir(path)
+    if MANIFEST in names and "summary.txt" in names and ".export" not in names:
         return source._replace(member=as_file, hidden_as="an unpacked tree; `msgfs pack` it first")
     return source

@@ -3,6 +3,7 @@
 Each opener imports its own format, so that a command loads only what it meets.
 """
 
+import codecs
 import os
 import re
 import zlib
@@ -13,7 +14,8 @@ from msgfs.cfb.layout import SIGNATURE
 from msgfs.filetypes import magic_numbers
 from msgfs.mime.recognise import SAMPLE_SIZE, is_mail
 from msgfs.sources.containers.base import Container
-from msgfs.storage.blob import Blob, unpacked
+from msgfs.storage.blob import Blob, chunks, unpacked
+from msgfs.storage.spool import spooled
 from msgfs.view.item import Options
 
 if TYPE_CHECKING:
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 MESSAGE_SUFFIXES = (".msg", ".oft")
 BOOK_SUFFIXES = (".oab", ".lzx")
+_UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _BUILT_ON_ZIP = {
     *(".docx", ".docm", ".xlsx", ".xlsm", ".xlsb", ".pptx", ".pptm", ".odt", ".ods", ".odp"),
     *(".odg", ".xps", ".thmx", ".epub", ".pages", ".numbers", ".key", ".kmz", ".jar", ".apk"),
@@ -61,6 +64,8 @@ def _is_book(head: bytes, data: Blob, suffix: str) -> bool:
 def _is_mbox(head: bytes, data: Blob, suffix: str) -> bool:
     from msgfs.mime import mbox
 
+    if not head:
+        return suffix in (".mbox", ".mbx")
     first = next(mbox.spans(head), None)
     # A single mail may have been saved with its envelope line.
     return first is not None and (suffix != ".eml" or next(mbox.spans(data))[1] < len(data))
@@ -72,14 +77,30 @@ def _open_mbox(data: Blob) -> Container:
     return Mbox(unpacked(data))
 
 
+def _is_utf16_mbox(head: bytes, data: Blob, suffix: str) -> bool:
+    """Windows programs save an mbox so. It would otherwise pass for one mail."""
+    start = head.decode("utf-16", "ignore").encode() if head[:2] in _UTF16_MARKS else b""
+    return suffix != ".eml" and bool(start) and _is_mbox(start, start, "")
+
+
+def _open_utf16_mbox(data: Blob) -> Container:
+    texts = codecs.iterdecode(chunks(data), "utf-16", "replace")
+    return _open_mbox(spooled(text.encode() for text in texts))
+
+
 def _is_mail(head: bytes, data: Blob, suffix: str) -> bool:
     return is_mail(head) or (suffix == ".eml" and not magic_numbers.extension(data))
 
 
 def _open_mail(data: Blob, name: str, options: Options) -> "Message":
+    from msgfs.export import maildir
     from msgfs.importers import mail
 
-    message, notes = mail.build(data, options.codepage)
+    unique, state = maildir.split_name(name)
+    if unique == name:
+        message, notes = mail.build(data, options.codepage)
+    else:
+        message, notes = mail.build(data, options.codepage, state, trust_fields=False)
     message.file.import_notes = notes
     return message
 
@@ -157,6 +178,7 @@ FORMATS = (
     Format("a PST or OST", _is_pst, container=_open_pst),
     Format("a ZIP archive", _is_zip, container=_open_zip),
     MBOX,
+    Format("an mbox in UTF-16", _is_utf16_mbox, container=_open_utf16_mbox),
     Format("a gzipped mbox", _is_gzipped_mbox, container=_open_gzipped_mbox),
     Format("an .emlx of Apple Mail", _is_emlx, message=_open_emlx),
     Format("a winmail.dat", _is_winmail, message=_open_winmail),
@@ -165,9 +187,12 @@ FORMATS = (
 )
 #: The formats that `-o deep` opens in a folder. A book is told too weakly by its content alone.
 DEEP = tuple(each for each in FORMATS if each is not BOOK)
-#: What to say of the files that people take for mail, by the extension that their content has.
+#: What to say of the files that people take for mail, by the extension of their content or name.
 _FOREIGN = {
     ".gz": "compressed with gzip; unpack it first",
+    ".bz2": "compressed with bzip2; unpack it first",
+    ".xz": "compressed with xz; unpack it first",
+    ".tar": "a tar archive; unpack it first",
     ".7z": "a 7-Zip archive; unpack it first",
     ".rar": "a RAR archive; unpack it first",
     ".ics": "iCalendar, which msgfs only writes; import it into a calendar program",
@@ -184,10 +209,12 @@ def describe(name: str, data: Blob) -> str:
     """Say what a file is that was not opened, and what to do with it; nothing if it is unknown."""
     if known := recognise(name, data):
         return f"{known.title}; {known.advice}"
-    return _FOREIGN.get(magic_numbers.extension(data), "")
+    return _FOREIGN.get(magic_numbers.extension(data) or os.path.splitext(name)[1].lower(), "")
 
 
 def refusal(name: str, data: Blob) -> str:
     """The reason for not taking a file that the user expects to be a message."""
     what = describe(name, data)
-    return "not an Outlook .msg file" + (f" but {what}" if what else " or another kind of mail")
+    return "not an Outlook .msg file" + (
+        f" but {what}" if what else ", other mail, a mailbox or a book"
+    )

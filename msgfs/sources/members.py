@@ -8,7 +8,7 @@ import errno
 import os
 import threading
 from collections import OrderedDict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -98,11 +98,12 @@ class Member(NamedTuple):
         found = self.recognised(opened).format if self.parent or opened else None
         return Member(self.reference, self.entry, found or formats.MSG, self.parent, self.version)
 
-    def children(self) -> list["Member"]:
+    def children(self) -> Iterator["Member"]:
+        """The listing is made, or fails, at once."""
         container, snapshot = self.opened()
         entries = [*container.entries()]
         entries += filter(None, (_added(container, name) for name in (_PROPERTIES, ERRORS)))
-        return [self._child(entry, snapshot) for entry in entries]
+        return (self._child(entry, snapshot) for entry in entries)
 
     def child(self, name: str) -> "Member | None":
         container, snapshot = self.opened()

@@ -43,7 +43,11 @@ def test_a_folder_that_cannot_be_listed_is_not_passed_over(tmp_path):
 def test_a_message_in_a_container_is_reached_by_its_printed_path_and_by_a_pickle(tmp_path):
     (box := tmp_path / "box").write_bytes(MBOX % 1 + MBOX % 2)
     _, second = sources.messages([str(box)], Report(), deep=False)
-    assert Reference.parse(second.shown) == second.member.reference == (str(box), ("2 (2).msg",))
+    assert (
+        Reference.parse(second.shown)
+        == second.member.reference
+        == (str(box), ("2024-04-02 2 (2).msg",))
+    )
     for source in (pickle.loads(pickle.dumps(second)), sources.source_at(second.shown)):
         assert source.message(Options()).subject == "2"
 

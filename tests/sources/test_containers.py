@@ -154,7 +154,8 @@ def test_bad_members_cost_only_themselves(mount, tmp_path):
         archive.getinfo("flipped.msg").CRC ^= 1
         archive.writestr("bomb.msg", good)
         archive.getinfo("bomb.msg").file_size = 1 << 40
-    run("zip", "-P", "password", path, "secret.msg", cwd=tmp_path)
+    (tmp_path / "secret.pst").write_bytes(b"!BDN")
+    run("zip", "-P", "password", path, "secret.msg", "secret.pst", cwd=tmp_path)
     result = msgfs("check", path, "--json", check=False)
     verdicts = {
         each["path"].removeprefix(f"{path}/"): each["sound"]
@@ -164,7 +165,7 @@ def test_bad_members_cost_only_themselves(mount, tmp_path):
     sound = {name for name, verdict in verdicts.items() if verdict is True}
     assert sound == {str(path), "%2E./%2E./up.msg", "a/b.msg", "good.msg", "root.msg"}
     assert "password" in verdicts["secret.msg"] and "CRC" in verdicts["flipped.msg"]
-    assert "unpacks to" in verdicts["bomb.msg"]
+    assert "unpacks to" in verdicts["bomb.msg"] and "password" in verdicts["secret.pst"]
     point = mount(path)
     assert (point / "a (2)").read_bytes() == b"a file too"
     assert "Good" in (point / "good.msg/summary.txt").read_text()
@@ -223,3 +224,18 @@ def test_winmail_dat_opens_as_its_message(tmp_path):
 def test_an_emlx_that_lacks_something_says_so(tmp_path, content, damage):
     (path := tmp_path / "1.partial.emlx").write_bytes(content)
     assert damage in msgfs("check", path, check=False).stdout
+
+
+@pytest.mark.parametrize("codec", ["utf-8-sig", "utf-16"])
+def test_an_mbox_that_windows_has_saved_gives_each_message(tmp_path, codec):
+    (path := tmp_path / "Inbox").write_text(mbox("Grüße", "B").decode(), codec, newline="\r\n")
+    assert msgfs("find", path).stdout.splitlines() == [
+        f"{path}/2024-04-02 Grüße (1).msg",
+        f"{path}/2024-04-02 B (2).msg",
+    ]
+
+
+def test_mail_in_a_maildir_has_the_state_of_its_name(mount, tmp_path):
+    (folder := tmp_path / "Mail/cur").mkdir(parents=True)
+    (folder / "1.host:2,F").write_bytes(mail("Flagged"))
+    assert os.listdir(mount(folder, "deep", "as=maildir") / "cur") == ["1.host%3A2%2CF:2,F"]
