@@ -33,9 +33,10 @@ def _copied(path: str) -> Iterator[str]:
     import shutil  # These are slow to load, and seldom needed.
     import tempfile
 
+    # The content decides what it is. The suffix only has a damaged message reported as one.
     with (
         nullcontext(sys.stdin.buffer) if path == STDIN else open(path, "rb") as pipe,
-        tempfile.NamedTemporaryFile(prefix="msgfs-") as copy,
+        tempfile.NamedTemporaryFile(prefix="msgfs-", suffix=".msg") as copy,
     ):
         shutil.copyfileobj(pipe, copy)
         copy.flush()

@@ -10,8 +10,10 @@ from msgfs.msg import summary
 from msgfs.msg.envelope import Resolver
 from msgfs.msg.message import Message
 
-_LINE_BREAK = re.compile("\r\n|[\r\v\f\x85\u2028\u2029]")
-_CONTROL = re.compile("[\0-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
+_LINE_BREAK = re.compile("\r\n|[\r\v\f\u2028\u2029]")
+_CONTROL = re.compile("[\0-\x08\x0e-\x1f\x7f\ud800-\udfff]")
+#: Some programs store Windows-1252 as if it were Latin-1, which leaves these controls for ™ or €.
+_WINDOWS_SIGN = re.compile("[\x80-\x9f]")
 #: These turn the direction of text, and so can make a line read as another.
 _DIRECTION = re.compile("[\u202a-\u202e\u2066-\u2069]")
 
@@ -30,6 +32,9 @@ def generate(
 
 def printable(text: str) -> str:
     """Return text with LF line ends, and with U+FFFD for whatever could drive a terminal."""
+    text = _WINDOWS_SIGN.sub(
+        lambda sign: sign[0].encode("latin-1").decode("cp1252", "replace"), text
+    )
     return _CONTROL.sub("\ufffd", _DIRECTION.sub("", _LINE_BREAK.sub("\n", text)))
 
 

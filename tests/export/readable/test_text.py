@@ -57,7 +57,9 @@ def test_every_real_message_shows_its_summary_and_its_body(corpus):
     for path, source in corpus.items():
         words = set(export_message(source, "txt").decode().split())
         expected = " ".join(value for _, value in summary.fields(source)).replace("IPM.Note", "", 1)
-        assert set(source.body_text.split()) <= words or "signed" in words, path
+        assert set(source.body_text.replace("\x99", "™").split()) <= words or "signed" in words, (
+            path
+        )
         assert {word for word in expected.split() if word[0] != "."} <= words, path
 
 
