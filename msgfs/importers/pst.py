@@ -25,7 +25,7 @@ from msgfs.msg.name_table import FIRST_ID
 from msgfs.pst import layout
 from msgfs.pst.contexts import Table, Unreadable, Values, read_properties, split_list
 from msgfs.pst.database import Node, NodeDatabase
-from msgfs.pst.folders import SUBJECT, stored_string
+from msgfs.pst.folders import MESSAGE_CLASS, SUBJECT, stored_string
 from msgfs.pst.layout import TYPE_MASK
 from msgfs.pst.names import NameMap
 from msgfs.storage.blob import Blob
@@ -80,9 +80,13 @@ class MessageReader:
         is_plain = code == types.STRING or data.isascii()
         return str(values.decode(code, data, codepages.DEFAULT if is_plain else self.codepage))
 
-    def subject(self, summary: dict[int, bytes]) -> str:
+    def title(self, node_id: int, summary: dict[int, bytes]) -> str:
+        """Return a message's subject for a listing. A hidden one without any goes by its class."""
         code, data = stored_string(summary, SUBJECT)
-        return self.text(code, _split_subject(data, code)[0])
+        subject = self.text(code, _split_subject(data, code)[0])
+        if subject or node_id & TYPE_MASK != layout.ASSOCIATED_MESSAGE:
+            return subject
+        return self.text(*stored_string(summary, MESSAGE_CLASS))
 
     @lazy
     def names(self) -> NameMap:

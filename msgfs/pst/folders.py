@@ -14,6 +14,7 @@ from typing import NamedTuple
 from msgfs.errors import FormatError
 from msgfs.lazy import lazy
 from msgfs.mapi import types
+from msgfs.mapi.tags import other_string_tag
 from msgfs.pst import layout
 from msgfs.pst.contexts import Table, Values, read_properties
 from msgfs.pst.database import NodeDatabase
@@ -22,11 +23,12 @@ from msgfs.pst.layout import ROOT_FOLDER, TYPE_MASK
 #: Folders within folders. One that lies deeper counts as lost, and so can still be reached.
 FOLDER_DEPTH = 100
 
-DISPLAY_NAME, SUBJECT, MESSAGE_SIZE = 0x3001001F, 0x0037001F, 0x0E080003
+DISPLAY_NAME, SUBJECT, MESSAGE_CLASS, MESSAGE_SIZE = 0x3001001F, 0x0037001F, 0x001A001F, 0x0E080003
 #: When a message was sent, delivered, and last changed.
 TIMES = (0x00390040, 0x0E060040, 0x30080040)
-#: The cells of a row that a listing needs, with strings of either kind.
-_LISTED = {DISPLAY_NAME, DISPLAY_NAME - 1, SUBJECT, SUBJECT - 1, MESSAGE_SIZE, *TIMES}
+_STRINGS = (DISPLAY_NAME, SUBJECT, MESSAGE_CLASS)
+#: The cells of a row that a listing needs.
+_LISTED = {*_STRINGS, *map(other_string_tag, _STRINGS), MESSAGE_SIZE, *TIMES}
 _SUBTREE_ENTRY_ID = 0x35E00102
 
 #: The table in which a folder lists each type of node.
@@ -211,7 +213,7 @@ class Children:
         return node_id in self._ids
 
     def summary(self, node_id: int) -> dict[int, bytes]:
-        """Return the name, subject, size and times of one of them, or nothing if it is damaged."""
+        """Return what a listing needs of one of them, or nothing if it is damaged."""
         try:
             return _listed(read_properties(self._tree.database.node(node_id)))
         except FormatError:
@@ -281,7 +283,7 @@ class _TabledChildren(Children):
 def stored_string(values: dict[int, bytes], tag: int) -> tuple[int, bytes]:
     """Return the type and the bytes of a string, given the tag that it has in Unicode."""
     return (
-        (types.STRING, values[tag]) if tag in values else (types.STRING8, values.get(tag - 1, b""))
+        (types.STRING, values[tag]) if tag in values else (types.STRING8, values.get(other_string_tag(tag), b""))
     )
 
 

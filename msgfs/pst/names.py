@@ -23,6 +23,7 @@ class NameMap:
         self._entries: dict[int, tuple[int, int]] = {}
         self._names: dict[int, Name] = {}
         self._damage = ""
+        self._is_current = database.is_current(NAME_MAP)
         try:
             values = read_properties(database.node(NAME_MAP))
             blobs = [values.get(tag, b"") for tag in (GUIDS, ENTRIES, STRINGS)]
@@ -40,6 +41,8 @@ class NameMap:
             raise FormatError(self._damage)
         if number not in self._names and number in self._entries:
             self._names[number] = self._decode(*self._entries[number])
+        if number not in self._names and not self._is_current:
+            raise FormatError("only an earlier version of the map of property names is left")
         return self._names.get(number)
 
     def _decode(self, key: int, kind: int) -> Name:

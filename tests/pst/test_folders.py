@@ -33,6 +33,7 @@ def test_a_mount_shows_folders_and_whole_messages(outlook, mount, tmp_path):
     assert "Subject: Quarterly report" in (top / REPORT / "summary.txt").read_text()
     assert (top / REPORT / "attachments/budget.csv").read_bytes().startswith(b"item,amount")
     assert "Travel" in sh("cat Calendar/.associated/*/config/categories.xml", top).stdout
+    assert "IPM.Configuration.WorkHours (1048648).msg" in os.listdir(top / "Calendar/.associated")
     assert (top / "Inbox/.properties/PidTagDisplayName").read_text().strip() == "Inbox"
     assert "<ExtendedFlags" in (top / "Inbox/.properties/folder-flags.xml").read_text()
     assert not (top / "Inbox/Another name (2097188).msg").exists()

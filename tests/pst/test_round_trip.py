@@ -10,7 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from msgfs.cfb.reader import is_compound_file
 from msgfs.errors import FormatError
+from msgfs.msg.attachment import Attachment
 from msgfs.msg.library import from_bytes
 from msgfs.pst import encoding, layout
 from msgfs.pst.contexts import split_list
@@ -147,3 +149,19 @@ def test_the_cyclic_encoding_is_that_of_a_plain_loop(data, block_id):
 def test_a_list_whose_offsets_do_not_fit_is_damaged(data):
     with pytest.raises(FormatError):
         split_list(bytes.fromhex(data))
+
+
+def test_public_messages_come_out_of_a_mailbox_as_they_went_in(shared, tmp_path):
+    files = [each.read_bytes() for each in sorted(shared.glob("corpus/*/*.msg"))]
+    originals = [from_bytes(data) for data in files if is_compound_file(data)]
+    originals = [each for each in originals if each.is_unicode and len(each.recipients) < 100]
+    write_mailbox(tmp_path / "a.pst", {"Inbox": originals})
+    copies = mailboxes.messages(tmp_path / "a.pst").values()
+    for original, copy in zip(originals, copies, strict=True):
+        for old, new in zip(original.descendants(), copy.descendants(), strict=True):
+            names = set(old) - {"PidTagStoreSupportMask", "PidTagLtpRowId", "PidTagLtpRowVer"}
+            names = [name for name in names if not name.startswith("0x8")]  # Ids are not kept.
+            assert [new.value(name) for name in names] == [old.value(name) for name in names]
+            if isinstance(old, Attachment):
+                assert new.data[:] == old.data[:]
+                assert bool(new.ole_storage) == bool(old.ole_storage)

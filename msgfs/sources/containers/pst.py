@@ -62,7 +62,7 @@ class _Messages(Container):
     def _message_entry(self, node_id: int) -> Entry:
         summary = self._messages.summary(node_id)
         moment = _time_of(summary)
-        name = message_name(moment, self._reader.subject(summary), node_id)
+        name = message_name(moment, self._reader.title(node_id, summary), node_id)
         size = int.from_bytes(summary.get(MESSAGE_SIZE, b"")[:4], "little")
         time = int(moment.timestamp()) if moment else None
         return Entry(name, EntryKind.MESSAGE, node_id, size, time=time)
