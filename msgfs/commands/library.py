@@ -75,7 +75,7 @@ class Folder:
             except FormatError as error:
                 self._note(f"{path}: {error}")
                 continue
-            for damage in message.file.import_damage:
+            for damage in (*message.file.import_doubts, *message.file.import_damage):
                 self._note(f"{path}: {damage}")
             yield path, message
 

@@ -72,7 +72,7 @@ class MessageReader:
         message = job.builder.message(storage, codepage)
         message.file.import_damage = list(dict.fromkeys(job.damage))
         if not self.database.is_current(node_id):
-            message.file.import_notes = [_OUTDATED]
+            message.file.import_doubts = [_OUTDATED]
         return message
 
     def text(self, code: int, data: bytes) -> str:

@@ -114,7 +114,7 @@ def test_the_leaves_are_found_without_the_top_of_an_index(path, index):
     after = readable(path)
     assert {name: mailboxes.as_msg(each) for name, each in after.items()} == before
     assert "fails its CRC" in checked(path)[""]
-    assert bool(after[note(5)].file.import_notes) == (index == "node_index")
+    assert (note(5) in checked(path)) == (index == "node_index")
 
 
 def test_messages_on_a_bad_page_of_the_index_are_named(path):
