@@ -23,8 +23,8 @@ from msgfs.msg.attachment import DATA, EMBEDDED, OBJECT
 from msgfs.msg.message import Message
 from msgfs.msg.name_table import FIRST_ID
 from msgfs.pst import layout
-from msgfs.pst.contexts import Table, Unreadable, Values, read_properties, split_list
-from msgfs.pst.database import Node, NodeDatabase
+from msgfs.pst.contexts import TableContext, Unreadable, Values, read_properties, split_list
+from msgfs.pst.database import DatabaseNode, NodeDatabase
 from msgfs.pst.folders import MESSAGE_CLASS, SUBJECT, stored_string
 from msgfs.pst.layout import TYPE_MASK
 from msgfs.pst.names import NameMap
@@ -114,9 +114,10 @@ class _Import:
         self._reader, self._is_folder = reader, is_folder
         self._named_ids: dict[int, int] = {}
         self._values_left, self._loadable = MOST_VALUES, _LOADED_BYTES
+        self._small_bytes_left = limits.VALUE_SIZE
         self._bytes_left = _MOST_REPEATS * reader.database.capacity
 
-    def message_storage(self, node: Node, depth: int, label: str) -> Storage:
+    def message_storage(self, node: DatabaseNode, depth: int, label: str) -> Storage:
         """`label` names the message in what is said of its damage."""
         own = self._convert(read_properties(node), node, depth, label)
         if not self._is_folder:
@@ -130,11 +131,11 @@ class _Import:
         attachments = self._attachments(node, depth, label) if subnodes else []
         return self.builder.storage(own, recipients, attachments, is_embedded=depth > 0)
 
-    def _recipients(self, message: Node, label: str) -> list[StoredValues]:
+    def _recipients(self, message: DatabaseNode, label: str) -> list[StoredValues]:
         found: list[StoredValues] = []
         try:
             node = message.subnode(layout.RECIPIENT_TABLE)
-            table = Table(node)
+            table = TableContext(node)
             for number, (_, position) in enumerate(table.in_order()):
                 row = self._convert(table.row(position), node, 0, f"{label}recipient {number}: ")
                 row.setdefault(_ROW_ID, _number(number))
@@ -143,12 +144,14 @@ class _Import:
             self.damage.append(f"{label}not all of its recipients can be read: {error}")
         return found
 
-    def _attachments(self, message: Node, depth: int, label: str) -> list[StoredValues]:
+    def _attachments(self, message: DatabaseNode, depth: int, label: str) -> list[StoredValues]:
         """The table gives the order, but an attachment that it lacks is there all the same."""
         positions: dict[int, int | None] = {}
         try:
             if layout.ATTACHMENT_TABLE in message.subnodes:
-                positions.update(Table(message.subnode(layout.ATTACHMENT_TABLE), ()).in_order())
+                positions.update(
+                    TableContext(message.subnode(layout.ATTACHMENT_TABLE), ()).in_order()
+                )
         except FormatError as error:
             self.damage.append(f"{label}its table of attachments cannot be read: {error}")
         for node_id in message.subnodes:
@@ -156,7 +159,7 @@ class _Import:
                 positions.setdefault(node_id, None)
         found = []
         for number, (node_id, position) in enumerate(positions.items()):
-            if self._values_left < 0:
+            if min(self._values_left, self._small_bytes_left) < 0:
                 break
             name = f"{label}attachment {number}: "
             try:
@@ -172,18 +175,21 @@ class _Import:
             self.damage.append(f"{label}only {len(found)} of its attachments are read")
         return found
 
-    def _row_of(self, message: Node, position: int | None, label: str) -> StoredValues:
+    def _row_of(self, message: DatabaseNode, position: int | None, label: str) -> StoredValues:
         """Return what the table says of an attachment that is lost, such as its name."""
         with suppress(FormatError):
             if position is not None:
                 node = message.subnode(layout.ATTACHMENT_TABLE)
-                return self._convert(Table(node).row(position), node, EMBEDDING_DEPTH, label)
+                return self._convert(TableContext(node).row(position), node, EMBEDDING_DEPTH, label)
         return {}
 
-    def _convert(self, found: Values, node: Node, depth: int, label: str) -> StoredValues:
+    def _convert(self, found: Values, node: DatabaseNode, depth: int, label: str) -> StoredValues:
         self._values_left -= len(found) + 1
+        self._small_bytes_left -= sum(len(each) for each in found.values() if type(each) is bytes)
         if self._values_left < 0:
             raise FormatError(f"the message has more than {MOST_VALUES} values")
+        if self._small_bytes_left < 0:
+            raise FormatError(f"its small values take more than {limits.VALUE_SIZE >> 20} MiB")
         stored: StoredValues = {}
         for tag, value in found.items():
             code = tag & 0xFFFF
@@ -232,7 +238,13 @@ class _Import:
         return list(items)
 
     def _object(
-        self, tag: int, holder: Node, reference: bytes, is_message: bool, depth: int, label: str
+        self,
+        tag: int,
+        holder: DatabaseNode,
+        reference: bytes,
+        is_message: bool,
+        depth: int,
+        label: str,
     ) -> StoredValues:
         """Return an embedded message or an OLE storage. Any other object is kept as its bytes."""
         node_id = int.from_bytes(reference, "little")

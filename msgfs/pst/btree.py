@@ -14,7 +14,7 @@ from msgfs.lazy import lazy
 from msgfs.pst.layout import (
     BLOCK_PAGE,
     NODE_PAGE,
-    Layout,
+    MailboxLayout,
     PageReference,
     read_checked,
     read_trailer,
@@ -45,13 +45,13 @@ class PageFormat(NamedTuple):
     leaf: Struct
 
 
-def node_pages(layout: Layout) -> PageFormat:
+def node_pages(layout: MailboxLayout) -> PageFormat:
     """A leaf holds a node's id, the blocks of its data and of its subnodes, and its parent."""
     node, wide = layout.node_id, layout.wide
     return PageFormat("node", NODE_PAGE, Struct(f"<{node}2{wide}"), Struct(f"<{node}2{wide}{node}"))
 
 
-def block_pages(layout: Layout) -> PageFormat:
+def block_pages(layout: MailboxLayout) -> PageFormat:
     """A leaf holds a block's id, offset and size, and then a number.
 
     Where blocks are compressed that is their full size, and elsewhere a count of references.
@@ -63,7 +63,9 @@ def block_pages(layout: Layout) -> PageFormat:
 class BTree:
     """An index whose pages are read when they are needed. Any thread may use it."""
 
-    def __init__(self, data: Blob, layout: Layout, form: PageFormat, top: PageReference) -> None:
+    def __init__(
+        self, data: Blob, layout: MailboxLayout, form: PageFormat, top: PageReference
+    ) -> None:
         self._top = top
         self._read = partial(_read_page, data, layout, form)
         self._cached = lru_cache(_CACHED_BYTES // layout.page_size)(self._read)
@@ -114,7 +116,7 @@ class LooseLeaves:
     """
 
     def __init__(
-        self, data: Blob, layout: Layout, form: PageFormat, read: Callable[..., _Page]
+        self, data: Blob, layout: MailboxLayout, form: PageFormat, read: Callable[..., _Page]
     ) -> None:
         self._data, self._layout, self._form, self._read = data, layout, form, read
         self._lock = threading.Lock()
@@ -152,7 +154,12 @@ class LooseLeaves:
 
 
 def _read_page(
-    data: Blob, layout: Layout, form: PageFormat, page_id: int, offset: int, level: int | None
+    data: Blob,
+    layout: MailboxLayout,
+    form: PageFormat,
+    page_id: int,
+    offset: int,
+    level: int | None,
 ) -> _Page:
     """Read a page that must be at this `level`. Since levels fall, no path through pages loops."""
     size = layout.page_size - layout.trailer.size

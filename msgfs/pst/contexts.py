@@ -13,7 +13,7 @@ from typing import NamedTuple
 from msgfs.errors import FormatError
 from msgfs.lazy import lazy
 from msgfs.mapi import types
-from msgfs.pst.database import DataTree, Node
+from msgfs.pst.database import DatabaseNode, DataTree
 from msgfs.pst.heap import PROPERTIES, TABLE, Heap, HeapTree
 from msgfs.pst.layout import TYPE_MASK
 from msgfs.storage.blob import Blob
@@ -50,7 +50,7 @@ class Unreadable:
         raise FormatError(self.reason)
 
 
-def read_properties(node: Node) -> Values:
+def read_properties(node: DatabaseNode) -> Values:
     """Raises `FormatError` if the list of the properties is damaged."""
     heap = Heap(node, PROPERTIES)
     tree = HeapTree(heap, heap.first_item, key_size=2)
@@ -58,6 +58,8 @@ def read_properties(node: Node) -> Values:
         raise FormatError(f"a list of properties has records of {tree.record_size} bytes")
     values: Values = {}
     for leaf in tree.leaves():
+        if len(values) > 0xFFFF:
+            raise FormatError("a node has more properties than there are ids")
         for number, code, cell in PROPERTY_RECORD.iter_unpack(leaf):
             if code in RECORD_SIZES:
                 values[number << 16 | code] = cell.to_bytes(4, "little")[: RECORD_SIZES[code]]
@@ -89,13 +91,13 @@ class _Column(NamedTuple):
     is_inline: bool
 
 
-class Table:
+class TableContext:
     """Rows of properties, each with an id. All methods raise `FormatError` for damage.
 
     With `tags`, only those columns are read.
     """
 
-    def __init__(self, node: Node, tags: Container[int] | None = None) -> None:
+    def __init__(self, node: DatabaseNode, tags: Container[int] | None = None) -> None:
         self._heap = heap = Heap(node, TABLE)
         header = heap.item(heap.first_item)
         fields = TABLE_HEADER.unpack_from(header.ljust(TABLE_HEADER.size))
@@ -121,8 +123,13 @@ class Table:
         """Return the id and the position of each row, in the order in which they are stored."""
         return sorted(self.positions(), key=lambda row: row[1])
 
-    def position(self, row_id: int) -> int | None:
-        return self._index.find(row_id)
+    def find(self, row_id: int) -> Values | None:
+        """Return the row with this id, if there is one."""
+        if (position := self._index.find(row_id)) is None:
+            return None
+        if self._row_bytes(position)[:4] != row_id.to_bytes(4, "little"):
+            raise FormatError("the index of a table leads to another row")
+        return self.row(position)
 
     def row(self, position: int) -> Values:
         row, heap = self._row_bytes(position), self._heap

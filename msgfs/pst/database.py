@@ -34,9 +34,9 @@ class NodeDatabase:
         #: The most data that the file can hold, unless its nodes name the same blocks many times.
         self.capacity = max(len(data), 1 << 20) * (_BEST_COMPRESSION if layout.is_compressed else 1)
 
-    def node(self, node_id: int) -> "Node":
+    def node(self, node_id: int) -> "DatabaseNode":
         _, data_id, subnodes_id, _ = _record(self.nodes, node_id, "node")
-        return Node(self, data_id, subnodes_id)
+        return DatabaseNode(self, data_id, subnodes_id)
 
     def parent(self, node_id: int) -> int | None:
         """Return the folder that a folder or message is in, or None if the index does not say."""
@@ -146,7 +146,7 @@ class DataTree:
         return level, size, children
 
 
-class Node:
+class DatabaseNode:
     """A run of data, with subnodes whose ids count only within it (MS-PST 2.2.1.1)."""
 
     def __init__(self, database: NodeDatabase, data_id: int, subnodes_id: int) -> None:
@@ -156,10 +156,10 @@ class Node:
     def data(self) -> DataTree:
         return DataTree(self.database, self._data_id)
 
-    def subnode(self, node_id: int) -> "Node":
+    def subnode(self, node_id: int) -> "DatabaseNode":
         if not (record := self.subnodes.get(node_id)):
             raise FormatError(f"subnode {node_id} is missing")
-        return Node(self.database, record[1], record[2])
+        return DatabaseNode(self.database, record[1], record[2])
 
     @lazy
     def subnodes(self) -> dict[int, btree.Record]:

@@ -16,7 +16,7 @@ from msgfs.lazy import lazy
 from msgfs.mapi import types
 from msgfs.mapi.tags import other_string_tag
 from msgfs.pst import layout
-from msgfs.pst.contexts import Table, Values, read_properties
+from msgfs.pst.contexts import TableContext, Values, read_properties
 from msgfs.pst.database import NodeDatabase
 from msgfs.pst.layout import ROOT_FOLDER, TYPE_MASK
 
@@ -109,6 +109,7 @@ class FolderTree:
 
     @lazy
     def _lost(self) -> dict[int, set[int]]:
+        """Of lost folders within each other only the highest counts, which also ends a loop."""
         children = self._index.children
         parents = {
             node_id: parent
@@ -131,7 +132,7 @@ class FolderTree:
         return lost
 
     def _below(self, tops: Iterable[int]) -> set[int]:
-        found, pending = set(), [Folder(self, node_id) for node_id in tops]
+        found, pending = set(), [StoredFolder(self, node_id) for node_id in tops]
         while pending:
             found.add((folder := pending.pop()).node_id)
             pending += map(folder.subfolder, folder.subfolders.ids())
@@ -149,7 +150,7 @@ class FolderTree:
 
     def _top_by_name(self) -> int | None:
         """An OST has two roots with an IPM_SUBTREE: the mailbox, and the public folders."""
-        root = Folder(self, ROOT_FOLDER)
+        root = StoredFolder(self, ROOT_FOLDER)
         for folder in map(root.subfolder, root.subfolders.listed_ids()):
             names = {
                 folder.stored_name(node_id)[1].replace(b"\0", b""): node_id
@@ -160,7 +161,7 @@ class FolderTree:
         return None
 
 
-class Folder:
+class StoredFolder:
     """One folder, with its three kinds of children. A search folder has none of its own."""
 
     def __init__(self, tree: FolderTree, node_id: int, depth: int = 0) -> None:
@@ -169,30 +170,30 @@ class Folder:
         self.messages = self._children(layout.CONTENTS_TABLE)
         self.associated = self._children(layout.ASSOCIATED_TABLE)
 
-    def subfolder(self, node_id: int) -> "Folder":
-        return Folder(self.tree, node_id, self._depth + 1)
+    def subfolder(self, node_id: int) -> "StoredFolder":
+        return StoredFolder(self.tree, node_id, self._depth + 1)
 
     def stored_name(self, node_id: int) -> tuple[int, bytes]:
         """Return the type and the bytes of a subfolder's name, which are empty if it is lost."""
         return stored_string(self.subfolders.summary(node_id), DISPLAY_NAME)
 
-    def _children(self, table_type: int) -> "Children":
+    def _children(self, table_type: int) -> "FolderChildren":
         if table_type == layout.HIERARCHY_TABLE and self._depth >= FOLDER_DEPTH:
-            return Children(self.tree, set())
+            return FolderChildren(self.tree, set())
         return _TabledChildren(self.tree, self.node_id, table_type)
 
 
-class LostFolder(Folder):
+class LostFolder(StoredFolder):
     """The folder that msgfs makes up for whatever is in no other."""
 
     def __init__(self, tree: FolderTree) -> None:
         super().__init__(tree, 0, depth=-1)
 
-    def _children(self, table_type: int) -> "Children":
-        return Children(self.tree, self.tree.lost[table_type])
+    def _children(self, table_type: int) -> "FolderChildren":
+        return FolderChildren(self.tree, self.tree.lost[table_type])
 
 
-class Children:
+class FolderChildren:
     """The subfolders, the messages or the hidden messages of one folder."""
 
     def __init__(self, tree: FolderTree, ids: set[int]) -> None:
@@ -220,7 +221,7 @@ class Children:
             return {}
 
 
-class _TabledChildren(Children):
+class _TabledChildren(FolderChildren):
     """The nodes that name a folder as their parent, and those that only its table knows."""
 
     def __init__(self, tree: FolderTree, folder_id: int, table_type: int) -> None:
@@ -259,19 +260,19 @@ class _TabledChildren(Children):
 
     def _row(self, node_id: int) -> dict[int, bytes] | None:
         try:
-            if self._table and (position := self._table.position(node_id)) is not None:
-                return _listed(self._table.row(position))
+            if self._table and (row := self._table.find(node_id)) is not None:
+                return _listed(row)
         except FormatError as error:
             self._note(error)
         return None
 
     @lazy
-    def _table(self) -> Table | None:
+    def _table(self) -> TableContext | None:
         if self._folder_id & TYPE_MASK != layout.FOLDER:
             return None
         try:
             node = self._tree.database.node(self._folder_id & ~TYPE_MASK | self._table_type)
-            return Table(node, _LISTED) if len(node.data()) else None
+            return TableContext(node, _LISTED) if len(node.data()) else None
         except FormatError as error:
             self._note(error)
             return None
@@ -282,9 +283,9 @@ class _TabledChildren(Children):
 
 def stored_string(values: dict[int, bytes], tag: int) -> tuple[int, bytes]:
     """Return the type and the bytes of a string, given the tag that it has in Unicode."""
-    return (
-        (types.STRING, values[tag]) if tag in values else (types.STRING8, values.get(other_string_tag(tag), b""))
-    )
+    if tag in values:
+        return types.STRING, values[tag]
+    return types.STRING8, values.get(other_string_tag(tag), b"")
 
 
 def _listed(values: Values) -> dict[int, bytes]:

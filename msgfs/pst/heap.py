@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from msgfs.errors import FormatError
-from msgfs.pst.database import Node
+from msgfs.pst.database import DatabaseNode
 from msgfs.pst.layout import TYPE_MASK
 
 #: The offset of the block's map of items, a signature, what the heap holds, and its first item.
@@ -19,20 +19,22 @@ TREE_HEADER = struct.Struct("<BBBBI")
 TREE_SIGNATURE = 0xB5
 
 _ID_STEP = TYPE_MASK + 1
-#: The memory for the items that one heap keeps, and what each takes besides its bytes.
+#: The memory for the items that a table keeps, and what each takes besides its bytes.
 _CACHED_BYTES, _ITEM_OVERHEAD = 1 << 21, 120
+#: The same for a set of properties, which is read whole.
+_PROPERTY_BYTES = 1 << 25
 
 
 class Heap:
     """The items in a node, by their ids. Raises `FormatError` unless it holds `content`."""
 
-    def __init__(self, node: Node, content: int) -> None:
+    def __init__(self, node: DatabaseNode, content: int) -> None:
         self.node = node
         self._data = node.data()
         self._shift = node.database.layout.heap_shift
         #: The items of the blocks that were read last, by their ids.
         self.loaded: dict[int, bytes] = {}
-        self._loaded_size = 0
+        self._loaded_size, self._content = 0, content
         start = self._data.block(0).ljust(HEAP_HEADER.size)
         _, signature, found, first = HEAP_HEADER.unpack_from(start)
         if signature != HEAP_SIGNATURE or found != content:
@@ -47,6 +49,11 @@ class Heap:
         return item
 
     def _load(self, number: int) -> dict[int, bytes]:
+        if self._loaded_size > _CACHED_BYTES and self._content == TABLE:
+            self.loaded.clear()
+            self._loaded_size = 0
+        if self._loaded_size > _PROPERTY_BYTES:
+            raise FormatError(f"the small values of a node take more than {_PROPERTY_BYTES} bytes")
         data = self._data.block(number)
         try:
             (start,) = struct.unpack_from("<H", data)
@@ -60,9 +67,6 @@ class Heap:
         ids = range(first + _ID_STEP, first + (1 << self._shift), _ID_STEP)
         items = dict(zip(ids, [data[start:end] for start, end in pairwise(offsets)], strict=False))
         self._loaded_size += len(data) + _ITEM_OVERHEAD * count
-        if self._loaded_size > _CACHED_BYTES:
-            self.loaded.clear()
-            self._loaded_size = 0
         self.loaded.update(items)
         return items
 

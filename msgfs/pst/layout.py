@@ -32,7 +32,7 @@ DATA_TREE, SUBNODE_TREE = 1, 2
 _WINDOWS_INFORMATION_PROTECTION = 0x10
 
 
-class Layout(NamedTuple):
+class MailboxLayout(NamedTuple):
     """The sizes and structures in which the three kinds of file differ."""
 
     #: wVer in the header.
@@ -74,9 +74,11 @@ class Layout(NamedTuple):
         return -(-(size + self.trailer.size) // self.alignment) * self.alignment
 
 
-ANSI = Layout(14, "I", "I", 168, 461, 512, Struct("<4B"), Struct("<HHII"), 64, 8180, 16)
-UNICODE = Layout(23, "Q", "I4x", 184, 513, 512, Struct("<4B4x"), Struct("<HHIQ"), 64, 8176, 16)
-LARGE_PAGES = Layout(
+ANSI = MailboxLayout(14, "I", "I", 168, 461, 512, Struct("<4B"), Struct("<HHII"), 64, 8180, 16)
+UNICODE = MailboxLayout(
+    23, "Q", "I4x", 184, 513, 512, Struct("<4B4x"), Struct("<HHIQ"), 64, 8176, 16
+)
+LARGE_PAGES = MailboxLayout(
     36, "Q", "I4x", 184, 513, 4096, Struct("<HHBB10x"), Struct("<HHIQ8x"), 512, 65512, 19
 )
 _BY_VERSION = {14: ANSI, 15: ANSI, 21: UNICODE, 23: UNICODE, 36: LARGE_PAGES, 37: LARGE_PAGES}
@@ -89,10 +91,10 @@ class PageReference(NamedTuple):
     offset: int
 
 
-class Header(NamedTuple):
+class MailboxHeader(NamedTuple):
     """What the start of a mailbox file says about the rest (MS-PST 2.2.2.6)."""
 
-    layout: Layout
+    layout: MailboxLayout
     encoding: int
     file_size: int
     node_index: PageReference
@@ -105,7 +107,7 @@ def is_mailbox(start: bytes) -> bool:
     return start.startswith(SIGNATURE) and start[8:10] in (b"SM", b"SO")
 
 
-def read_header(data: Blob) -> Header:
+def read_header(data: Blob) -> MailboxHeader:
     """Raises `FormatError` if the file is no mailbox that can be read."""
     start = data[:HEADER_SIZE]
     if not is_mailbox(start):
@@ -125,17 +127,22 @@ def read_header(data: Blob) -> Header:
     size, _, _, _, *tops = layout.root.unpack_from(start, layout.root_offset)
     is_valid = encoding.crc(start[8:479]) == int.from_bytes(start[4:8], "little")
     nodes, blocks = PageReference(*tops[:2]), PageReference(*tops[2:])
-    return Header(layout, method, size, nodes, blocks, is_valid)
+    return MailboxHeader(layout, method, size, nodes, blocks, is_valid)
 
 
-def read_trailer(stored: bytes, layout: Layout) -> tuple[int, int, int]:
+def read_trailer(stored: bytes, layout: MailboxLayout) -> tuple[int, int, int]:
     """Return the type or size, the id and the CRC with which a page or block ends."""
     first, _, third, fourth = layout.trailer.unpack_from(stored, -layout.trailer.size)
     return (first, third, fourth) if layout is ANSI else (first, fourth, third)
 
 
 def read_checked(
-    data: Blob, layout: Layout, offset: int, length: int, size: int, expected: tuple[int, int]
+    data: Blob,
+    layout: MailboxLayout,
+    offset: int,
+    length: int,
+    size: int,
+    expected: tuple[int, int],
 ) -> bytes:
     """Return the first `size` bytes of the page or block that takes `length` bytes at `offset`.
 

@@ -2,6 +2,7 @@
 
 import random
 import struct
+from functools import cache
 
 import pytest
 
@@ -9,7 +10,7 @@ from msgfs.commands import check, sources
 from msgfs.commands.report import Report
 from msgfs.errors import ConflictError, FormatError
 from msgfs.importers import pst as importer
-from msgfs.pst import folders, layout
+from msgfs.pst import folders, heap, layout
 from msgfs.pst.database import NodeDatabase
 from msgfs.samples.pst_writer import write_mailbox
 from msgfs.samples.pst_writer.contexts import NodeWriter
@@ -215,3 +216,25 @@ def test_a_file_that_changes_is_never_read_as_two_versions(tmp_path):
     with pytest.raises(ConflictError):
         message.attachments[0].read()
     assert [each.attachments[0].read(0, 1) for each in readable(path).values()] == [b"2"]
+
+
+def test_rows_that_all_name_one_value_cannot_fill_the_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr(importer.limits, "VALUE_SIZE", 1 << 20)
+
+    def fill(writer):
+        table, message = NodeWriter(writer.blocks), NodeWriter(writer.blocks)
+        monkeypatch.setattr(table, "_reference", cache(table._reference))  # noqa: SLF001
+        rows = {number: {0x3001001F: bytes(3000)} for number in range(1000)}
+        message.subnodes[layout.RECIPIENT_TABLE] = table.table(rows)
+        writer.blocks.nodes.append((FIRST, *message.properties({}), writer.folder(()).node_id))
+
+    [message] = mailboxes.messages(mailboxes.build(tmp_path / "a.pst", fill)).values()
+    assert "more than 1 MiB" in message.file.damage[0] and len(message.recipients) < 400
+
+
+def test_a_message_is_never_named_after_the_row_of_another(path, monkeypatch):
+    before = set(readable(path))
+    path.write_bytes(path.read_bytes())  # A new version, which is listed anew.
+    monkeypatch.setattr(heap.HeapTree, "find", lambda self, key: 0)
+    assert set(readable(path)) == before
+    assert "another row" in checked(path)["Inbox"]

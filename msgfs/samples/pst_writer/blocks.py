@@ -6,7 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import BinaryIO, TypeVar
 
 from msgfs.pst import btree, encoding
-from msgfs.pst.layout import DATA_TREE, HEADER_SIZE, INTERNAL, SIGNATURE, SUBNODE_TREE, Layout
+from msgfs.pst.layout import (
+    DATA_TREE,
+    HEADER_SIZE,
+    INTERNAL,
+    SIGNATURE,
+    SUBNODE_TREE,
+    MailboxLayout,
+)
 from msgfs.storage.blob import Blob
 
 #: The blocks of a node's data and of its subnodes.
@@ -24,7 +31,7 @@ def groups(items: Sequence[T], size: int) -> Iterator[Sequence[T]]:
 class BlockWriter:
     """Appends blocks to a file, and ends it with the indexes of its blocks and nodes."""
 
-    def __init__(self, out: BinaryIO, layout: Layout, method: int) -> None:
+    def __init__(self, out: BinaryIO, layout: MailboxLayout, method: int) -> None:
         self.layout = layout
         #: The id, the two blocks and the parent of each node.
         self.nodes: list[btree.Record] = []

@@ -36,7 +36,7 @@ def write_mailbox(
     path: str | os.PathLike[str],
     folders: Mapping[str, Iterable[Message]] | Mapping[FolderPath, Iterable[Message]],
     *,
-    layout: pst.Layout = pst.UNICODE,
+    layout: pst.MailboxLayout = pst.UNICODE,
     method: int = encoding.PERMUTATIVE,
     folder_values: Values | None = None,
 ) -> None:

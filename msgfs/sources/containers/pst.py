@@ -10,9 +10,15 @@ from msgfs.importers.pst import MessageReader
 from msgfs.lazy import lazy
 from msgfs.mapi import types
 from msgfs.msg.message import Message
-from msgfs.pst.contexts import read_properties
 from msgfs.pst.database import NodeDatabase
-from msgfs.pst.folders import MESSAGE_SIZE, TIMES, Children, Folder, FolderTree, LostFolder
+from msgfs.pst.folders import (
+    MESSAGE_SIZE,
+    TIMES,
+    FolderChildren,
+    FolderTree,
+    LostFolder,
+    StoredFolder,
+)
 from msgfs.pst.layout import ROOT_FOLDER
 from msgfs.sources.containers.base import ERRORS, Container, Entry, EntryKind, message_name
 from msgfs.storage.blob import Blob
@@ -29,13 +35,13 @@ def open_mailbox(data: Blob) -> Container:
     """Return the user's top folder. Raises `FormatError` if the file has no usable header."""
     database = NodeDatabase(data)
     tree = FolderTree(database)
-    return _TopFolder(MessageReader(database), Folder(tree, tree.top_id))
+    return _TopFolder(MessageReader(database), StoredFolder(tree, tree.top_id))
 
 
 class _Messages(Container):
     """The messages of a folder, or its hidden ones, named without opening any."""
 
-    def __init__(self, reader: MessageReader, messages: Children) -> None:
+    def __init__(self, reader: MessageReader, messages: FolderChildren) -> None:
         self._reader, self._messages = reader, messages
         self._was_listed = False
 
@@ -71,11 +77,10 @@ class _Messages(Container):
 class _MailFolder(_Messages):
     """A folder of a mailbox: its subfolders, its messages, and `.associated`."""
 
-    def __init__(self, reader: MessageReader, folder: Folder) -> None:
+    def __init__(self, reader: MessageReader, folder: StoredFolder) -> None:
         super().__init__(reader, folder.messages)
         self._folder = folder
-        self._damage = self._own_damage()
-        self.has_properties = not self._damage and not isinstance(folder, LostFolder)
+        self.has_properties = not isinstance(folder, LostFolder)
 
     def entries(self) -> list[Entry]:
         return [*self._subfolders.values(), *super().entries(), ASSOCIATED]
@@ -125,13 +130,13 @@ class _MailFolder(_Messages):
             entries[name] = Entry(name, EntryKind.FOLDER, node_id)
         return entries
 
-    def _own_damage(self) -> list[str]:
+    @lazy
+    def _damage(self) -> list[str]:
         try:
-            if not isinstance(self._folder, LostFolder):
-                read_properties(self._reader.database.node(self._folder.node_id))
+            own = self._reader.message(self._folder.node_id) if self.has_properties else None
         except FormatError as error:
             return [f"the properties of the folder cannot be read: {error}"]
-        return []
+        return own.file.damage if own else []
 
 
 class _TopFolder(_MailFolder):
@@ -152,7 +157,7 @@ class _TopFolder(_MailFolder):
     def folder(self, entry: Entry) -> Container:
         tree = self._folder.tree
         if entry == _SYSTEM:
-            return _MailFolder(self._reader, Folder(tree, ROOT_FOLDER))
+            return _MailFolder(self._reader, StoredFolder(tree, ROOT_FOLDER))
         if entry == _LOST:
             return _MailFolder(self._reader, LostFolder(tree))
         return super().folder(entry)
