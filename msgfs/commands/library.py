@@ -93,7 +93,7 @@ class Folder:
         try:
             members, problems = self._member.children(), self._member.container().problems()
         except FormatError as error:
-            members, problems = [], [str(error)]
+            members, problems = iter(()), [str(error)]
         for problem in problems if tells_problems else ():
             self._note(f"{self.path}: {problem}")
         for member in members:
