@@ -114,14 +114,16 @@ def _carry_out(arguments: Namespace, plan: "Plan", report: Report) -> tuple[str,
         complain(f"{arguments.target} is the target, so what it holds was not taken as source")
     done, failed = counts[Status.DONE], counts[Status.FAILED] + counts[Status.PARTIAL]
     is_file_named = plan.is_one_file or (plan.top and not plan.top.member.is_disk_folder)
-    if is_file_named and not (done or counts[Status.CONVERTED] or counts[Status.PARTIAL]):
+    written = done + counts[Status.CONVERTED] + counts[Status.PARTIAL]
+    is_fruitless = bool(is_file_named and not written)
+    if is_fruitless:
         plan.remove_empty_folders()
         if not failed:
             given = arguments.source or "the list"
             complain(f"{given}: nothing in it can be converted to {plan.request.format}")
-            failed = 1
     skipped = f"{counts[Status.SKIPPED] + done} skipped" + f" ({done} done before)" * bool(done)
-    return f"{counts[Status.CONVERTED]} converted, {skipped}, {failed} failed", bool(failed)
+    summary = f"{counts[Status.CONVERTED]} converted, {skipped}, {failed} failed"
+    return summary, is_fruitless or bool(failed)
 
 
 def _do_jobs(arguments: Namespace, plan: "Plan", report: Report) -> "Counter[Status]":
