@@ -51,7 +51,8 @@ class Assembly(Destination):
 
     def jobs(self) -> Iterator[ConversionJob]:
         for each in () if self._recalled else self.inputs:
-            name = blake2s(os.fsencode(str(each.source.member.reference))).hexdigest()
+            reference = os.fsencode(str(each.source.member.reference))
+            name = blake2s(reference, digest_size=10).hexdigest()
             yield ConversionJob(each, os.path.join(self._parts, name), is_part=True)
 
     def finish(self, results: Iterable[ConversionResult]) -> Iterator[tuple[str, ConversionResult]]:

@@ -89,6 +89,14 @@ def test_dovecot_reaches_every_folder_and_the_names_come_back(convert, home):
     }
 
 
+def test_dovecot_reaches_the_subfolders_of_an_mbox(convert, home):
+    convert(write_folders(home / "in"), home / "out/box.mbox")
+    found = doveadm(home, f"mbox:{home}/out:UTF-8", "fetch", "hdr.subject", "all")
+    assert sorted(each["hdr.subject"] for each in found) == sorted(
+        map(os.path.basename, IN_FOLDERS)
+    )
+
+
 @pytest.mark.parametrize("form", ["maildir", "mbox"])
 def test_dovecot_sees_every_state_and_what_it_changes_wins(convert, home, form):
     for name, (properties, _) in STATES.items():
