@@ -19,6 +19,8 @@ _DIVISION = "\ufffe"
 _SCANNED_SHARE, _STAMP_LENGTH = 0.5, 200
 #: So many shapes on a page without text are letters that were turned into curves.
 _OUTLINED_SHAPES = 50
+#: So many characters of a page are tested, and it is reported if this share has no known meaning.
+_SAMPLED_CHARACTERS, _UNMAPPED_SHARE = 200, 0.05
 _PAGES_NAMED = 5
 
 
@@ -30,17 +32,23 @@ def read(data: bytes, transcript: Transcript) -> None:
             raise UnreadableError.for_password() from None
         raise FormatError("it starts like a PDF, but cannot be opened as one") from error
     with closing(document):
-        scans = []
+        scans, unmapped = [], []
         for index in range(len(document)):
             with transcript.going_on_after_failure(), closing(document[index]) as page:
-                if _is_scan(page, _read_page(page, transcript)):
-                    scans.append(str(index + 1))
+                with closing(page.get_textpage()) as text_page:
+                    if _is_scan(page, _read_page(text_page, transcript)):
+                        scans.append(index + 1)
+                    elif _has_unmapped_glyphs(text_page):
+                        unmapped.append(index + 1)
                 _read_annotations(document, page, transcript)
-        if scans:
-            named = ", ".join(scans[:_PAGES_NAMED]) + ", …" * (len(scans) > _PAGES_NAMED)
-            transcript.miss(
-                Obstacle.SCAN, f"{len(scans)} of {len(document)} pages are pictures: {named}"
-            )
+        for pages, obstacle, what in (
+            (scans, Obstacle.SCAN, "are pictures"),
+            (unmapped, Obstacle.UNKNOWN_FORMAT, "have fonts that do not name their letters"),
+        ):
+            if pages:
+                named = ", ".join(map(str, pages[:_PAGES_NAMED]))
+                named += ", …" * (len(pages) > _PAGES_NAMED)
+                transcript.miss(obstacle, f"{len(pages)} of {len(document)} pages {what}: {named}")
         if pdfium.FPDF_GetFormType(document) == pdfium.FORMTYPE_XFA_FULL:
             transcript.miss(Obstacle.UNKNOWN_FORMAT, "it is an XFA form, whose fields are not read")
         for key in ("Title", "Author", "Subject", "Keywords"):
@@ -52,14 +60,21 @@ def read(data: bytes, transcript: Transcript) -> None:
                 _embed(document.get_attachment(index), transcript)
 
 
-def _read_page(page: Any, transcript: Transcript) -> str:
-    with closing(page.get_textpage()) as text_page:
-        text: str = text_page.get_text_range().replace("\2", _DIVISION)
+def _read_page(text_page: Any, transcript: Transcript) -> str:
+    text: str = text_page.get_text_range().replace("\2", _DIVISION)
     transcript.add(text.replace(_DIVISION, ""))
     for line in text.splitlines() if _DIVISION in text else ():
         if _DIVISION in line:  # The hyphen may be the word's own, as in "well-known".
             transcript.add_variant(line.replace(_DIVISION, "-"))
     return text.strip()
+
+
+def _has_unmapped_glyphs(text_page: Any) -> bool:
+    """Return True if fonts lack a Unicode map. PDFium then gives their glyphs' numbers as text."""
+    count = text_page.count_chars()
+    sample = range(0, count, count // _SAMPLED_CHARACTERS + 1)
+    errors = sum(pdfium.FPDFText_HasUnicodeMapError(text_page, index) == 1 for index in sample)
+    return bool(errors > _UNMAPPED_SHARE * len(sample))
 
 
 def _is_scan(page: Any, text: str) -> bool:

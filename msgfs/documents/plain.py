@@ -10,7 +10,7 @@ from msgfs.documents.obstacles import Obstacle
 from msgfs.documents.transcript import Document, Transcript
 from msgfs.html import pages
 from msgfs.mapi import codepages, detection
-from msgfs.mime import charsets, recognise
+from msgfs.mime import charsets, recognise, transfer
 
 _TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".log")
 _HTML_SUFFIXES = (".htm", ".html", ".xhtml")
@@ -59,6 +59,9 @@ def read(document: Document, transcript: Transcript) -> None:
             transcript.miss(Obstacle.ENCRYPTED, "it is encrypted with PGP")
         elif data[:8].lower() == b"content-" or recognise.is_mail(data[: recognise.SAMPLE_SIZE]):
             _read_mime(data, transcript)
+        elif b"begin" in data:
+            files = transfer.uuencoded_files(data)
+            transcript.embedded += [(name.decode("latin-1"), file) for _, name, file in files]
     for other in others:
         transcript.add_variant("\n".join(line for line in other.splitlines() if not line.isascii()))
 

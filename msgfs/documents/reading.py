@@ -10,8 +10,6 @@ from msgfs.documents.transcript import DocumentText as DocumentText
 from msgfs.errors import MsgfsError
 from msgfs.storage.blob import Blob
 
-#: It goes up when a file's text changes, so that an index can tell that it is out of date.
-VERSION = 1
 #: The largest file that is read.
 FILE_SIZE = 512 * limits.MIB
 #: The processor time and the address space that reading one file may take.

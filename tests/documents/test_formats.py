@@ -36,6 +36,19 @@ def test_a_pdf_gives_its_pages_comments_fields_and_links():
     ]
 
 
+def test_a_pdf_whose_font_has_no_unicode_map_is_reported():
+    by_number = (
+        b"/Type0/BaseFont/X/Encoding/Identity-H/DescendantFonts[<</Type/Font/Subtype/CIDFontType2"
+        b"/BaseFont/X/CIDSystemInfo<</Registry(Adobe)/Ordering(Identity)/Supplement 0>>>>]"
+    )
+    result = read(d.pdf(d.written(b"glyphs")).replace(b"/Type1/BaseFont/Helvetica", by_number))
+    assert result.reason == "1 of 1 pages have fonts that do not name their letters: 1"
+
+
+def test_a_uuencoded_file_in_a_text_is_read():
+    assert "needle" in texts(b"begin 644 a.txt\n&;F5E9&QE\n`\nend\n", "a.uue")[0]
+
+
 def test_scanned_pages_are_named_also_under_a_stamp():
     result = read(d.pdf(d.written(b"cover"), d.SCANNED, b"", d.SCANNED + d.written(b"ACME0004")))
     assert result == (["cover\nACME0004\n"], "scan", "2 of 4 pages are pictures: 2, 4")

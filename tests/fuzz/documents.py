@@ -9,7 +9,9 @@ def seeds() -> list[bytes]:
     rtf = rb"{\rtf1{\header a}b{\footnote c}{\*\objdata 01050000020000}}"
     body = "<w:p><w:r><w:t>a</w:t></w:r></w:p>"
     archive = d.zipped({"a.txt": "é".encode("cp1252")})
-    return [d.doc(b"a\x13b\x14c\x15", "d"), d.ppt(), d.xls(), d.docx(body), d.odf(""), rtf, archive]
+    office = [d.doc(b"a\x13b\x14c\x15", "d"), d.ppt(), d.xls(), d.docx(body), d.odf("")]
+    note = b"<</Subtype/Text/Rect[0 0 9 9]/Contents(c)>>"
+    return [*office, rtf, archive, d.pdf(d.written(b"a-", b"b"), annotations=note)]
 
 
 def check(data: bytes) -> None:
