@@ -1,11 +1,11 @@
 """The real files inside attachments that only wrap them.
 
 A wrapping is an OLE object, the `oledata.mso` that holds those of an HTML body, a `winmail.dat`
-(TNEF), MacBinary, or a link to a file elsewhere. One may hold another, so `extract` goes on until
-it reaches plain files, and gives them as one list.
+(TNEF), one of the encodings of the Macintosh, or a link to a file elsewhere. One may hold another,
+so `extract` goes on until it reaches plain files, and gives them as one list.
 
-Damage costs only the file that it is in, and is reported in `problems`. Only `oledata.mso` is
-compressed, and it is opened only near the top, so that its expansion cannot multiply.
+Damage costs only the file that it is in, and is reported in `problems`. Only `oledata.mso` and
+BinHex are compressed. They are opened only near the top, so that their expansion cannot multiply.
 """
 
 import os
@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from msgfs.cfb.reader import is_compound_file
 from msgfs.errors import FormatError
 from msgfs.filenames import one_line
-from msgfs.filetypes import macbinary, magic_numbers, ole_objects, oledata
+from msgfs.filetypes import mac_encodings, macbinary, magic_numbers, ole_objects, oledata
 from msgfs.importers import storages, winmail
 from msgfs.lazy import lazy
 from msgfs.mapi import codepages
@@ -234,20 +234,28 @@ def _from_bytes(data: Blob, name: str, codepage: int, level: _Level) -> Extracti
     if name.lower() == oledata.NAME and level.depth <= 1 and oledata.is_oledata(data):
         return _from_oledata(data, codepage, level)
     start = data[: macbinary.HEADER_SIZE]
-    is_tnef = start.startswith(tnef.SIGNATURE)
-    if not is_tnef and not macbinary.has_checked_header(start):
+    read_mac_file = _mac_reader(start, level)
+    if not read_mac_file and not start.startswith(tnef.SIGNATURE):
         return Extraction()
     if level.depth >= DEPTH:
         return Extraction(problems=[f"files are nested more than {DEPTH} deep"])
-    if is_tnef:
+    if not read_mac_file:
         return _from_tnef(data, name, codepage, level)
     try:
-        mac_name, fork = macbinary.read(data)
+        mac_name, fork = read_mac_file(data)
     except FormatError as error:
         return Extraction(problems=[str(error)])
-    found = _with_nested(mac_name, fork, "", codepage, level) if len(fork) else Extraction()
-    found.keeps_wrapping = True  # No mail program packed this, so the sender meant both forks.
+    found = _with_nested(mac_name or name, fork, "", codepage, level) if len(fork) else Extraction()
+    found.keeps_wrapping = True  # The sender may have meant both forks.
     return found
+
+
+def _mac_reader(start: bytes, level: _Level) -> Callable[[Blob], macbinary.MacFile] | None:
+    if start.startswith(mac_encodings.APPLE_SINGLE):
+        return mac_encodings.read_apple_single
+    if start.lstrip().startswith(mac_encodings.BINHEX) and not level.depth:
+        return mac_encodings.read_binhex
+    return macbinary.read if macbinary.has_checked_header(start) else None
 
 
 def _with_nested(name: str, data: Blob, kind: str, codepage: int, level: _Level) -> Extraction:

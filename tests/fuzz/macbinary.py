@@ -1,12 +1,14 @@
-"""MacBinary, with and without the property that announces it."""
+"""AppleSingle, BinHex, and MacBinary with and without the property that announces it."""
 
+from tests.contents.test_mac_encodings import BINHEX, apple_single
 from tests.support import messages as m
 from tests.support import unwrapping
 from tests.support import wrappings as w
 
 
 def seeds() -> list[bytes]:
-    return [w.macbinary("a.png", w.PNG, b"icon", version) for version in (1, 2)]
+    versions = [w.macbinary("a.png", w.PNG, b"icon", version) for version in (1, 2)]
+    return [*versions, apple_single(b"a.png", w.PNG), BINHEX]
 
 
 def check(data: bytes) -> None:
