@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from msgfs import limits
+from msgfs.cfb.tree import Stream
 from msgfs.contents import extraction
 from msgfs.errors import FormatError, MsgfsError
 from msgfs.mapi import catalogue, codepages, types
@@ -33,7 +34,21 @@ def problems(message: Message) -> list[str]:
         found += (label + text for text in _bag_problems(bag))
     if rtf := message.value(bodies.RTF):
         found += (f"{text}; what can be read of it is shown" for text in compression.faults(rtf))
-    return found + extraction.problems(message)
+    return found + code_page_problems(message) + extraction.problems(message)
+
+
+def code_page_problems(message: Message) -> list[str]:
+    """Name the code pages that msgfs cannot decode, if text beyond ASCII depends on them."""
+    found = []
+    for name, line in _unknown_code_pages(message):
+        if name == "PidTagInternetCodepage":
+            texts = [message.value(bodies.BINARY_HTML) or b""]
+        else:
+            tags = (tag for tag in message.store.flags if property_type(tag) == types.STRING8)
+            texts = [message.value(naming.tag_form(tag)) or "" for tag in tags]
+        if not message.file.codepage and not all(text.isascii() for text in texts):
+            found.append(f"{line}, so letters may be wrong")
+    return found
 
 
 def data_problems(message: Message) -> list[str]:
@@ -83,9 +98,8 @@ def remarks(message: Message) -> list[str]:
             found.append(
                 f"the header counts {_count(stated, title)}, but the message has {len(parts)}"
             )
-    for name in ("PidTagMessageCodepage", "PidTagInternetCodepage"):
-        if (page := message.value(name)) and not codepages.codec(page):
-            found.append(f"{name} names the code page {page}, which msgfs cannot decode")
+    if not code_page_problems(message):
+        found += (line for _, line in _unknown_code_pages(message))
     return found + list(_undecoded_bodies(message)) + list(contradictions(message))
 
 
@@ -101,6 +115,12 @@ def usual_remarks(message: Message) -> list[str]:
             subject = "1 string has a stream" if empty == 1 else f"{empty} strings have streams"
             found.append(f"{label}{subject} without any bytes")
     return found
+
+
+def _unknown_code_pages(message: Message) -> Iterator[tuple[str, str]]:
+    for name in ("PidTagMessageCodepage", "PidTagInternetCodepage"):
+        if (page := message.value(name)) and not codepages.codec(page):
+            yield name, f"{name} names the code page {page}, which msgfs cannot decode"
 
 
 def _undecoded_bodies(message: Message) -> Iterator[str]:
@@ -136,7 +156,7 @@ def _bag_problems(bag: StoredBag) -> Iterator[str]:
             if first[:size] != slot[:size]:
                 yield f"{naming.tagged(tag, '')} has two values; the first is shown"
     # Every listing and export asks this, so names are looked up only where something is wrong.
-    errors = {tag: error for tag in store.flags if (error := _read_error(bag, tag))}
+    errors = {tag: error for tag in _doubtful_tags(bag) if (error := _read_error(bag, tag))}
     for prop in bag.listing().values() if errors or broken_names else ():
         if property_id(prop.tag) in broken_names:
             yield f"the name of {prop.name} cannot be read, so it is shown by its tag"
@@ -144,12 +164,19 @@ def _bag_problems(bag: StoredBag) -> Iterator[str]:
             yield f"{prop.name} cannot be read: {errors[prop.tag]}"
 
 
+def _doubtful_tags(bag: StoredBag) -> list[int]:
+    """Return the tags whose values may be unreadable. In a sound file, few types can be."""
+    streams = (each for each in bag.storage.children.values() if isinstance(each, Stream))
+    is_sound = bag.file.compound and not bag.file.damage
+    skipped = {*values.IN_ENTRY, types.OBJECT}
+    if is_sound and all(stream.size <= limits.VALUE_SIZE for stream in streams):
+        skipped.update(_ALWAYS_READABLE)
+    return [tag for tag in bag.store.flags if property_type(tag) not in skipped]
+
+
 def _read_error(bag: StoredBag, tag: int) -> str | None:
-    code = property_type(tag)
-    if code in values.IN_ENTRY or code == types.OBJECT:
-        return None
     try:
-        stream = bag.store.stream(tag) if code in _ALWAYS_READABLE else None
+        stream = bag.store.stream(tag) if property_type(tag) in _ALWAYS_READABLE else None
         if not stream or (len(stream.data) > limits.VALUE_SIZE and tag != DATA):
             bag.store.read(tag, codepages.DEFAULT)
     except FormatError as error:

@@ -97,6 +97,8 @@ class Contents:
             if rtf := message.value(bodies.RTF):
                 damage += compression.faults(rtf)
         yield from _damage(self.place, damage)
+        for text in inspection.code_page_problems(message):
+            yield Unread(self.place, Obstacle.UNKNOWN_FORMAT, text)
         yield _body(self.place, message.body_forms)
 
     def attached(self) -> Iterator["Part"]:
