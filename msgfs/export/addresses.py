@@ -9,6 +9,8 @@ from msgfs.msg.persons import Person
 _ATOM = r"[\w!#$%&'*+/=?^`{|}~-]+"
 _DOT_ATOM = re.compile(rf"{_ATOM}(?:\.{_ATOM})*")
 _DOMAIN = re.compile(r"[\w-]+(?:\.[\w-]+)*|\[[0-9A-Za-z:.]+\]")
+#: An account on the machine that the mail was sent on, such as `root`.
+_ACCOUNT = re.compile(r"[a-z_][a-z0-9_.+%!-]{0,63}")
 _LONGEST = 254
 
 
@@ -23,13 +25,17 @@ def internet(person: Person) -> str | None:
 
 def mailbox(person: Person) -> str:
     """Return a person for an address field; one without address is an empty group (RFC 6854)."""
-    address = internet(person)
+    address = person.address if _is_local(person) else internet(person)
     if address is None:
         name = fields.phrase(str(person))
         return f"{name} :;" if name.endswith("?=") else f"{name}:;"
     if person.name.strip("' ") in ("", address, person.address):
         return address
     return f"{fields.phrase(person.name)} <{address}>"
+
+
+def _is_local(person: Person) -> bool:
+    return not person.smtp and bool(_ACCOUNT.fullmatch(person.address))
 
 
 def _well_formed(address: str) -> str | None:

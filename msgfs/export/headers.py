@@ -13,6 +13,7 @@ from msgfs.export import addresses
 from msgfs.filenames import one_line
 from msgfs.mapi import types
 from msgfs.mime import address_lists, charsets, dates, fields
+from msgfs.mime.address_lists import Mailbox
 from msgfs.mime.fields import Field
 from msgfs.msg import envelope, persons, protection, transport
 from msgfs.msg.envelope import Person, Resolver
@@ -110,14 +111,16 @@ def _address_field(name: str, people: list[Person]) -> Field | None:
 
 def _names(value: str, person: Person) -> bool:
     """Return True if a `From` or `Sender` field has this person; `From` may have several."""
-    return person.smtp.lower() in _listed(value) or _key(person) in _keys(value)
+    arrived = address_lists.mailboxes(value)
+    return _key(person) in _keys(arrived) or person.smtp.lower() in _listed(arrived)
 
 
 def _lists(value: str, people: list[Person]) -> bool:
     """Return True if a field has just these people; those without SMTP address match anyone."""
-    if list(map(_key, people)) == _keys(value):
+    arrived = address_lists.mailboxes(value)
+    if list(map(_key, people)) == _keys(arrived):
         return True
-    listed = _listed(value)
+    listed = _listed(arrived)
     known = {person.smtp.lower() for person in people if person.smtp}
     unknown = sum(not person.smtp for person in people)
     return known <= listed and len(listed - known) <= unknown and (bool(listed) or not people)
@@ -128,13 +131,10 @@ def _key(person: Person) -> str:
     return (person.smtp or person.address or person.name).lower()
 
 
-def _keys(value: str) -> list[str]:
-    return [
-        (address or charsets.decode_words(name).strip()).lower()
-        for name, address in address_lists.mailboxes(value)
-    ]
+def _keys(arrived: list[Mailbox]) -> list[str]:
+    return [(address or charsets.decode_words(name).strip()).lower() for name, address in arrived]
 
 
-def _listed(value: str) -> set[str]:
-    found = (persons.internet_address(each) for _, each in address_lists.mailboxes(value))
+def _listed(arrived: list[Mailbox]) -> set[str]:
+    found = (persons.internet_address(each) for _, each in arrived)
     return {each.lower() for each in found if each}

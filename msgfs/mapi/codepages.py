@@ -23,11 +23,13 @@ _CODECS = {
     10002: "cp950",
     10003: "cp949",
     10004: "mac-arabic",
+    10005: "cp1255",
     10006: "mac-greek",
     10007: "mac-cyrillic",
     10008: "gbk",
     10010: "mac-romanian",
     10017: "mac-cyrillic",
+    10021: "cp874",
     10029: "mac-latin2",
     10079: "mac-iceland",
     10081: "mac-turkish",
@@ -46,6 +48,7 @@ _CODECS = {
     38598: "iso8859-8",
     **dict.fromkeys((50220, 50221, 50222), "iso2022-jp-ext"),
     50225: "iso2022-kr",
+    50227: "gbk",
     51932: "euc-jp",
     51936: "gbk",
     51949: "cp949",
@@ -59,11 +62,20 @@ _CODECS = {
 _PAGES_BY_NAME = {
     "big5": 950,
     "euc-kr": 949,
+    "eucjp-ms": 51932,
+    "iso-2022-cn": 50227,
     "iso-2022-jp": 50220,
+    "iso-2022-jp-ms": 50220,
     "iso-8859-8-i": 38598,
     "shift_jis": 932,
+    "x-mac-ce": 10029,
+    "x-mac-chinesesimp": 10008,
+    "x-mac-chinesetrad": 10002,
+    "x-mac-hebrew": 10005,
+    "x-mac-icelandic": 10079,
+    "x-mac-thai": 10021,
 }
-_NUMBERED_LABEL = re.compile(r"(?:windows|cp|x-cp|ms|ibm|dos)-?(\d{3,5})")
+_NUMBERED_LABEL = re.compile(r"(?:windows|win|cp|x-cp|ms|ibm|dos)[-_]?(\d{3,5})")
 #: The families of Python's codecs that are character sets and extend ASCII.
 _CHARACTER_SETS = ("big5", "cp", "euc", "gb", "hz", "iso", "johab", "koi8", "mac", "shift", "utf-8")
 
@@ -71,7 +83,7 @@ _CHARACTER_SETS = ("big5", "cp", "euc", "gb", "hz", "iso", "johab", "koi8", "mac
 _FAMILIES = {
     874: ((0x1E,), ()),
     932: ((0x11,), (20932, 50220, 50221, 50222, 51932)),
-    936: ((0x04,), (20936, 51936, 52936, 54936)),
+    936: ((0x04,), (20936, 50227, 51936, 52936, 54936)),
     949: ((0x12,), (50225, 51949)),
     950: ((), ()),
     1250: ((0x05, 0x0E, 0x15, 0x18, 0x1A, 0x1B, 0x1C, 0x24, 0x42), (852, 28592)),
@@ -142,8 +154,8 @@ def _browser_codec(label: str) -> str | None:
     name = webencodings.LABELS.get(label.replace("iso2022", "iso-2022"))
     if label == "big5-hkscs":  # Code page 950 lacks the characters of Hong Kong.
         return "big5hkscs"
-    if name in _PAGES_BY_NAME:
-        return codec(_PAGES_BY_NAME[name])
+    if page := _PAGES_BY_NAME.get(label) or _PAGES_BY_NAME.get(name):
+        return codec(page)
     if name in (None, "replacement", "x-user-defined"):  # These two decode no text.
         return None
     return str(webencodings.lookup(name).codec_info.name)
@@ -163,6 +175,12 @@ def for_locale(locale: int) -> int | None:
 def for_internet(page: int) -> int | None:
     """The ANSI page for the script of an Internet code page."""
     return _BY_INTERNET.get(page)
+
+
+def ansi_codec(name: str) -> str | None:
+    """Return the codec of the ANSI page that has the same script as this codec."""
+    pages = (page for other, page in _BY_INTERNET.items() if codec(other) == name)
+    return codec(next(pages, 0))
 
 
 def decode(data: bytes, page: int) -> str:

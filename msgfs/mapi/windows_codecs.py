@@ -16,6 +16,9 @@ _JIS_CODECS = ("euc_jp", "iso2022_jp")
 #: Windows reads JIS as code page 932, which has other characters for these six.
 _JIS_AS_932 = str.maketrans("\u301c\u2016\u2212¢£¬", "\uff5e\u2225\uff0d\uffe0\uffe1\uffe2")
 _SHIFTED_KANA = re.compile(rb"\x0e([!-_]*+)\x0f?")
+#: Code page 50227 announces GB 2312 with this, and then shifts to it (RFC 1922).
+_TO_GB_2312 = b"\x1b$)A"
+_SHIFTED_HANZI = re.compile(rb"\x0e([!-~]*+)\x0f?")
 #: The first and last lead byte of the characters that users define, and the first such character.
 _PRIVATE_ROWS = {
     "cp949": ((0xC9, 0xC9, 0xE000), (0xFE, 0xFE, 0xE05E)),
@@ -41,11 +44,13 @@ def decode(data: bytes, codec: str) -> str:
     """Decode with a Python codec. What Windows cannot decode either becomes U+FFFD."""
     if codec == "cp950":
         return data.decode(codec, error_handler(codec)).translate(_big5_symbols())
+    if codec == "gbk" and _TO_GB_2312 in data:
+        data = _SHIFTED_HANZI.sub(_with_high_bits, data.replace(_TO_GB_2312, b""))
     if not codec.startswith(_JIS_CODECS):
         return data.decode(codec, error_handler(codec))
     if codec != "euc_jp":
         # Code page 50222 shifts to half-width kana, and 8-bit kana are read in any state.
-        data = _SHIFTED_KANA.sub(lambda kana: bytes(byte | 0x80 for byte in kana[1]), data)
+        data = _SHIFTED_KANA.sub(_with_high_bits, data)
         data = data.replace(b"\x1b(J", b"\x1b(B")
     return data.decode(codec, error_handler(codec)).translate(_JIS_AS_932)
 
@@ -55,6 +60,10 @@ def error_handler(codec: str) -> str:
     """Return the name of the error handler that completes a codec, for both directions."""
     codecs.register_error(name := f"msgfs-{codec}", partial(_handle, codec))
     return name
+
+
+def _with_high_bits(shifted: re.Match[bytes]) -> bytes:
+    return bytes(byte | 0x80 for byte in shifted[1])
 
 
 @cache
@@ -72,7 +81,7 @@ def _big5_symbols() -> dict[int, str]:
 def _handle(codec: str, error: UnicodeError) -> tuple[str | bytes, int]:
     """Windows maps the unassigned bytes 0x80 to 0x9F of a one-byte page to C1 controls."""
     if isinstance(error, UnicodeDecodeError):
-        data = bytes(error.object[error.start : error.start + 4])
+        data = bytes(error.object[error.start : error.start + 6])
         if error.encoding == "charmap" and 0x80 <= data[0] <= 0x9F:
             return chr(data[0]), error.end
         if single := _SINGLE_BYTES.get((codec, data[0])):
@@ -118,6 +127,14 @@ def _iso_2022_jp(data: bytes) -> _Extra:
     return (data[:1].decode("cp932"), 1) if 0xA1 <= data[0] <= 0xDF else _jis(0x21, data)
 
 
+def _surrogate_pair(data: bytes) -> _Extra:
+    """Read a character that Java or a database wrote as the two halves that it has in UTF-16."""
+    with suppress(UnicodeError):
+        halves = data.decode("utf-8", "surrogatepass")
+        return halves.encode("utf-16", "surrogatepass").decode("utf-16"), len(data)
+    return None
+
+
 _EXTRAS: dict[str, Callable[[bytes], _Extra]] = {
     "gbk": partial(_by_codec, "gb18030"),
     "cp949": partial(_private, "cp949"),
@@ -125,5 +142,6 @@ _EXTRAS: dict[str, Callable[[bytes], _Extra]] = {
     "cp950": lambda data: _by_codec("big5hkscs", data) or _private("cp950", data),
     "big5hkscs": partial(_by_codec, "cp950"),
     "euc_jp": partial(_jis, 0xA1),
-    "iso2022_jp_ext": _iso_2022_jp,
+    **dict.fromkeys(("iso2022_jp_ext", "iso2022_jp_1", "iso2022_jp_2"), _iso_2022_jp),
+    "utf-8": _surrogate_pair,
 }

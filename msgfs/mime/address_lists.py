@@ -16,7 +16,7 @@ _QUOTED = r'"(?:[^"\\]|\\.)*+"'
 _TOKEN = re.compile(
     rf"""(?P<quoted>{_QUOTED})
       | (?P<comment>{_NESTED_COMMENT})
-      | (?P<angle><(?:{_QUOTED}(?=\s*+[@.])|[^<>])*+>)
+      | (?P<angle><<[^<>]*+>>|<(?:{_QUOTED}(?=\s*+[@.])|[^<>])*+>|\[(?i:mailto|smtp):[^][\s]*+\])
       | (?P<separator>[,;:])
       | (?P<blank>\s+)
       | (?P<word>=\?[^?\s]++\?[bBqQ]\?[^?]*+\?=|\[[^\[\]\s]*+\]|(?:\\.|[^\s"(<,;:\[])++|.)""",
@@ -27,6 +27,8 @@ _GAP = re.compile(rf"({_QUOTED})|(?<=[.@])\s++|(?<!\s)\s++(?=[.@])")
 _QUOTED_OR_COMMENT = re.compile(rf"({_QUOTED})|{_NESTED_COMMENT}")
 #: The name of an account on the machine that the mail was sent on.
 _LOCAL_NAME = re.compile(r"[A-Za-z0-9_][\w.+%!$-]*", re.ASCII)
+#: How the archives of mailing lists write an address, before the name in a comment (RFC 733).
+_SPELLED_OUT = re.compile(r"(\S++) at ([\w-]++(?:\.[\w-]++)++)")
 _NOBODY = re.compile(r"(?i)(un(disclosed|listed)[- ]recipients?|recipient list \w+( \w+)?)\b.*")
 
 
@@ -43,7 +45,7 @@ def mailboxes(value: str) -> list[Mailbox]:
     The members of a group stand for it, and a group without any is a person without an address.
     """
     people: list[Mailbox] = []
-    group, before = "", None
+    group, before, may_have_groups = "", None, ";" in value
     for tokens, separator in _items(value):
         person = _mailbox(tokens)
         kinds = {token.lastgroup for token in tokens}
@@ -51,7 +53,9 @@ def mailboxes(value: str) -> list[Mailbox]:
         if separator == ":" and is_phrase:
             group = _phrase(tokens)
             continue
-        if before and person.name and "angle" in kinds:
+        if group and person.name and "angle" in kinds and not may_have_groups:
+            people.append(person._replace(name=f"{group}: {person.name}"))
+        elif before and person.name and "angle" in kinds:
             # Some programs do not quote `Doe, Jane <jane@example.com>`.
             people[-1] = person._replace(name=f"{before}, {person.name}")
         elif any(person) and not (kinds <= {"comment", "blank"} and (people or group or separator)):
@@ -96,7 +100,7 @@ def _mailbox(tokens: list[re.Match[str]]) -> Mailbox:
         re.sub(r"\\(.)", r"\1", token[0][1:-1]).strip() for token in tokens if token["comment"]
     )
     if angles := [token for token in tokens if token["angle"]]:
-        address = _closed_up(_QUOTED_OR_COMMENT.sub(r"\1", angles[-1][0][1:-1]))
+        address = _closed_up(_QUOTED_OR_COMMENT.sub(r"\1", angles[-1][0][1:-1].strip("<>")))
         if address.startswith("@"):  # An obsolete route precedes it.
             address = address.rpartition(":")[2]
         name = _phrase([token for token in tokens if token is not angles[-1]])
@@ -105,6 +109,8 @@ def _mailbox(tokens: list[re.Match[str]]) -> Mailbox:
     if not any(map(_is_address, tokens)):
         if _LOCAL_NAME.fullmatch(plain):
             return Mailbox(comments, plain)
+        if comments and (spelled := _SPELLED_OUT.fullmatch(plain)):
+            return Mailbox(comments, "@".join(spelled.groups()))
         # Some programs encode the address along with the name.
         name, bracket, rest = charsets.decode_words(plain).rpartition("<")
         if plain.endswith("?=") and bracket and re.fullmatch(r"[!-;=?-~]+@[\w.-]+>", rest[:300]):
@@ -113,7 +119,7 @@ def _mailbox(tokens: list[re.Match[str]]) -> Mailbox:
     *words, address = re.findall(rf"(?:{_QUOTED}|\S)+", plain)
     if address.startswith((".", "@")) or "@" not in address:
         *words, address = re.findall(rf"(?:{_QUOTED}|\S)+", _closed_up(plain))
-    if "@" not in address:
+    if "@" not in address or "/" in address:  # Lotus Notes has `Ann Lee/Sales/Acme@Acme`.
         words, address = [], plain
     return Mailbox(" ".join(map(unquoted, words)) or comments, address.lstrip("<").rstrip(">"))
 

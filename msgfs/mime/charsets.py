@@ -8,15 +8,15 @@ from msgfs import typed_text
 from msgfs.mapi import codepages, detection, windows_codecs
 from msgfs.mime import transfer
 
-_ENCODED_WORD = r"=\?([^?\s*]++)[^?\s]*+\?([bBqQ])\?((?:[^?]|(?<!=)\?(?!=))*+)\?="
+_ENCODED_WORD = r"=\?([^?\s*]*+)[^?\s]*+\?([bBqQ])\?((?:[^?]|(?<!=)\?(?!=))*+)\?="
 _ENCODED_WORDS = re.compile(rf"{_ENCODED_WORD}(?:\s*{_ENCODED_WORD})*")
 _ISO_2022_JP = 50220
+#: No text in ISO 8859 has these bytes, which are letters and quotes in the code pages of Windows.
+_C1_CONTROL = re.compile(rb"[\x80-\x9f]")
 #: Labels that mail has and HTML has not, and numbers by which Windows knows a font's character set.
 _ONLY_IN_MAIL = {
-    **{
-        label: label
-        for label in ("utf-7", "utf-16", "utf-16le", "utf-16be", "utf-32le", "utf-32be")
-    },
+    "utf-7": "utf-7",
+    **{f"utf-{form}": f"utf-{form}" for form in ("16", "16le", "16be", "32", "32le", "32be")},
     **dict.fromkeys(("unicode", "ucs-2", "csunicode", "iso-10646-ucs-2"), "utf-16"),
     "128": "cp932",
     "129": "cp949",
@@ -52,12 +52,14 @@ def decode(data: bytes, label: str, *others: str | None) -> tuple[str, str | Non
         others = (codepages.codec(_ISO_2022_JP),)
     elif not named and codepages.is_utf8(data):
         return data.decode(), None
-    if named == "utf-16":  # Without a mark, the zeros in the upper bytes tell the order.
+    if named in ("utf-16", "utf-32"):  # Without a mark, the zeros tell the order of the bytes.
         order = "be" if data[::2].count(0) > data[1::2].count(0) else "le"
-        return data.decode(f"utf-16-{order}", "replace"), named
+        return data.decode(f"{named}-{order}", "replace"), named
     is_narrow = named and not named.startswith(("utf-16", "utf-32"))
     if named and is_narrow and not data.isascii() and (unicode := detection.utf8_text(data, named)):
         return unicode, None
+    if named and named.startswith("iso8859") and _C1_CONTROL.search(data):
+        named = codepages.ansi_codec(named) or named
     for codec in filter(None, (named, *others, "cp1252")):
         text = codepages.pair_surrogates(windows_codecs.decode(data, codec))
         if detection.fits(text):
@@ -84,12 +86,14 @@ def decode_words(
         joined: list[tuple[str, bytearray]] = []
         for label, encoding, word in re.findall(_ENCODED_WORD, run[0]):
             data = word.encode(errors="replace")
-            if not joined or joined[-1][0].lower() != label.lower():
+            is_base64 = encoding in "bB"
+            data = (
+                transfer.from_base64(data)[0] if is_base64 else binascii.a2b_qp(data, header=True)
+            )
+            has_mark = any(data.startswith(mark) for mark, _ in typed_text.MARKS)
+            if not joined or joined[-1][0].lower() != label.lower() or has_mark:
                 joined.append((label, bytearray()))
-            if encoding in "bB":
-                joined[-1][1].extend(transfer.from_base64(data)[0])
-            else:
-                joined[-1][1].extend(binascii.a2b_qp(data, header=True))
+            joined[-1][1].extend(data)
         return "".join(read(bytes(data), label) for label, data in joined)
 
     return _ENCODED_WORDS.sub(text_of, value) if "=?" in value else value

@@ -23,9 +23,16 @@ _RELATED = "multipart/related"
 _APPLE_HEADER = "application/applefile"
 _BODY_NAMES = ("body.txt", "body.htm", "body.html")
 _RTF = ("application/rtf", "text/rtf")
+_ENRICHED = ("text/enriched", "text/richtext")
+#: Types that mail programs show as if they were another.
+_SHOWN_AS = {
+    **dict.fromkeys(("plain/text", "text/text", *_ENRICHED), "text/plain"),
+    **dict.fromkeys(("html/text", "application/xhtml+xml"), "text/html"),
+}
 #: Signatures within signatures that are opened.
 _MOST_LAYERS = 4
 _MOST_PARTS = 4 * limits.ATTACHMENTS
+_PREAMBLE_SIZE = 1024
 #: A short preamble that speaks of MIME is there only for programs that cannot read it.
 _STOCK_PREAMBLE = re.compile(rb"(?is)(?=.{0,400}\Z).*(?:MIME|multi-?part)")
 
@@ -73,6 +80,8 @@ class MailContent:
         """Return what the entity adds to the body, and put the rest of it among the files."""
         name = self._reader.words(entity.name)
         kind = _media_type(entity, name, parent_type)
+        if entity is self._mail and _has_undeclared_parts(entity):
+            kind = "multipart/mixed"
         if kind.startswith("multipart/"):
             if depth >= limits.NESTING:
                 self.problems.append(f"MIME parts are nested more than {depth} deep")
@@ -89,6 +98,8 @@ class MailContent:
         if kind.startswith("message/") and kind.endswith(REPORT_TYPES):
             data = re.sub(rb"\r?\n", b"\r\n", data[:])  # So it can be sent again as it is.
         if self._is_shown(entity, name, parent_type):
+            if parent_type != "multipart/alternative":
+                kind = _SHOWN_AS.get(kind, kind)
             if kind in self._body_types:
                 if not self._joins_texts:
                     self._body_types.remove(kind)
@@ -123,7 +134,7 @@ class MailContent:
             entity = Entity(entity.raw_header + entity.content())
             parts = self._parts(entity, boundary)
         if not parts and (parts := self._parts(entity, entity.apparent_boundary())):
-            self._reader.note("the header names another boundary than the one between the parts")
+            self._reader.note("the header does not name the boundary that is between the parts")
         return parts
 
     def _parts(self, entity: Entity, boundary: str) -> list[Entity]:
@@ -209,7 +220,7 @@ class MailContent:
     def _text(self, entity: Entity, kind: str, data: bytes) -> Body:
         is_html = kind == "text/html"
         what, name = ("the HTML", "body.html") if is_html else ("the text", "body.txt")
-        if self._joins_texts and not is_html and b"begin " in data:
+        if self._joins_texts and not is_html and b"begin" in data:
             data = self._without_uuencoded(data)
         label = entity.parameter("content-type", "charset")
         text, is_whole = self._reader.text(data, label, what, is_html=is_html)
@@ -219,6 +230,10 @@ class MailContent:
         text = text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
         if is_html:
             return Body(html=text)
+        if entity.media_type in _ENRICHED:
+            self._reader.note("the text is shown without its formatting, and attached with it")
+            self.files.append(MailFile("enriched.txt", entity.media_type, data, entity))
+            text = _without_commands(text)
         if entity.parameter("content-type", "format").lower() == "flowed":
             text = _unflowed(text, entity.parameter("content-type", "delsp").lower() == "yes")
         return Body(text=text)
@@ -301,12 +316,26 @@ def _media_type(entity: Entity, name: str, parent_type: str) -> str:
     return MAIL if parent_type == "multipart/digest" else "text/plain"
 
 
+def _has_undeclared_parts(mail: Entity) -> bool:
+    """Return True if the header has lost its Content-Type, but the body starts as MIME parts do."""
+    if mail.media_type or not (boundary := mail.apparent_boundary()):
+        return False
+    preamble = mail.body[:_PREAMBLE_SIZE].partition(f"--{boundary}".encode())[0].strip()
+    return not preamble or bool(_STOCK_PREAMBLE.match(preamble))
+
+
 def _type_by_name(name: str) -> str:
     return media_types.media_type(os.path.splitext(name)[1])
 
 
 def content_id(part: Entity) -> str:
     return part.field("content-id").strip("<> ")
+
+
+def _without_commands(enriched: str) -> str:
+    """Return the words of text/enriched, in which a single line end is a blank (RFC 1896)."""
+    text = re.sub(r"\n(\n*)", lambda ends: ends[1] or " ", enriched)
+    return re.sub(r"(?i)<(<)|<param>[^<]*+</param>|</?[a-z0-9-]{1,60}>", r"\1", text)
 
 
 def _unflowed(text: str, deletes_spaces: bool) -> str:

@@ -15,10 +15,7 @@ _CLOCK = re.compile(
 )
 #: Python takes `GMT+0100` for an unknown zone, and `+01` or `+01:00` for one minute.
 _OFFSET = re.compile(r"(?<=[.:]\d\d) ?(?:GMT|UTC?)? ?([+-])(\d\d??)(?::?(\d\d))?(?![\d:])")
-#: Names that RFC 5322 lacks, but that have only one meaning. IST and BST have several.
-_ZONES = {"WET": 0, "WEST": 1, "CET": 1, "MET": 1, "MEZ": 1, "CEST": 2, "MEST": 2, "MESZ": 2}
-_ZONES |= {"EET": 2, "EEST": 3, "HKT": 8, "JST": 9, "KST": 9, "AEST": 10, "AEDT": 11}
-_ZONE_NAME = re.compile(rf"(?<=:\d\d) ?({'|'.join(_ZONES)})\b(?! ?[+-]| DST)")
+_ZONE_NAME = re.compile(rf"(?<=:\d\d) ?({'|'.join(times.ZONE_HOURS).upper()})\b(?! ?[+-]| DST)")
 _WEEKDAY = re.compile(r"\A[^\W\d]++\.?(?:, ?| (?=[^\W\d]++\.? \d))")
 _NUMERIC_DAY = re.compile(r"\A(\d\d?) (\d\d?) (\d{4})\b")
 #: RFC 5322 4.3.
@@ -76,7 +73,7 @@ def _standard(text: str) -> str:
     text = re.sub(r"[^\W\d]++\.?", lambda word: _MONTHS.get(word[0].rstrip("."), word[0]), text)
     text = _YEAR_SINCE_1900.sub(lambda year: str(1900 + int(year[0])), text)
     text = " ".join(_CLOCK.sub(_standard_clock, text, count=1).split())
-    text = _ZONE_NAME.sub(lambda name: f" +{_ZONES[name[1]]}", text)
+    text = _ZONE_NAME.sub(lambda name: f" {times.ZONE_HOURS[name[1].lower()]:+}", text)
     return _OFFSET.sub(_standard_offset, text)
 
 

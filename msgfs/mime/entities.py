@@ -35,7 +35,7 @@ class Entity:
         """Take this header, such as a repaired one, and the body from `body_start` on."""
         self.raw_header, self.body_start = raw, body_start
         self.header = fields.Header(raw.decode(errors="surrogateescape"))
-        words = _MEDIA_TYPE.match(self.field("content-type").lower())
+        words = _MEDIA_TYPE.match(self.field("content-type").lower().replace("\\", "/"))
         assert words
         self.media_type = "".join(words.groups()) if words[2] else words[1]
 
@@ -48,13 +48,16 @@ class Entity:
 
     @property
     def name(self) -> str:
-        name = self.parameter("content-disposition", "filename")
+        disposition = self.field("content-disposition")
+        if disposition.startswith("=?"):  # Some programs encode the whole field.
+            disposition = charsets.decode_words(disposition)
+        name = parameters.get(disposition, "filename")
         return charsets.decode_words(name or self.parameter("content-type", "name"))
 
     @property
     def transfer_encoding(self) -> str:
-        stated = re.split("[;(]", self.field("content-transfer-encoding").lower())[0]
-        stated = re.sub("[ _]", "-", stated.strip("\"' \t"))
+        stated = re.split("[;,(]", self.field("content-transfer-encoding").lower())[0]
+        stated = re.sub("[ _]", "-", stated.strip("\"' \t")).replace("base-64", "base64")
         return "uuencode" if "uue" in stated else re.sub("-?bits?$", "bit", stated)
 
     @property

@@ -19,7 +19,7 @@ _WELL_KNOWN_FIELD = re.compile(
 #: A line of a header that neither starts a field nor continues one.
 _STRAY_LINE = re.compile(rb"(?m)^(?<!;\n)(?<!;\r\n)(?![!-9;-~]{1,200}[ \t]*:|[ \t]|\r*$)")
 _STRAY_START = re.compile(rb"(?:(?![!-9;-~]+:)[\t -~]+\r?\n){1,20}")
-_CHARSET = re.compile(rb"""(?i)charset\s*=\s*["']?([\w.:-]{1,40})""")
+_CHARSET = re.compile(rb"""(?i)charset\s*[=:]\s*["']?([\w.:-]{1,40})""")
 _WORD_CHARSET = re.compile(rb"=\?([\w.:-]{1,40})\?[bBqQ]\?")
 _CHARSET_SEARCH_SIZE = 1 << 16
 

@@ -15,9 +15,14 @@ _LETTERS = f"{string.ascii_letters}{string.digits}+/".encode()
 _NOT_BASE64 = bytes(range(256)).translate(None, _LETTERS + b"=")
 #: Large base64 is indexed, and decoded, in blocks of this size.
 _BLOCK = 1 << 16
+#: A file as `uuencode` writes it, or as `uuencode -m` does.
 _UUENCODED = re.compile(
-    rb"(?m)^begin [0-7]{3,4} ([^\r\n]*+)\r?\n((?:[ -`]{0,90}+\r?\n)*+)end[ \t]*+(?:\r?\n|\Z)"
+    rb"(?m)^begin(-base64)? [0-7]{1,6} ([^\r\n]*+)\r?\n"
+    rb"((?(1)(?:[0-9A-Za-z+/]++={0,2}\r?\n)*+|(?:[ -`]{0,90}+\r?\n)*+))"
+    rb"(?(1)====|end)[ \t]*+(?:\r?\n|\Z)"
 )
+#: A filter may decode a part, and leave the field that calls it base64.
+_TEXT_START = re.compile(rb"\s*+(?:<|\S{1,20} \S)")
 #: Blanks at the end of a line were added on the way (RFC 2045 6.7, rule 3).
 _PADDED_SOFT_BREAK = re.compile(rb"=[ \t]++(?=\r?\n)")
 #: An mbox would quote these lines.
@@ -30,6 +35,8 @@ _PIECE = re.compile(rb".{1,73}(?<!=)(?<!=.)")
 def decode(body: Blob, encoding: str) -> tuple[Blob, bool]:
     """Return the data in a body, and whether the body holds nothing else."""
     if encoding == "base64":
+        if _TEXT_START.match(body[:_LINE_SIZE]):
+            return body, False
         starts = _index(body) if len(body) >= CHUNK else None
         return (_LargeBase64(body, starts), True) if starts else from_base64(body[:])
     if encoding == "quoted-printable":
@@ -39,14 +46,17 @@ def decode(body: Blob, encoding: str) -> tuple[Blob, bool]:
     text = body[:].strip()
     for (start, stop), _, data in uuencoded_files(text):
         return data, stop - start == len(text)
+    for _, _, data in uuencoded_files(text + b"\nend"):
+        return data, False  # It may be cut short.
     return (body, False) if text else (text, True)
 
 
 def uuencoded_files(text: bytes) -> Iterator[tuple[tuple[int, int], bytes, bytes]]:
     """Yield the span, the name and the data of each file from `begin` to `end` in a text."""
     for match in _UUENCODED.finditer(text):
+        decode_line = binascii.a2b_base64 if match[1] else _uu_line
         with suppress(binascii.Error):
-            yield match.span(), match[1].strip(), b"".join(map(_uu_line, match[2].splitlines()))
+            yield match.span(), match[2].strip(), b"".join(map(decode_line, match[3].splitlines()))
 
 
 def from_base64(body: bytes) -> tuple[bytes, bool]:

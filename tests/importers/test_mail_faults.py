@@ -34,6 +34,7 @@ def people(message):
         (b'Content-Type: pdf; name="scan.pdf"', "scan.pdf"),
         (b'Content-Type: ; name="scan.pdf"', "scan.pdf"),
         (b"Content-Type: pdf", "attachment-1.pdf"),
+        (b"Content-Disposition: =?utf-8?Q?attachment=3B_filename=3D=C3=A4.pdf?=", "ä.pdf"),
         (b"Content-Disposition: inline; filename=scan.pdf", "scan.pdf"),
         (b"Content-Type: application/pdf name=my scan (2).pdf", "my scan (2).pdf"),
         (b"Content-Type: application/pdf; name==?utf-8?B?w6QucGRm?=", "ä.pdf"),
@@ -98,6 +99,10 @@ def test_parts_that_reuse_the_boundary_of_the_mail_are_all_read():
         ("utf-32le", "utf-32-le", "Grüße"),
         ("3Dkoi8-r", "koi8-r", "Привет"),
         ("utf-8", "utf-8", "a\ufffdb"),
+        ("utf-32", "utf-32-be", "Grüße"),
+        ("eucJP-ms", "euc-jp", "日本語"),
+        ("x-mac-ce", "mac-latin2", "čž"),
+        ("win-1251", "cp1251", "Привет"),
     ],
 )
 def test_labels_of_a_character_set(label, codec, text):
@@ -115,6 +120,13 @@ def test_labels_of_a_character_set(label, codec, text):
     [
         (b"=?iso-8859-1?Q?Gr\xfc=DFe?=", "Grüße"),
         (b"=?koi8-r?Q?\xe4\xc1?=", "Да"),
+        (b"=??Q?=C3=A4?=", "ä"),
+        (b"=?utf-16?B?//5hAA==?= =?utf-16?B?//5iAA==?=", "ab"),
+        (b"=?utf-8?Q?=ED=A0=BD=ED=B8=80?=", "😀"),
+        (b"=?iso-2022-cn?Q?=1B$)A=0EVPND=0F?=", "中文"),
+        (b"=?iso-2022-jp-2?B?GyRCLSEbKEI=?=", "①"),
+        (b"=?iso-8859-2?Q?=84=9Aest=93?=", "„šest“"),
+        (b"=?iso-8859-2?Q?=B9est?=", "šest"),
         (b"[SPAM]=?utf-8?B?w6Q=?= =?utf-8?Q??= b", "[SPAM]ä b"),
         (b"=?utf-8?Q?W=C3=A4r's_das??=", "Wär's das?"),
         (b"=?utf-8?B?ww==?= =?UTF-8?Q?=A4?=", "ä"),
@@ -146,6 +158,8 @@ def test_the_body_is_found(header):
         "Do., 30 Aug. 2007 13:55:12 +0200 (MESZ)",
         "jeu., 30 août 2007 13:55:12 +0200",
         "Thu, 30 Aug 07 12:55:12 MEZ",
+        "Thu, 30 Aug 2007 23:55:12 NZST",
+        "Thu, 30 Aug 2007 01:55:12 HST",
         "Thu, 30 Aug 2007 13:55:12 +0200 (GMT+02:00)",
         "Thu, 30 08 2007 13:55:12 +0200",
         "Thu, 30 Aug 2007 13(comment):   55  :  12 +0200",
@@ -176,6 +190,10 @@ def test_mail_without_a_date_takes_that_of_its_mailbox():
         ("a@x . example, , <@r.example:b@x>", [("a@x.example",) * 2, ("b@x",) * 2]),
         ('"=?utf-8?q?J=C3=B6?="<j@x>,=?utf-8?q?A?=<a@x>', [("Jö", "j@x"), ("A", "a@x")]),
         ("=?utf-8?q?J=C3=B6_=3Cj=40x=3E?=", [("Jö", "j@x")]),
+        ("Ann Lee [mailto:a@x], Bo <<b@x>>", [("Ann Lee", "a@x"), ("Bo", "b@x")]),
+        ("ann at example.com (Ann Lee)", [("Ann Lee", "ann@example.com")]),
+        ("Ann Lee/Sales/Acme@Acme", [("Ann Lee/Sales/Acme@Acme",) * 2]),
+        ("Acme: Sales <a@x>", [("Acme: Sales", "a@x")]),
         ('<"a>b"@x>', [('"a>b"@x',) * 2]),
         ("a@x\nTo: b@x", [("a@x",) * 2, ("b@x",) * 2]),
     ],
@@ -186,6 +204,56 @@ def test_an_address_field_is_read_and_comes_back_as_it_was(field, expected):
     assert people(message) == expected
     assert message.author.address == expected[0][1]
     assert export(message, "message.eml").startswith(header.replace(b"\n", b"\r\n"))
+
+
+def test_an_edited_field_keeps_its_local_addresses():
+    message, _ = read(b"To: root (Operator), ann\n\ntext")
+    message.add_recipient("bob@example.com")
+    assert b'\nTo: "Operator" <root>, ann, bob@example.com\r' in export(message, "message.eml")
+
+
+@pytest.mark.parametrize(
+    ("entity", "text"),
+    [
+        (b"Content-Type: plain/text\n\nhi", "hi"),
+        (b"Content-Type: text\\html\n\n<p>hi", "hi"),
+        (b"Content-Type: application/xhtml+xml\n\n<p>hi</p>", "hi"),
+        (b"Content-Type: text/plain; charset:koi8-r\n\n\xe4\xc1", "Да"),
+        (
+            b"Content-Type: text/enriched\n\n<bold>a</bold>\nb <<\n\n<x><param>1</param>c",
+            "a b <\nc",
+        ),
+        (b"Content-Transfer-Encoding: Base-64\n\naGk=", "hi"),
+        (b"Content-Transfer-Encoding: quoted-printable, 8bit\n\na=3Db", "a=b"),
+        (b"Content-Transfer-Encoding: base64\n\nA filter decoded this.", "A filter decoded this."),
+    ],
+)
+def test_a_body_under_an_odd_or_wrong_label_is_shown(entity, text):
+    assert read(entity)[0].body_text.strip() == text
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        b"\n--x\nContent-Type: application/pdf; name=a.pdf" + IN_BASE64 + b"\n--x--\n",
+        b"\nbegin-base64 644 a.pdf\n" + base64.encodebytes(PDF) + b"====\n",
+        b"\nbegin 0 a.pdf\n" + binascii.b2a_uu(PDF) + b"`\nend\n",
+        b"Content-Type: application/pdf; name=a.pdf\nContent-Transfer-Encoding: x-uue\n\n"
+        + b"begin 644 a.pdf\n"
+        + binascii.b2a_uu(PDF),
+    ],
+)
+def test_a_file_in_a_body_that_breaks_the_rules_is_found_with_a_note(rest):
+    message, notes = read(b"Subject: s\n" + rest)
+    assert ("a.pdf", PDF) in files(message)
+    assert notes
+
+
+def test_news_is_attached_mail_and_a_piece_of_mail_is_noted():
+    message, _ = read(b"Content-Type: message/news\n\nSubject: inner\n\nhi")
+    assert message.attachments[0].message.subject == "inner"
+    _, notes = read(b"Content-Type: message/partial; id=1; number=2\n\nhi")
+    assert "one piece" in notes[0]
 
 
 def test_a_message_id_without_brackets_is_kept():

@@ -29,6 +29,7 @@ from msgfs.storage.snapshot import Snapshot
 MAIL_SIZE = 1024 * limits.MIB
 #: Mail that is attached deeper than this stays a file.
 _MOST_DEPTH = 50
+_MAIL_TYPES = (MAIL, "message/global", "message/news")
 _NATIVE_TEXT, _NATIVE_RTF, _NATIVE_HTML = 1, 2, 3
 _ATT_MHTML_REF = 0x04
 
@@ -106,7 +107,9 @@ def _store_content(
     from_outlook = tnef_part.take(content, mail, reader)
     _store_body(message, content.body)
     for number, file in enumerate(content.files, 1):
-        if file.media_type not in (MAIL, "message/global") or not _embed(message, file, reader):
+        if file.media_type == "message/partial":
+            reader.note("this is one piece of mail that was sent in several, and is attached")
+        if file.media_type not in _MAIL_TYPES or not _embed(message, file, reader):
             _attach(message, file, number)
     if from_outlook:
         tnef_part.merge(message, from_outlook, reader)
