@@ -17,7 +17,8 @@ def anchors(text):
 @pytest.mark.parametrize("page", PAGES)
 def test_every_link_leads_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(page)):
-        text = ((REPOSITORY / page).parent / target).read_text() if target else text_of(page)
+        path = (REPOSITORY / page).parent / target if target else REPOSITORY / page
+        text = path.read_text(errors="replace")
         assert not anchor or anchor in anchors(text), (target, anchor)
 
 
