@@ -25,7 +25,7 @@ from msgfs.mapi import codepages
 from msgfs.mapi.bag import READABLE
 from msgfs.mime import media_types, tnef
 from msgfs.msg import bodies, message_file
-from msgfs.msg.attachment import BY_REFERENCE, DATA, EMBEDDED, OLE_STORAGE, Attachment
+from msgfs.msg.attachment import BY_REFERENCE, DATA, EMBEDDED, LABELS, OLE_STORAGE, Attachment
 from msgfs.msg.message import Message
 from msgfs.rtf import compression
 from msgfs.storage.blob import Blob
@@ -40,8 +40,6 @@ _MOST_PROBLEMS = 20
 
 #: PidTagAttachEncoding for MacBinary (MS-OXCMSG 2.2.2.20).
 _MACBINARY_ENCODING = bytes.fromhex("2a864886f714030b01")
-_LABELS = ("PidTagAttachContentId", "PidTagAttachContentLocation", "PidTagTextAttachmentCharset")
-_TNEF_TYPES = ("application/ms-tnef", "application/vnd.ms-tnef")
 _MAC_TYPES = ("macbinary", "applefile", "appledouble")
 _MEDIA_TYPE = re.compile("{0}/{0}".format("[a-z0-9][a-z0-9!#$&^_.+-]{0,126}"))
 
@@ -145,23 +143,18 @@ def as_file(attachment: Attachment, number: int) -> InnerFile:
     if storage := attachment.ole_storage:
         return InnerFile(f"{name}.ole", partial(ole_objects.as_file, storage))
     link = None if attachment.size else _link(attachment, name)
-    labels = tuple((attachment.value(each) or "").strip("<> ") for each in _LABELS)
+    labels = tuple((attachment.value(each) or "").strip("<> ") for each in LABELS)
     data = partial(_data, attachment, name)
     return link or InnerFile(name, data, _stated_type(attachment), labels=labels)
 
 
 def of_part(part: "MailFile", number: int) -> InnerFile:
     """A part of signed content as a file. `number` names one without a name."""
-    name = part.name
-    if not name.strip():
-        ending = media_types.extension(part.media_type) or magic_numbers.extension(part.data)
-        name = f"attachment-{number}{ending}"
-    if not (entity := part.part):
-        return InnerFile(name, lambda: part.data, part.media_type)
-    identifier, location = entity.field("content-id").strip("<> "), entity.field("content-location")
-    labels = identifier, location, entity.parameter("content-type", "charset")
+    ending = media_types.extension(part.media_type) or magic_numbers.extension(part.data)
+    name = part.name if part.name.strip() else f"attachment-{number}{ending}"
     # The bytes are those that were signed, whatever their line ends are.
-    return InnerFile(name, entity.content, part.media_type, labels=labels)
+    make = part.part.content if part.part else lambda: part.data
+    return InnerFile(name, make, part.media_type, labels=part.labels)
 
 
 def _data(attachment: Attachment, name: str) -> Blob:
@@ -212,7 +205,7 @@ def _from_file(attachment: Attachment, data: Blob, name: str, level: _Level) -> 
         kind = "" if kind.endswith(_MAC_TYPES) else kind
         return _with_nested(name, fork, kind, codepage, level) if len(fork) else Extraction()
     found = _from_bytes(data, name, codepage, level)
-    is_tnef = name.lower() == "winmail.dat" or _stated_type(attachment) in _TNEF_TYPES
+    is_tnef = name.lower() == "winmail.dat" or _stated_type(attachment) in tnef.MEDIA_TYPES
     if is_tnef and not (found.files or data[:4] == tnef.SIGNATURE or magic_numbers.extension(data)):
         found.problems.append("it does not start like TNEF")
     return found

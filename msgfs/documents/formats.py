@@ -3,7 +3,6 @@
 A reader is imported when its first file comes, so that only a worker loads a native library.
 """
 
-import os
 import re
 from collections.abc import Callable
 
@@ -49,7 +48,7 @@ def _transcribe(document: Document, transcript: Transcript, depth: int) -> None:
 
 def reader_for(document: Document) -> DocumentReader:
     """Choose by the content. Raises `UnreadableError` if it is of no format that has text."""
-    data, suffix = document.data, os.path.splitext(document.name.strip())[1].lower()
+    data = document.data
     start = data[:_SAMPLE_SIZE]
     if is_compound_file(start):
         return _read_compound_file
@@ -66,7 +65,7 @@ def reader_for(document: Document) -> DocumentReader:
         raise UnreadableError(Obstacle.PICTURE, "it is a picture")
     from msgfs.documents import plain
 
-    if not found and plain.is_text(start, suffix, document.media_type):
+    if not found and plain.is_text(start, document):
         return read_plain
     kind = f"a {found} file" if found else "in no format that msgfs reads"
     raise UnreadableError(Obstacle.UNKNOWN_FORMAT, f"it is {kind}")

@@ -2,7 +2,6 @@
 
 import binascii
 import html
-import os
 import re
 
 from msgfs import typed_text
@@ -30,17 +29,16 @@ _USUAL_CODECS = [
 ]
 
 
-def is_text(start: bytes, suffix: str, media_type: str) -> bool:
+def is_text(start: bytes, document: Document) -> bool:
     """Whether a file that starts so, and is of no other known format, is to be read as text."""
-    is_named_text = suffix in _TEXT_SUFFIXES or media_type.startswith("text/")
+    is_named_text = document.suffix in _TEXT_SUFFIXES or document.media_type.startswith("text/")
     return is_named_text or b"\0" not in start or bool(_wide_codec(start))
 
 
 def read(document: Document, transcript: Transcript) -> None:
     data = document.data[:]
     text, *others = _readings(data, document)
-    suffix = os.path.splitext(document.name.strip())[1].lower()
-    is_html = suffix in _HTML_SUFFIXES or document.media_type == "text/html"
+    is_html = document.suffix in _HTML_SUFFIXES or document.media_type == "text/html"
     if is_html or _HTML_START.match(text[:4096]):
         transcript.add(pages.to_text(text))
         transcript.add_variant(text)

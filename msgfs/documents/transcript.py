@@ -1,5 +1,6 @@
 """What is read of one document: its text, and what stood in the way of the rest."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -28,6 +29,10 @@ class Document(NamedTuple):
     codepage: int = 1252
     #: The character set that the mail states for the file.
     charset: str = ""
+
+    @property
+    def suffix(self) -> str:
+        return os.path.splitext(self.name.strip())[1].lower()
 
 
 class DocumentText(NamedTuple):

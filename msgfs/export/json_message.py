@@ -17,8 +17,6 @@ from msgfs.msg import envelope, naming
 from msgfs.msg.envelope import Person, Resolver
 from msgfs.msg.message import Message
 
-_TICKS_PER_SECOND = 10**7
-
 
 def overview(message: Message, resolve: Resolver | None = None) -> dict[str, Any]:
     """Return the keys of message.json that are cheap to make: all but the body and properties."""
@@ -37,7 +35,7 @@ def _overview(contents: Contents, resolve: Resolver | None) -> dict[str, Any]:
             kind: list(map(_person, people))
             for kind, people in envelope.people_by_kind(message, resolve).items()
         },
-        "date": None if date is None else times.format_time(date - date % _TICKS_PER_SECOND),
+        "date": None if date is None else times.format_time(date - date % times.SECOND_TICKS),
         "class": message.message_class,
         "attachments": list(map(_name_and_size, contents.files)),
     }

@@ -55,6 +55,14 @@ class MailFile(NamedTuple):
     #: The part whose header describes it, unless it was made of something else.
     part: Entity | None = None
 
+    @property
+    def labels(self) -> tuple[str, str, str]:
+        """The content id, the location and the character set that the part states."""
+        if not (part := self.part):
+            return "", "", ""
+        charset = part.parameter("content-type", "charset")
+        return _content_id(part), part.field("content-location"), charset
+
 
 class MailContent:
     """The body and the files of one piece of mail. Attached mail is a file here."""
@@ -119,7 +127,7 @@ class MailContent:
         disposition = entity.field("content-disposition").lower()
         if disposition.startswith(("attachment", "x-")):
             return False
-        if parent_type == _RELATED and (content_id(entity) or entity.field("content-location")):
+        if parent_type == _RELATED and (_content_id(entity) or entity.field("content-location")):
             return False
         if not name or entity is self._mail:
             return True
@@ -181,7 +189,7 @@ class MailContent:
             self._mail = parts[0] = _opened(parts[0], self._reader)
         if kind == _RELATED:
             start = entity.parameter("content-type", "start").strip("<> ")
-            parts.sort(key=lambda part: not start or content_id(part) != start)
+            parts.sort(key=lambda part: not start or _content_id(part) != start)
         if kind == "multipart/appledouble" and self._joins_texts:
             return self._apple_double(parts, depth)
         # The root of related parts is the body, and is read as if it stood alone.
@@ -328,7 +336,7 @@ def _type_by_name(name: str) -> str:
     return media_types.media_type(os.path.splitext(name)[1])
 
 
-def content_id(part: Entity) -> str:
+def _content_id(part: Entity) -> str:
     return part.field("content-id").strip("<> ")
 
 

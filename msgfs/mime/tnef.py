@@ -18,6 +18,7 @@ from msgfs.storage.blob import Blob, chunks
 from msgfs.storage.cursor import Cursor
 
 SIGNATURE = bytes.fromhex("789f3e22")
+MEDIA_TYPES = ("application/ms-tnef", "application/vnd.ms-tnef")
 #: Attributes and property values in one stream, with all the streams within it.
 MOST_VALUES = 500_000
 #: Attachments in one stream, with all the streams within it.

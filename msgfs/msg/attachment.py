@@ -25,6 +25,8 @@ DATA, OBJECT = 0x37010102, 0x3701000D
 BY_VALUE, EMBEDDED, OLE_STORAGE = 1, 5, 6
 #: The methods for a link to a file elsewhere, which needs no data.
 BY_REFERENCE = (2, 3, 4, 7)
+#: What mail states for a file besides its name and type.
+LABELS = ("PidTagAttachContentId", "PidTagAttachContentLocation", "PidTagTextAttachmentCharset")
 
 _NAMES = ("PidTagAttachLongFilename", "PidTagAttachFilename", "PidTagDisplayName")
 _ENCODING = "PidTagAttachEncoding"

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from msgfs.errors import FormatError
-from msgfs.mapi import codepages, types
+from msgfs.mapi import codepages, times, types
 from msgfs.mapi.tags import property_type
 from msgfs.mime import charsets
 from msgfs.msg import addressing, persons, transport
@@ -22,11 +22,11 @@ if TYPE_CHECKING:
     from msgfs.msg.recipient import Recipient
 
 KINDS = ("to", "cc", "bcc")
-_MINUTE_TICKS = 60 * 10**7
+_MINUTE_TICKS = 60 * times.SECOND_TICKS
 #: How long an import takes to store one message, and how far the clocks of two servers differ.
 _IMPORT_TICKS, _CLOCK_ERROR_TICKS = 5 * _MINUTE_TICKS, 15 * _MINUTE_TICKS
-#: How far a time without its zone can be off, and how close two times are that were set at once.
-_ZONE_TICKS, _SECOND_TICKS = 15 * 60 * _MINUTE_TICKS, 10**7
+#: How far a time without its zone can be off.
+_ZONE_TICKS = 15 * 60 * _MINUTE_TICKS
 _STORE_TIMES = ("PidTagLastModificationTime", "PidTagCreationTime")
 _SUBJECT_PARTS = ("PidTagSubjectPrefix", "PidTagNormalizedSubject")
 _DELIVERY_REPORTS = (".ndr", ".dr")
@@ -306,7 +306,7 @@ def _date_before_import(message: StoredBag, submitted: int) -> int | None:
     made = [ticks for name in _STORE_TIMES if (ticks := _time(message, name))]
     delivered = _time(message, "PidTagMessageDeliveryTime")
     # Saving a .msg file renews the store's times, but an import also sets both of these at once.
-    if delivered and abs(submitted - delivered) < _SECOND_TICKS:
+    if delivered and abs(submitted - delivered) < times.SECOND_TICKS:
         made.append(delivered)
     if made and all(abs(submitted - ticks) > _IMPORT_TICKS for ticks in made):
         return None

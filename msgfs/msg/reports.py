@@ -97,7 +97,7 @@ def _diagnosis(bag: StoredBag) -> _Lines:
 
 def _time(bag: StoredBag, *names: str) -> str | None:
     ticks = next(filter(None, map(bag.value, names)), None)
-    return times.format_time(ticks - ticks % 10**7) if ticks else None
+    return times.format_time(ticks - ticks % times.SECOND_TICKS) if ticks else None
 
 
 def _block(lines: _Lines) -> str:

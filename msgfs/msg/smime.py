@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from msgfs.mime import cms, entities
-from msgfs.mime.content import CMS
+from msgfs.mime.content import CMS, SEALED
 from msgfs.mime.entities import Entity
 from msgfs.msg import kinds
 from msgfs.msg.attachment import Attachment
@@ -25,7 +25,7 @@ def wrapper(message: Message) -> Wrapper | None:
         if kind := cms.smime_type(start):
             return Wrapper(attachment, kind == cms.SIGNED, None)
         header = Entity(start)
-        if header.media_type in ("multipart/signed", "multipart/encrypted", *CMS):
+        if header.media_type in (*SEALED, *CMS):
             is_signed = header.media_type == "multipart/signed" or _is_opaque(header)
             return Wrapper(attachment, is_signed, header)
     return None

@@ -14,10 +14,11 @@ from msgfs.html import pages
 from msgfs.importers.mail import envelope, reports, tnef_part
 from msgfs.mapi import codepages, types
 from msgfs.mime import cms, dates, media_types
-from msgfs.mime.content import CMS, MAIL, SEALED, Body, MailContent, MailFile, content_id, signed
+from msgfs.mime.content import CMS, MAIL, SEALED, Body, MailContent, MailFile, signed
 from msgfs.mime.entities import Entity
 from msgfs.mime.reader import MailReader
 from msgfs.msg import mail_state, pictures
+from msgfs.msg.attachment import LABELS
 from msgfs.msg.library import new_message
 from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message
@@ -183,12 +184,7 @@ def _attach(message: Message, file: MailFile, number: int) -> None:
     attachment.set_value("PidTagAttachMimeTag", file.media_type)
     if not file.part:
         return
-    identifier, location = content_id(file.part), file.part.field("content-location")
-    for property_name, value in (
-        ("PidTagAttachContentId", identifier),
-        ("PidTagAttachContentLocation", location),
-        ("PidTagTextAttachmentCharset", file.part.parameter("content-type", "charset")),
-    ):
+    for property_name, value in zip(LABELS, file.labels, strict=True):
         if value:
             attachment.set_value(property_name, value.replace("\0", ""))
     for parameter, property_name in (

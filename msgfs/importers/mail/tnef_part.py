@@ -18,7 +18,6 @@ from msgfs.msg.attachment import OBJECT
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
 
-_TYPES = ("application/ms-tnef", "application/vnd.ms-tnef")
 #: These describe how the message is stored, which is now another way.
 _OF_THE_STORE = {
     *("PidTagMessageCodepage", "PidTagStoreSupportMask", "PidTagAttachNumber", "PidTagRowid"),
@@ -67,7 +66,7 @@ def merge(message: Message, inner: Message, reader: MailReader) -> None:
 
 
 def _is_tnef(file: MailFile) -> bool:
-    is_named = file.media_type in _TYPES or file.name.lower() == "winmail.dat"
+    is_named = file.media_type in tnef.MEDIA_TYPES or file.name.lower() == "winmail.dat"
     return is_named and file.data[: len(tnef.SIGNATURE)] == tnef.SIGNATURE
 
 
