@@ -5,7 +5,6 @@ nh3 parses it as a browser does, and keeps only the elements and attributes that
 """
 
 import re
-from collections import Counter
 from functools import cache
 from html import escape
 
@@ -17,19 +16,15 @@ from msgfs.html.styles import PictureSource
 
 #: How the ids of the surrounding page start. A body can have none like them.
 RESERVED = "msgfs-"
-#: How many elements may be open at once. A parser's work for each tag grows with their number.
-DEPTH = 2000
-#: A parser copies the open `b`, `font` and the like into each new paragraph; this often in all.
-_COPIES = 1_000_000
+#: With more tags than this, a parser's time and memory may grow by the square of their number.
+MANY_TAGS = 2500
+#: A parser copies the open `b`, `font` and the like into each paragraph; so much may come of that.
+_MOST_GROWTH = 20
 
-_FORMATTING = {"a", "b", "big", "code", "em", "font", "i", "nobr", "s", "small", "strike"}
-_FORMATTING |= {"strong", "tt", "u"}
-#: The elements that need no end tag.
-_SELF_ENDING = {"br", "col", "colgroup", "dd", "dt", "hr", "img", "li", "p", "tbody", "td"}
-_SELF_ENDING |= {"tfoot", "th", "thead", "tr", "wbr"}
 _ELEMENTS = {
-    *_FORMATTING,
-    *_SELF_ENDING,
+    *("a", "b", "big", "code", "em", "font", "i", "nobr", "s", "small", "strike", "strong", "tt"),
+    *("u", "br", "hr", "img", "p", "wbr", "dd", "dt", "li"),
+    *("col", "colgroup", "tbody", "td", "tfoot", "th", "thead", "tr"),
     *("abbr", "acronym", "address", "aside", "bdi", "bdo", "blockquote", "caption", "center"),
     *("cite", "del", "dfn", "div", "dl", "figcaption", "figure", "footer", "h1", "h2", "h3", "h4"),
     *("h5", "h6", "header", "ins", "kbd", "mark", "nav", "ol", "pre", "q", "rp", "rt", "ruby"),
@@ -61,11 +56,10 @@ _SOMETHING_SHOWN = re.compile(r"<img|<hr|>(?:\s|&nbsp;)*+[^<]")
 def clean(html: str, scope: str, picture: PictureSource) -> str:
     """Return HTML for the inside of the element that `scope` selects, or "" if it shows nothing.
 
-    Raises `LimitError` for HTML that is nested too deeply to be parsed in linear time.
+    Raises `LimitError` if its styles are nested too deeply. See `MANY_TAGS` for its cost.
     """
     html = symbol_fonts.in_unicode(html.encode(errors="replace").decode())
     content, css = _taken_apart(html)
-    _check_nesting(content)
     try:
         safe = _cleaned(content, picture)
         rules = styles.sheet(css, scope, picture)
@@ -74,6 +68,13 @@ def clean(html: str, scope: str, picture: PictureSource) -> str:
     if not _SOMETHING_SHOWN.search(safe):
         return ""
     return f"<style>{rules}</style>{safe}" if rules else safe
+
+
+def try_cleaning(html: str) -> bytes:
+    """Clean HTML only to learn that it can be done. This is for a process with limits."""
+    if len(clean(html, "", lambda _: None)) > _MOST_GROWTH * len(html):
+        raise LimitError("its HTML grows too much when it is parsed")
+    return b""
 
 
 def _cleaned(html: str, picture: PictureSource) -> str:
@@ -139,18 +140,3 @@ def _root(body: dict[str, str]) -> str:
     kept = {"class": f"{styles.ROOT_CLASS} {body.get('class', '')}".strip(), "style": style}
     kept |= {key: body[key] for key in ("dir", "lang", "id") if key in body}
     return "<div" + "".join(f' {key}="{escape(text)}"' for key, text in kept.items() if text) + ">"
-
-
-def _check_nesting(html: str) -> None:
-    opened: Counter[str] = Counter()
-    depth = formatting = copies = 0
-    for name, *_ in markup.tags(html):
-        element, step = (name[1:], -1) if name.startswith("/") else (name, 1)
-        if element in _SELF_ENDING:
-            copies += formatting if name in ("p", "li", "dd", "dt") else 0
-        elif opened[element] + step >= 0:
-            opened[element] += step
-            depth += step
-            formatting += step * (element in _FORMATTING)
-        if depth > DEPTH or copies > _COPIES + len(html):
-            raise LimitError("its HTML is nested too deeply")

@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from html import escape
 from itertools import count
 
+from msgfs import limits
 from msgfs.contents.parts import Body
 from msgfs.contents.walk import Contents, File
 from msgfs.errors import MsgfsError
@@ -28,6 +29,10 @@ from msgfs.msg.message import Message
 
 #: Gives the URL from which an attachment can be saved, or None.
 Link = Callable[[File], str | None]
+
+#: The processor time that a body's HTML may take for each MiB. Beyond that, its text is shown.
+PARSING_SECONDS = 4
+_PARSING_MEMORY = 2048 * limits.MIB
 
 END = "</main></body></html>\n"
 _IS_PHOTO = "PidTagAttachmentContactPhoto"
@@ -124,7 +129,7 @@ class _PageWriter:
         try:
             html = body.html or _rendered_rtf(body, outline, pictures)
             scope = f'article[data-body="{number}"]'
-            safe = sanitising.clean(html, scope, pictures.source) if html else ""
+            safe = _sanitised(html, scope, pictures) if html else ""
         except MsgfsError as error:
             notes.append(f"The body is shown as plain text: {error}")
             safe = ""
@@ -186,6 +191,16 @@ def _table(fields: list[tuple[str, str]], name: str) -> str:
         f"<tr><th>{label}</th><td><div>{_line(value)}</div></td></tr>\n" for label, value in fields
     )
     return f'<table class="{name}">\n{"".join(rows)}</table>\n' if fields else ""
+
+
+def _sanitised(html: str, scope: str, pictures: PagePictures) -> str:
+    """Clean a body. One that could be made to stall the parser is first tried in a worker."""
+    if html.count("<") > sanitising.MANY_TAGS:
+        from msgfs.documents import workers
+
+        seconds = PARSING_SECONDS * (1 + len(html) // limits.MIB)
+        workers.call(sanitising.try_cleaning, html, seconds=seconds, memory=_PARSING_MEMORY)
+    return sanitising.clean(html, scope, pictures.source)
 
 
 def _rendered_rtf(body: Body, outline: Outline, pictures: PagePictures) -> str | None:

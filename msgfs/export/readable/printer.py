@@ -6,6 +6,7 @@ the margins the page is printed again: smaller, or with less of the sender's lay
 
 import logging
 import re
+import sys
 import unicodedata
 
 import pypdfium2  # type: ignore[import-untyped]
@@ -23,12 +24,15 @@ _TOLERANCE = 6
 _MOST_WITH_LAYOUT = 1.6
 _MOST_SHRUNK = 8
 _ATTEMPTS = 5
+#: WeasyPrint needs several frames for each level of a page, and long threads nest deeply.
+_FRAMES = 10_000
 _NOTE_PLACE = "</header>"
 _LONG_WORD = re.compile(r"\S{40,}")
 
 
 def print_page(html: str) -> tuple[bytes, list[str]]:
     """Return the PDF, and a sentence for each way in which it falls short of the page."""
+    sys.setrecursionlimit(_FRAMES)
     scale, is_relaxed, notes = 1.0, False, list[str]()
     for _ in range(_ATTEMPTS):
         remarks = "".join(f'<p class="note">{each}</p>' for each in notes)

@@ -165,14 +165,15 @@ def test_each_kind_of_item_says_what_it_is(browser, show):
     [
         *("<title/>kept", "a<iframe src=x />kept", "a<script/>kept", "<textarea>kept"),
         "<title>kept",
-        "<div>" * (sanitising.DEPTH + 1) + "kept",
+        "<p>" + "".join(f"<b id={n}>" for n in range(99)) + "<p>x" * sanitising.MANY_TAGS + "kept",
+        "<i>x</i>" * sanitising.MANY_TAGS + "kept",
         f"<p style='color:{'rgb(' * 2000}'>kept",
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_no_text_is_lost_to_markup_that_a_browser_would_trip_over(html):
     source = with_html(html)
-    source.set_value("PidTagBody", "kept" if html.startswith(("<div", "<p ", "<title>")) else "")
+    source.set_value("PidTagBody", "kept" if html.startswith(("<p", "<title>")) else "")
     assert "kept</div>" in export_message(source, "html").decode().partition("<article")[2]
 
 

@@ -4,12 +4,12 @@ import os
 import re
 import unicodedata
 from base64 import b64encode
-from collections import Counter
 
 import pytest
 
 from msgfs.errors import FormatError
 from msgfs.export.readable import pdf
+from msgfs.html import pages
 from tests.export.readable import hostile
 from tests.export.reading import message
 from tests.support.mounting import run
@@ -42,10 +42,10 @@ def test_real_messages_have_their_subject_and_body(printed, corpus):
         assert all(note.startswith("No installed font") for note in notes), path
         if not notes:
             assert letters(source.subject) in letters(text), path
-            # The stored text spells out the targets of links, and names pictures.
-            body = re.sub(r"<\S+>|\[\S+\]|HYPERLINK \S+", " ", source.body_text)
-            found = Counter(letters(word) in letters(text) for word in set(body.split()))
-            assert found[False] <= found[True] // 20, path
+            body = pages.to_text(source.body_html) if source.body_html else source.body_text
+            words = re.sub(r"<\S+>", " ", body).split()  # The text spells out a link's target.
+            found = letters(text)
+            assert [word for word in words if letters(word) not in found] == [], path
 
 
 def test_pages_are_numbered_and_nothing_lies_beyond_their_margins(printed):
@@ -77,6 +77,10 @@ def test_no_url_and_no_local_file_is_loaded(printed, listener, tmp_path):
     assert not listener.was_called()
     # The same SVG does draw a picture that it holds itself.
     assert pictures(f"data:image/png;base64,{b64encode(PNG).decode()}")
+
+
+def test_a_long_thread_is_printed_to_its_end(printed):
+    assert "first" in printed(with_html("<div><font>reply" * 150 + "<p>first"))[0]
 
 
 def test_a_note_says_that_a_picture_is_damaged(printed):
