@@ -14,6 +14,7 @@ from msgfs.pst import folders, heap, layout
 from msgfs.pst.database import NodeDatabase
 from msgfs.samples.pst_writer import write_mailbox
 from msgfs.samples.pst_writer.contexts import NodeWriter
+from msgfs.sources.items import item_of
 from msgfs.sources.settings import Settings
 from msgfs.view.item import Options
 from tests.support import mailboxes
@@ -223,7 +224,7 @@ def test_rows_that_all_name_one_value_cannot_fill_the_memory(tmp_path, monkeypat
 
     def fill(writer):
         table, message = NodeWriter(writer.blocks), NodeWriter(writer.blocks)
-        monkeypatch.setattr(table, "_reference", cache(table._reference))  # noqa: SLF001
+        monkeypatch.setattr(table, "_reference", cache(table._reference))
         rows = {number: {0x3001001F: bytes(3000)} for number in range(1000)}
         message.subnodes[layout.RECIPIENT_TABLE] = table.table(rows)
         writer.blocks.nodes.append((FIRST, *message.properties({}), writer.folder(()).node_id))
@@ -238,3 +239,10 @@ def test_a_message_is_never_named_after_the_row_of_another(path, monkeypatch):
     monkeypatch.setattr(heap.HeapTree, "find", lambda self, key: 0)
     assert set(readable(path)) == before
     assert "another row" in checked(path)["Inbox"]
+
+
+def test_a_message_without_its_recipients_is_not_exported_as_if_it_were_whole(path):
+    flip(path, path.read_bytes().index("zoe@example".encode("utf-16-le")))
+    root = item_of(sources.source_at(f"{path}/{note(0)}").member, Options(), {}).root
+    with pytest.raises(FormatError, match="not all of its recipients"):
+        root.get(".export").get("message.msg").content()
