@@ -203,9 +203,9 @@ def remove(message: StoredBag) -> None:
 def _save(message: StoredBag, form: str, text: str, page: str | None, rtf: bytes | None) -> None:
     check_writable(message)
     message.drop(*_DERIVED_FROM_TEXT, STRING_HTML)
-    message.set_value(TEXT, with_lf(text).replace("\0", "").replace("\n", "\r\n"))
     if page is not None:
-        _declare_utf8(message)
+        _declare_utf8(message)  # This decides how the text can be stored, so it comes first.
+    message.set_value(TEXT, with_lf(text).replace("\0", "").replace("\n", "\r\n"))
     _set_or_drop(message, BINARY_HTML, None if page is None else page.encode())
     _set_or_drop(message, RTF, None if rtf is None else compression.compress(rtf))
     native, editor = _FORMATS[form]
