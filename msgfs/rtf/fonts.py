@@ -98,18 +98,24 @@ def code_pages(table: bytes, with_symbols: bool) -> dict[int, int]:
 
 
 def families(rtf: bytes) -> dict[int, str]:
-    """Each font of letters as a `font-family` of CSS, by its number. The default font is -1 too."""
-    fonts, parts = Fonts(rtf, with_symbols=True), _FONT.split(syntax.table(rtf, b"\\fonttbl"))
+    """Each font in use as a `font-family` of CSS, by its number. The default font is -1 too."""
+    table, default = syntax.table(rtf, b"\\fonttbl"), default_font(rtf[:_HEADER_SIZE])
+    page, parts = document_page(rtf[:_HEADER_SIZE]), _FONT.split(table)
+    # Word lists hundreds of fonts, of which a document uses a few.
+    used = {default, *map(int, set(_FONT.findall(rtf.replace(table, b"", 1))))}
     found = {}
     for number, entry in zip(map(int, parts[1::2]), parts[2::2], strict=True):
-        if (page := fonts.page(number)) not in characters.SYMBOL_PAGES.values():
+        if number not in used:
+            continue
+        own_page = _code_page(entry, with_symbols=True) or page
+        if own_page not in characters.SYMBOL_PAGES.values():
             stored = _NOT_NAME.sub(b"", entry[:_LONGEST_ENTRY]).partition(b";")[0]
-            name = characters.decode(syntax.simplify(stored), page, 1, fonts.prefers_utf8)
+            name = characters.decode(syntax.simplify(stored), own_page, 1, page == codepages.UTF8)
             name = re.sub(r"[^\w .-]", "", name).strip()[:_LONGEST_NAME]
             generic = (each for each, sign in _GENERIC_FAMILIES.items() if sign.search(entry))
             found[number] = (f"'{name}'," if name else "") + next(generic, "sans-serif")
-    if default := found.get(default_font(rtf[:_HEADER_SIZE])):
-        found[-1] = default
+    if default in found:
+        found[-1] = found[default]
     return found
 
 
