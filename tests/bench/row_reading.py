@@ -8,7 +8,7 @@ import sys
 from tests.bench.rows import LONGEST, call, paired, timed
 from tests.support.mounting import MSGFS, REPOSITORY
 
-#: It ends at the first message that it cannot convert, unless it is told to pass over these.
+#: With the last options it also converts messages that have no HTML, or an odd attachment.
 PEER = [sys.executable, "-m", "extract_msg", "--html", "--prepared-html", "--allow-fallback"]
 PEER += ["--skip-body-not-found", "--skip-not-implemented", "--use-filename"]
 
@@ -16,7 +16,7 @@ PEER += ["--skip-body-not-found", "--skip-not-implemented", "--use-filename"]
 def rows(bench):
     call(sys.executable, "-m", "compileall", "-q", "msgfs")  # As an installation does.
     paths = sorted(bench.inputs.mail.iterdir())
-    seconds = sorted(min(timed(call, *MSGFS, "show", p) for _ in range(3)) for p in paths[::5])
+    seconds = sorted(min(timed(call, *MSGFS, "show", p) for _ in range(3)) for p in paths[::9])
     yield (
         *(
             "show one message, whole process: median and slowest",
@@ -42,7 +42,7 @@ def rows(bench):
     own, peer = paired(
         lambda: timed(call, *MSGFS, "convert", "--to", "html", bench.inputs.mail, new_target()),
         theirs,
-        pairs=3,
+        pairs=1,  # The peer takes minutes.
     )
     shutil.rmtree(targets)
     yield (
