@@ -3,13 +3,14 @@
 import binascii
 import html
 import re
+from collections.abc import Iterator
 
 from msgfs import typed_text
 from msgfs.documents.obstacles import Obstacle
 from msgfs.documents.transcript import Document, Transcript
 from msgfs.html import pages
 from msgfs.mapi import codepages, detection
-from msgfs.mime import charsets, recognise, transfer
+from msgfs.mime import charsets, cms, recognise, transfer
 
 _TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".log")
 _HTML_SUFFIXES = (".htm", ".html", ".xhtml")
@@ -20,6 +21,10 @@ _XML_ENCODING = re.compile(rb"""<\?xml[^>]{0,99}encoding=["']([\w.-]+)""")
 _XML_BREAK = re.compile(r"</(?:\w+:)?(?:p|h|Row|Cell|text)>")
 _FOLD = re.compile(r"\r?\n[ \t]")
 _QUOTED_VALUE = re.compile(r"(?i)QUOTED-PRINTABLE[^:\n]{0,99}:((?:[^\n]*=\r?\n)*+[^\n]*)")
+#: How PDF, ZIP, a compound file, RTF and CMS start in base64, and all that follows.
+_BASE64_FILE = re.compile(
+    rb"(?<![\w+/])(?:JVBERi|UEsDB|0M8R4K|e1xydG|MI[A-P])[A-Za-z0-9+/]{40}[A-Za-z0-9+/\s]*+"
+)
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{3}")
 #: How much of a file is looked at to guess its encoding, and how many guesses are tried.
 _GUESSED_FROM, _GUESSES = 1 << 16, 3
@@ -55,11 +60,10 @@ def read(document: Document, transcript: Transcript) -> None:
             transcript.miss(Obstacle.UNKNOWN_FORMAT, "of PostScript, only the source is read")
         elif text.lstrip().startswith("-----BEGIN PGP MESSAGE-----"):
             transcript.miss(Obstacle.ENCRYPTED, "it is encrypted with PGP")
-        elif data[:8].lower() == b"content-" or recognise.is_mail(data[: recognise.SAMPLE_SIZE]):
-            _read_mime(data, transcript)
-        elif b"begin" in data:
-            files = transfer.uuencoded_files(data)
-            transcript.embedded += [(name.decode("latin-1"), file) for _, name, file in files]
+        elif mail := _as_mail(data):
+            _read_mime(mail, transcript)
+    if not transcript.embedded:
+        transcript.embedded += _encoded_files(data)
     for other in others:
         transcript.add_variant("\n".join(line for line in other.splitlines() if not line.isascii()))
 
@@ -71,6 +75,25 @@ def _unescaped_lines(text: str) -> str:
     shown = set(text.splitlines())
     lines += (charsets.decode(value, "")[0] for value in quoted)
     return "\n".join(line for line in lines if line not in shown)
+
+
+def _encoded_files(data: bytes) -> Iterator[tuple[str, bytes]]:
+    """Yield the files within a text, such as the PDF in an XML invoice or in a calendar."""
+    for _, name, file in transfer.uuencoded_files(data) if b"begin" in data else ():
+        yield name.decode("latin-1"), file
+    is_folded = data[:7].upper() == b"BEGIN:V"
+    for block in _BASE64_FILE.findall(re.sub(rb"\r?\n[ \t]", b"", data) if is_folded else data):
+        file, _ = transfer.from_base64(b"".join(block.split()))
+        if not block.startswith(b"MI") or cms.smime_type(file):  # Keys and certificates start so.
+            yield "a file in base64", file
+
+
+def _as_mail(data: bytes) -> bytes:
+    """Return the mail or MIME entity that a file is, if any. An .emlx starts with its length."""
+    if length := re.match(rb"(\d{1,10}) *\n", data):
+        data = data[length.end() :][: int(length[1])]
+    is_mail = data[:8].lower() == b"content-" or recognise.is_mail(data[: recognise.SAMPLE_SIZE])
+    return data if is_mail else b""
 
 
 def _read_mime(data: bytes, transcript: Transcript) -> None:

@@ -49,6 +49,19 @@ def test_a_uuencoded_file_in_a_text_is_read():
     assert "needle" in texts(b"begin 644 a.txt\n&;F5E9&QE\n`\nend\n", "a.uue")[0]
 
 
+@pytest.mark.parametrize(
+    "around",
+    [
+        b"<?xml version='1.0'?><Invoice><File>%b</File></Invoice>",
+        b"BEGIN:VCALENDAR\nATTACH;ENCODING=BASE64:%b\nEND:VCALENDAR\n",
+        b'<html><a href="data:application/pdf;base64,%b">a</a>',
+        b"9999\nSubject: s\nContent-Type: application/pdf\nContent-Transfer-Encoding: base64\n\n%b",
+    ],
+)
+def test_a_document_in_base64_within_a_text_is_read(around):
+    assert "needle" in texts(around % b64encode(d.pdf(d.written(b"needle"))))[0]
+
+
 def test_scanned_pages_are_named_also_under_a_stamp():
     result = read(d.pdf(d.written(b"cover"), d.SCANNED, b"", d.SCANNED + d.written(b"ACME0004")))
     assert result == (["cover\nACME0004\n"], "scan", "2 of 4 pages are pictures: 2, 4")
