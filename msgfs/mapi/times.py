@@ -63,7 +63,7 @@ _CLOCK = (
 )
 _ZONE_NAME = r"[a-z]+(?:/[\w+-]+){1,2}|[a-z]{1,5}"
 _OFFSET = r"(?:utc|gmt) ?[+-]\d\d?(?::?\d\d)?|[+-](?:\d\d(?::?\d\d)?|\d:\d\d)"
-_ZONE = rf" ?(?P<zone>{_OFFSET}|{_ZONE_NAME})?(?: \([^()]*\))?"
+_ZONE = rf" ?(?P<zone>{_OFFSET}|{_ZONE_NAME})?(?: \((?P<remark>[^()]*)\))?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ?)?"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _MONTH, _YEAR = r"(?P<month>[a-z]{3,9})\.?", r"(?P<year>\d{4})"
@@ -79,6 +79,13 @@ _SPELLINGS = (
     rf"{_WEEKDAY}{_MONTH} {_DAY} {_CLOCK}{_ZONE} {_YEAR}",  # date(1)
     *(rf"{_CLOCK}(?:(?! on ){_ZONE})??,? (?:on )?{date}" for date in _DATES),
 )
+_SYNONYMS = {
+    r"\b(?:12 )?noon\b": "12pm",
+    r"\bthe (?=\d)": "",
+    r"(?<![\d.:/-])(\d\d?)(?:h|\.(?=\d\d ?[ap]\.?m))(\d\d)": r"\1:\2",
+    # After an offset, Go and Java add the zone's name.
+    r"(?<=\d)( ?[+-]\d\d:?\d\d)(?: [a-z]{3,5}|\[[\w/+-]+\])$": r"\1",
+}
 _RANGE = re.compile(r" (\d\d?):(\d\d)(?:-| - )(\d\d?):(\d\d)$")
 _FILETIME = re.compile(r"\s*filetime:(0x[0-9a-f]{1,16})\s*", re.IGNORECASE)
 #: The ticks that a time lasts, by the finest unit that was typed.
@@ -134,18 +141,26 @@ def read(text: str) -> TypedTime:
         ticks = int(match[1], 16)
         return TypedTime(range(ticks, ticks + 1), ticks, has_zone=False)
     plain = " ".join(text.lower().replace("\u2212", "-").split())
+    for spelled, usual in _SYNONYMS.items():
+        plain = re.sub(spelled, usual, plain)
     if match := re.match(r"(\d\d?)[-/.](\d\d?)[-/.](\d\d+)", plain, re.ASCII):
         plain = _year_first(match) + plain[match.end() :]
     try:
-        if (ends := _RANGE.search(plain)) and int(ends[1] + ends[2]) < int(ends[3] + ends[4]):
-            _zone(f"-{ends[3]}:{ends[4]}")
-            raise ValueError("it may be a range; give one time, or put a blank before the offset")
+        _check_no_range(plain)
         for spelling in _SPELLINGS:
             if match := re.fullmatch(spelling, plain, re.ASCII):
                 return _typed_time(match.groupdict())
     except (ValueError, OverflowError) as error:
         raise InvalidValueError(f"{text.strip()[:60]!r} is not a time: {error}") from None
     raise InvalidValueError(f"{text.strip()[:60]!r} is not a time; {_EXAMPLE}")
+
+
+def _check_no_range(plain: str) -> None:
+    """Refuse `9:00-10:00` and `11:00-1:00`, which read as two times no less than as one."""
+    ends = _RANGE.search(plain)
+    if ends and (len(ends[3]) == 1 or int(ends[1] + ends[2]) < int(ends[3] + ends[4])):
+        _zone(f"-{ends[3]}:{ends[4]}")  # Where no zone has that offset, say so.
+        raise ValueError("it may be a range; give one time, or put a blank before the offset")
 
 
 def _year_first(date: re.Match[str]) -> str:
@@ -168,7 +183,8 @@ def _typed_time(parts: dict[str, str]) -> TypedTime:
         if not 1 <= hour <= 12:
             raise ValueError(f"there is no hour {hour} {half}m")
         hour = hour % 12 + 12 * (half == "p")
-    zone = _zone(parts["zone"] or "z")
+    named = parts["zone"] or parts["remark"]
+    zone = _zone(named or "z")
     moment = datetime(year, _month(parts["month"]), day, hour, minute, second, tzinfo=zone)
     offset = _offset_ticks(moment)
     if parts["hour"] and offset != (later := _offset_ticks(moment.replace(fold=1))):
@@ -181,7 +197,7 @@ def _typed_time(parts: dict[str, str]) -> TypedTime:
     length = next(length for unit, length in _LENGTHS.items() if parts.get(unit))
     if length == DAY_TICKS:  # The clocks may change on that day.
         length += offset - _offset_ticks(moment.replace(hour=23, minute=59, fold=1))
-    return TypedTime(range(start, start + length), on_clock, bool(parts["zone"]))
+    return TypedTime(range(start, start + length), on_clock, bool(named))
 
 
 def _offset_ticks(moment: datetime) -> int:
@@ -202,15 +218,15 @@ def _zone(text: str) -> tzinfo:
         return timezone(timedelta(hours=ZONE_HOURS[text]))
     if "/" in text:
         return _zone_of_place(text)
-    match = re.search(r"([+-])(\d\d??):?([0-5]\d)?$", text)
+    match = re.fullmatch(r"(?:utc|gmt)? ?(([+-])(\d\d??):?([0-5]\d)?)", text)
     if not match:
         raise ValueError(
             f"the zone {text.upper()} is unknown or ambiguous; "
             "give an offset such as +01:00, or a place such as Europe/London"
         )
-    offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0)) * int(f"{match[1]}1")
+    offset = timedelta(hours=int(match[3]), minutes=int(match[4] or 0)) * int(f"{match[2]}1")
     if not _WESTMOST <= offset <= _EASTMOST:
-        raise ValueError(f"no zone has the offset {match[0]}; give one time, not a range")
+        raise ValueError(f"no zone has the offset {match[1]}; give one time, not a range")
     return timezone(offset)
 
 

@@ -82,7 +82,7 @@ class StoredBag(PropertyLookup):
         changes = [
             change
             for change in self.plan_edit(self, name, value)
-            if change.name not in change.bag.pinned and change[:2] != (self, name)
+            if not change.bag.is_pinned(change.name) and change[:2] != (self, name)
         ]
         edited: dict[StoredBag, set[str]] = {self: {name}}
         for change in changes:
@@ -110,6 +110,13 @@ class StoredBag(PropertyLookup):
         if not isinstance(self.pinned, set):
             self.pinned = set()
         self.pinned.add(name)
+
+    def is_pinned(self, name: str) -> bool:
+        """Whether a property is pinned. A rule may know it by its tag alone."""
+        prop = self.find_property(name) if self.pinned else None
+        return name in self.pinned or (
+            prop is not None and self.canonical_name(prop) in self.pinned
+        )
 
     def set_value(self, name: str, value: Value, flags: int = DEFAULT_FLAGS) -> None:
         """Set one property and no other. `flags` apply only if it is new."""

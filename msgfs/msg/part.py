@@ -1,8 +1,8 @@
 """What recipients and attachments share: each is a numbered storage of a message."""
 
 import re
-from collections.abc import Iterator
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from typing import Any, Generic, TypeVar
 
@@ -63,6 +63,18 @@ class Part(StoredBag):
     def write_value(self, prop: Property, value: Value) -> None:
         super().write_value(prop, value)
         self._siblings.reserve(self.value(self.number_property) or 0)
+
+    @contextmanager
+    def being_copied(self, names: Iterable[str]) -> Iterator[None]:
+        """Pin the properties that another part has given. Its number is taken only if free."""
+        for name in names:
+            self.pin(name)
+        own = self.value(self.number_property)
+        yield
+        if own is not None and (new := self.value(self.number_property)) != own:
+            others = (part for part in self._siblings.all if part is not self)
+            if any(part.value(self.number_property) == new for part in others):
+                self.set_value(self.number_property, own)
 
 
 P = TypeVar("P", bound=Part)

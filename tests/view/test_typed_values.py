@@ -53,6 +53,7 @@ def test_a_name_is_split_from_its_address(mail, typed, name):
         ("not an address", "no SMTP address"),
         ("ann smith@example.com", "has a blank"),
         ("a@@example.com", "no SMTP address"),
+        ("a@example..com", "no SMTP address"),
     ],
 )
 def test_what_is_not_one_address_is_refused(mail, typed, reason):
@@ -100,3 +101,10 @@ def test_a_stored_day_with_a_time_survives_being_saved():
     task = e.reopened(task)
     e.typed(task, DUE, "2024-05-01T17:00:00Z")
     assert not task.file.modified
+
+
+def test_a_recipient_whose_name_is_removed_stays_listed_by_address():
+    mail = msgfs.new_message()
+    recipient = mail.add_recipient("bob@example.com")
+    del recipient["PidTagRecipientDisplayName"], recipient["PidTagDisplayName"]
+    assert mail["PidTagDisplayTo"] == "bob@example.com"

@@ -13,10 +13,10 @@ from contextlib import contextmanager
 from msgfs.errors import ConflictError, ExistsError, MsgfsError, NotPermittedError
 from msgfs.fuse import processes
 from msgfs.fuse.saving import removing
-from msgfs.fuse.saving.new_parts import NewPart
+from msgfs.fuse.saving.new_parts import ADDRESS, NewPart
 from msgfs.fuse.saving.state import ItemState
 from msgfs.fuse.saving.steps import Step, StepKind
-from msgfs.fuse.saving.temporary_names import STAGING_DIRECTORIES, is_of_an_editor
+from msgfs.fuse.saving.temporary_names import is_of_an_editor, is_of_rsync
 from msgfs.sources.places import Place
 from msgfs.sources.tree import directory_at
 from msgfs.view.item import MANIFEST, Item
@@ -27,6 +27,8 @@ _CANNOT_COPY = (
     "a message cannot be copied file by file, so the new one was removed again; copy its file in "
     "the source folder, or use `msgfs pack`"
 )
+#: For how long a recipient or record that was made by hand waits for a copy.
+_UNTOUCHED_SECONDS = 600.0
 _COPY_FAILED = "a file could not be copied into it, so it was removed again"
 
 
@@ -41,7 +43,7 @@ def mkdir(state: ItemState, place: Place, process: int) -> None:
 
     check_not_refused(state, place, process)
     state.writable_directory(place.parent)
-    if place.name in STAGING_DIRECTORIES and not state.shows(place):
+    if not state.shows(place) and _is_for_staging(state, place, process):
         state.staging.add(place)
         return
     if place.parent in state.staging:
@@ -52,9 +54,19 @@ def mkdir(state: ItemState, place: Place, process: int) -> None:
     note_new(state, place, process)
 
 
+def _is_for_staging(state: ItemState, place: Place, process: int) -> bool:
+    """Whether `rsync --delay-updates` makes a directory for the file that it has just received."""
+    added = (s.place for s in state.steps.recent()[-1:] if s.process == process)
+    is_part = place.name.lower().endswith(".msg")
+    return not is_part and any(
+        other.parent == place.parent and is_of_rsync(other.name) for other in (*added, *state.kept)
+    )
+
+
 def note_new(state: ItemState, place: Place, process: int) -> None:
     is_message = not place.inner or state.is_stored(place.child(_GENERATED[0]))
-    state.new_parts[place] = NewPart(*state.mark(process), is_message)
+    until = state.mark(process).until if is_message else state.clock() + _UNTOUCHED_SECONDS
+    state.new_parts[place] = NewPart(process, until, is_message)
 
 
 def check_not_refused(state: ItemState, place: Place, process: int) -> None:
@@ -83,19 +95,25 @@ def before_write(
     is_generated = any(name in place.name for name in _GENERATED)  # rsync adds to the name.
     if is_generated and not is_of_an_editor(place.name):
         _refuse_if_new_message(state, place.parent)
-    for part in state.new_parts.around(place):
-        part.until = state.mark(process).until
-        is_maker, has_original = part.maker == process, processes.has_open(process, place.name)
+    if not (parts := state.new_parts.around(place)):
+        return
+    has_original, is_hidden = processes.has_open(process, place.name), _is_hidden(state, place)
+    for part in parts:
         # One process of rsync makes the directories. Its child writes a file and renames it.
-        is_helper = processes.parent_of(process) == part.maker
-        if is_helper and _is_kept_by_rsync(state, place):
-            continue
-        if is_helper and is_renamed:
+        is_maker, is_helper = part.maker == process, part.maker == processes.parent_of(process)
+        if is_helper and is_renamed and not is_hidden:
             part.unconfirmed.add(place)
-        elif not (is_maker and has_original):
+        elif not ((is_maker and has_original) or (is_helper and is_hidden)):
             part.is_copy = False
-        if has_original or place in part.unconfirmed or (is_maker and flags & os.O_EXCL):
+        if is_hidden or is_of_an_editor(place.name):
+            continue
+        part.until = state.mark(process).until
+        if place not in part.copied and (is_maker or has_original or is_renamed):
             part.copied.add(place)
+            is_own_copy = part.is_copy or (is_maker and bool(flags & os.O_EXCL))
+            part.has_address = is_own_copy and (part.has_address or place.name == ADDRESS)
+        elif not part.is_message:
+            state.new_parts.pop(place.parent, None)
 
 
 def clears_default(state: ItemState, place: Place, process: int) -> bool:
@@ -117,7 +135,8 @@ def clears_default(state: ItemState, place: Place, process: int) -> bool:
     return True
 
 
-def _is_kept_by_rsync(state: ItemState, place: Place) -> bool:
+def _is_hidden(state: ItemState, place: Place) -> bool:
+    """Whether a file is kept out of sight until it is complete, as by rsync."""
     is_hidden = place.name.startswith(".") and not is_of_an_editor(place.name)
     is_kept = is_hidden and not state.directory(place.parent).takes_any_name
     return is_kept or place.parent in state.staging

@@ -44,6 +44,8 @@ class OpenFile:
         self.has_failed = False
         #: Whether it was opened so that it can be mapped, through the page cache.
         self.is_mapped = False
+        #: Whether it is copied into a new part, so that it replaces whatever is there by then.
+        self.is_copy = False
         #: The size past which it is sure to be refused.
         self.largest = LARGEST_FILE
         self.handles = 0
@@ -126,7 +128,7 @@ class OpenFile:
             raise ConflictError("its directory was removed after it was opened") from None
         name, content = self.place.name, self.content
         file = directory.file_for_writing(name)
-        if self._was_changed(item, directory):
+        if not self.is_copy and self._was_changed(item, directory):
             if self._tail is None or not directory.get(name):
                 raise _conflict()
             appended = Extents(content, [(self._tail, len(content) - self._tail)])
@@ -169,7 +171,7 @@ class OpenFile:
             return
         self._vetted = len(self.content)
         directory = tree.directory(self.place.parent)
-        is_first = self._saved is None and not self.only_appends
+        is_first = self._saved is None and not (self.only_appends or self.is_copy)
         if is_first and _differs(directory.get(self.place.name), self.base):
             raise _conflict()
         start = self.content[:]

@@ -9,7 +9,8 @@ as with `find -mindepth 1 -delete`, they are carried out as far as they can be.
 """
 
 import errno
-from collections.abc import Collection, Sequence
+import os
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 
 from msgfs.errors import InvalidValueError, MsgfsError, NotPermittedError
@@ -19,7 +20,10 @@ from msgfs.fuse.saving.state import ItemState
 from msgfs.fuse.saving.steps import Step, StepKind
 from msgfs.sources.places import Place
 from msgfs.sources.tree import directory_at
+from msgfs.storage.blob import same_bytes
+from msgfs.storage.snapshot import Snapshot
 from msgfs.view.item import Item
+from msgfs.view.nodes import File
 
 MIRRORED = "files of the source folder are made, moved and deleted there, not through the mount"
 #: After a refusal, a process's removals are refused until it has made none for this long.
@@ -56,6 +60,15 @@ def remove(
         error = NotPermittedError("this would empty the directory; name what is to be removed")
         raise _refuse(state, place, process, error, is_wipe=True)
     _carry_out(state, {place: is_directory}, process)
+
+
+def check_not_moved_to_kept(state: ItemState, place: Place, states: Iterable[ItemState]) -> None:
+    """Refuse the removal that ends a move by copying, if the copy is only in the kept area."""
+    kept = (each for other in states for each in other.kept.copy().items())
+    for path in [path for at, path in kept if at.name == place.name and os.path.isfile(path)]:
+        file = state.directory(place.parent).get(place.name)
+        if isinstance(file, File) and same_bytes(file.readable_content(), Snapshot(path).data):
+            raise NotPermittedError(f"its copy {path} is in no source; first remove that")
 
 
 def remove_now(state: ItemState, place: Place, process: int) -> None:

@@ -104,6 +104,8 @@ class SavingRules:
     ) -> None:
         """Serve `unlink` or `rmdir`. `held` are the directories that the process has open."""
         state = self._state(place)
+        if not (is_directory or place in state.kept):
+            removing.check_not_moved_to_kept(state, place, self.states.copy().values())
         if place.parent in held or not copying.clears_default(state, place, process):
             removing.remove(state, place, process, held, is_directory=is_directory)
 

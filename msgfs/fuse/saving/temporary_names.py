@@ -19,8 +19,7 @@ _OF_EDITORS = re.compile(
 )
 #: With these vim tries whether it can make a file.
 _PROBES = ("4913", "5036", "5159")
-#: Where `rsync --delay-updates` gathers files: its default, and what its manual suggests.
-STAGING_DIRECTORIES = (".~tmp~", ".rsync-partial")
+_OF_RSYNC = re.compile(r"\..+\.[A-Za-z0-9]{6}", re.DOTALL)
 _BACKUP = re.compile(r"(.+?)(?:\.~\d+)?~|#(.+)#")
 _MARK = "(te?mp|new|old|bak|backup|orig|original|part|rej|save|lock|swap)"
 _MARKED = re.compile(
@@ -33,6 +32,11 @@ _EXTENSION = re.compile(r".*\.([a-z]{1,4}[0-9]?|[A-Z]{1,4}[0-9]?|7z)")
 def is_of_an_editor(name: str) -> bool:
     """Whether a name has the form of an editor's swap, lock or backup file."""
     return bool(_OF_EDITORS.fullmatch(name) or _BACKUP.fullmatch(name)) or name in _PROBES
+
+
+def is_of_rsync(name: str) -> bool:
+    """Whether a name has the form of that under which rsync receives a file."""
+    return bool(_OF_RSYNC.fullmatch(name))
 
 
 def is_surely_temporary(name: str, flags: int, exists: Exists) -> bool:

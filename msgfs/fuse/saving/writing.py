@@ -16,15 +16,13 @@ from msgfs.fuse.saving.open_file import LARGEST_TEXT, OpenFile
 from msgfs.fuse.saving.state import ItemState
 from msgfs.fuse.saving.steps import REMOVALS, Step, StepKind
 from msgfs.fuse.saving.temporary_names import is_of_an_editor
-from msgfs.msg.bag import StoredBag
 from msgfs.sources.editor import Change
 from msgfs.sources.places import Place
 from msgfs.sources.tree import directory_at
 from msgfs.storage.blob import Blob, same_bytes
 from msgfs.storage.snapshot import Snapshot
 from msgfs.view.item import Item
-from msgfs.view.nodes import File, descend
-from msgfs.view.properties import PropertyDirectory
+from msgfs.view.nodes import File
 
 
 def open_file(
@@ -38,7 +36,7 @@ def open_file(
     elif file is None:
         node = state.writable_file(place)
         base = node.readable_content() if flags & os.O_TRUNC else node.content()
-        file = _limited(state, OpenFile(place, process, base))
+        file = _set_up(state, OpenFile(place, process, base))
     if flags & os.O_TRUNC:
         file.resize(0)
     file.handles += 1
@@ -65,7 +63,7 @@ def create(state: ItemState, place: Place, flags: int, mode: int, process: int) 
         file.mark_saved(b"")
     state.renamed_away.pop(place, None)
     state.removed.pop(place, None)
-    state.open_files[place] = _limited(state, file)
+    state.open_files[place] = _set_up(state, file)
     file.is_created, file.handles = True, 1
     return file
 
@@ -77,9 +75,10 @@ def symlink(state: ItemState, place: Place, target: str, process: int) -> None:
         state.kept[place] = state.kept_area.add_symlink(place, target)
         return
     if keep_replaced(state, place, process):
-        # unzip first writes the link's target as a file, and at its end replaces that.
+        # In a link's place, unzip first writes its target as a file, and 7z an empty file.
         file = state.directory(place.parent).get(place.name)
-        if isinstance(file, File) and same_bytes(file.readable_content(), os.fsencode(target)):
+        content = file.readable_content() if isinstance(file, File) else None
+        if content is not None and (not len(content) or same_bytes(content, os.fsencode(target))):
             _take_back(state, place, process, StepKind.ADD, StepKind.WRITE)
     raise NotPermittedError("a symlink cannot be stored")
 
@@ -172,18 +171,11 @@ def store(state: ItemState, place: Place, content: Blob, process: int, added: li
         state.removed.clear()
 
 
-def _limited(state: ItemState, file: OpenFile) -> OpenFile:
+def _set_up(state: ItemState, file: OpenFile) -> OpenFile:
     if file.is_for_source and not state.directory(file.place.parent).takes_any_name:
         file.largest = LARGEST_TEXT
+        file.is_copy = bool(state.new_parts.copied_beside(file.place).names)
     return file
-
-
-def _pin(item: Item, place: Place, names: set[str]) -> None:
-    """Keep these properties beside a place from following an edit of it."""
-    directory = descend(item.root, place.parent.inner or ()) if names else None
-    if isinstance(directory, PropertyDirectory) and isinstance(directory.bag, StoredBag):
-        for name in names:
-            directory.bag.pin(name)
 
 
 def _save_in_source(state: ItemState, file: OpenFile) -> None:
@@ -192,8 +184,8 @@ def _save_in_source(state: ItemState, file: OpenFile) -> None:
 
     def apply(item: Item) -> None:
         nonlocal content
-        _pin(item, place, state.new_parts.copied_beside(place))
-        content = file.apply(item)
+        with state.new_parts.copied_beside(place).kept_true(item, place.parent):
+            content = file.apply(item)
 
     step = _write_step(state, place, content, file.process, is_new=is_new)
     if not (file.is_created and _replace(state, step, [])):
@@ -209,8 +201,8 @@ def _write_step(
     copied = state.new_parts.copied_beside(place)
 
     def write(item: Item) -> None:
-        _pin(item, place, copied)
-        directory_at(item.root, place.parent).save(place.name, content)
+        with copied.kept_true(item, place.parent):
+            directory_at(item.root, place.parent).save(place.name, content)
 
     return Step(StepKind.ADD if is_new else StepKind.WRITE, place, process, write)
 

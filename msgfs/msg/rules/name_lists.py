@@ -95,7 +95,8 @@ class NameLists:
                 name_list.remove(recipient)
             elif text is not None:
                 is_label = folded(text) == folded(_label(old)) and _label(new) != _label(old)
-                name_list.put(recipient, _label(new) if is_label else renamed(text, old, new))
+                text = "" if is_label else renamed(text, old, new)
+                name_list.put(recipient, text or _label(new))
             elif old_kind not in definition.kinds and definition.takes_new_recipients:
                 name_list.put(recipient, _label(new))
 

@@ -14,7 +14,10 @@ _ROLES = (
 _BY_PROPERTY = {role.address: role for role in _ROLES}
 # What a contact has in place of an SMTP address may be any text.
 _BY_PROPERTY |= {role.smtp_address: role for role in _ROLES if role not in roles.CONTACT_EMAILS}
-_ONE_ADDRESS = re.compile(r'(?:[^\s<>@",;:()]++|"(?:[^"\\]|\\.)++")@(?:[^\s<>@",;:()]++|\[\S+\])')
+_LABEL = r"[^\s<>@'\",;:().]++"
+_ONE_ADDRESS = re.compile(
+    rf'(?:[^\s<>@",;:()]++|"(?:[^"\\]|\\.)++")@(?:{_LABEL}(?:\.{_LABEL})*+|\[\S+\])'
+)
 
 
 def split(bag: StoredBag, name: str, text: str) -> dict[str, str]:
@@ -27,7 +30,7 @@ def split(bag: StoredBag, name: str, text: str) -> dict[str, str]:
         return {}
     if not _takes_smtp(bag, role, name, plain):
         return {}
-    people = address_lists.mailboxes(plain)
+    people = address_lists.mailboxes(plain.strip("'") if plain[0] == plain[-1] else plain)
     own, address = people[0] if len(people) == 1 else ("", "")
     address = address.removeprefix("mailto:")
     if sum("@" in each.address for each in people) > 1:
@@ -47,6 +50,14 @@ def split(bag: StoredBag, name: str, text: str) -> dict[str, str]:
     if bag.file.is_guarded:
         raise InvalidValueError(f"{plain[:60]!r} {reason}")
     return {}
+
+
+def check_new(recipient: StoredBag) -> None:
+    """Refuse a recipient whose address, typed as the name of a directory, is none."""
+    address = recipient.value(roles.RECIPIENT.address) or ""
+    is_smtp = "@" in address and roles.address_type_of(address) == roles.SMTP
+    if is_smtp and recipient.file.is_guarded and not _ONE_ADDRESS.fullmatch(address):
+        raise InvalidValueError(f"{address[:60]!r} is not one address such as ann@example.com")
 
 
 def _takes_smtp(bag: StoredBag, role: roles.Role, name: str, text: str) -> bool:

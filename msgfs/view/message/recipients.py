@@ -6,6 +6,7 @@ from msgfs.errors import NotPermittedError
 from msgfs.filenames import unescape
 from msgfs.msg.message import Message
 from msgfs.msg.recipient import Recipient
+from msgfs.msg.rules import typed_addresses
 from msgfs.view.nodes import Directory, File
 from msgfs.view.properties import PropertyDirectory
 
@@ -34,6 +35,7 @@ class RecipientsDirectory(Directory):
 
     def mkdir(self, name: str) -> None:
         self._by_name[name] = self._message.add_recipient(unescape(name) if "@" in name else "")
+        typed_addresses.check_new(self._by_name[name])
 
     def remove(self, name: str) -> None:
         self.lookup(name)

@@ -61,6 +61,18 @@ def test_a_file_is_not_moved_to_where_it_would_only_be_kept(case):
 
 
 @pytest.mark.parametrize(
+    "mover",
+    ["perl -MFile::Copy=move -e 'move(shift, shift) or die'", "rsync --remove-source-files"],
+)
+def test_a_move_by_copy_and_removal_does_not_end_in_the_kept_area(case, mover):
+    case.run("echo only > attachments/notes.bak")
+    before = case.sources()
+    assert case.run(f"{mover} attachments/notes.bak ../other.msg/", check=False).returncode
+    assert case.sources() == before and "is in no source" in "".join(case.log())
+    case.run("rm -f ../other.msg/notes.bak attachments/notes.bak")
+
+
+@pytest.mark.parametrize(
     "script",
     [
         "cp /dev/null $it",
@@ -97,6 +109,7 @@ def test_a_file_that_only_a_child_still_has_open_is_not_saved_empty(case):
         "ln -s b $it; tar -c $it | tar -C $A -x",
         "ln -s /etc/b $it; tar -c $it | tar -C $A -x",
         "ln -s b $it; zip -qy z.zip $it; unzip -qo z.zip -d $A 2>&1 | (! grep error)",
+        "ln -s b $it; 7z a -snl z.7z $it; 7z x -y -o$A z.7z",
         "ln -s b $it; rsync -a $it $A/",
         "ln -s b $it; echo $it | cpio -pu $A",
         "mkdir $it; touch $it/f; tar -c $it | tar -C $A -x",
@@ -114,18 +127,42 @@ def test_what_cannot_replace_an_attachment_leaves_it(case, script):
     assert (case.top / "attachments/a.txt").read_text() == "first line\n"
 
 
-@pytest.mark.parametrize("copier", COPIERS)
+@pytest.mark.parametrize("copier", [*COPIERS, "rclone -q --retries 1 copy $it $to/$it"])
 def test_a_copy_of_a_recipient_is_true(case, copier):
     dn = "/o=Example/cn=Recipients/cn=eve"
     eve = {NAME: "eve@example.com", TYPE: 3, 0x3002001F: "EX", ADDRESS: dn}
     eve |= {0x39FE001F: "eve@example.com", 0x5FFD0003: 3, 0x300B0102: b"EX:EVE\0"}
+    eve |= {0x6001001F: "eve@example.com", 0x30000003: 1}
     m.write(case.source, m.message(None, [m.person("ann"), eve]))
     os.utime(case.source, (1e9, 1e9))
     case.run(f"cd recipients; it=1; to=../../other.msg/recipients; {copier}")
     copy = files(case.top / "../other.msg/recipients/1")
-    assert files(case.top / "recipients/1").items() <= copy.items() and not case.kept()
+    assert files(case.top / "recipients/1") == copy and not case.kept()
+    assert (case.top / "../other.msg/properties/PidTagDisplayBcc").read_text() == f"{eve[NAME]}\n"
     found, folder = m.streams(case.folder / "other.msg"), f"{m.recipient_path(0)}/"
     assert (m.number(found, TYPE, folder), m.text(found, ADDRESS, folder)) == (3, dn)
+
+
+@pytest.mark.parametrize("copier", ["rsync -au ~/0/ 1", "cp -u ~/0/* 1"])
+def test_the_defaults_of_a_part_made_by_hand_give_way_to_older_files(case, copier):
+    m.write(case.source, m.message(None, [m.person("ann") | {TYPE: 3}]))
+    case.run(f"cd recipients; cp -r 0 ~; touch -d 2001-01-01 ~/0/*; mkdir 1; {copier}")
+    assert m.number(m.streams(case.source), TYPE, f"{m.recipient_path(1)}/") == 3
+
+
+def test_a_copy_of_a_recipient_has_a_number_of_its_own_and_is_edited_like_any(case):
+    case.run("cd recipients; mkdir bob@example.com; cp -r bob@example.com 5")
+    case.run("echo eve@example.com > recipients/5/PidTagEmailAddress")
+    found, (bob, eve) = m.streams(case.source), (f"{m.recipient_path(n)}/" for n in (1, 2))
+    assert m.number(found, 0x30000003, bob) != m.number(found, 0x30000003, eve)
+    assert m.text(found, NAME, eve) == "eve@example.com"
+    assert b"SMTP:EVE@EXAMPLE.COM" in found[f"{eve}__substg1.0_300B0102"]
+
+
+@pytest.mark.parametrize("name", ["a@example.com b@example.com", "not an@address", "a@@b"])
+def test_a_recipient_is_not_made_of_what_is_no_address(case, name):
+    assert case.run(f"mkdir 'recipients/{name}'", check=False).returncode
+    assert case.sources() == case.before
 
 
 @pytest.mark.parametrize("copier", COPIERS)
@@ -136,7 +173,7 @@ def test_a_copy_of_a_record_is_true(case, copier):
     script = f"cd {RECORD}/..; it=ada@example.com; to=../../other.oab/records; {copier}"
     errors = case.run(script, check=False).stderr
     copy = files(case.top / "../other.oab/records/ada@example.com")
-    assert files(case.top / RECORD).items() <= copy.items() and not case.kept()
+    assert files(case.top / RECORD) == copy and not case.kept()
     assert not errors or "member-of" in errors
 
 
@@ -197,12 +234,13 @@ def test_rsync_into_a_draft_that_was_just_made_fails(case):
     assert case.run("cd ..; mkdir y.msg; rsync -au other.msg/ y.msg", check=False).returncode
 
 
-def test_rsync_with_delayed_updates_stores_its_files(case):
+@pytest.mark.parametrize("option", ["", "--partial-dir=parts"])
+def test_rsync_with_delayed_updates_stores_its_files(case, option):
     _, *others = case.attachments()
-    case.run("rsync -a --delay-updates ~/a.txt ~/contract.pdf attachments/")
+    case.run(f"rsync -a --delay-updates {option} ~/a.txt ~/contract.pdf attachments/")
     new = [("a.txt", b"only copy\n", "a@example.com"), ("contract.pdf", b"only copy\n", "")]
     assert case.attachments() == [new[0], *others, new[1]]
-    assert not case.kept() and not (case.top / "attachments/.~tmp~").exists()
+    assert not case.kept() and len(os.listdir(case.top / "attachments")) == 7
 
 
 def test_a_name_is_one_attachment_however_often_it_is_synced(mount, source, tmp_path):
