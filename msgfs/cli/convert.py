@@ -7,7 +7,7 @@ from collections import Counter
 from functools import partial
 from typing import TYPE_CHECKING
 
-from msgfs.cli import batch, options
+from msgfs.cli import batch, importing, options
 from msgfs.cli.arguments import FORCE, Command, argument
 from msgfs.cli.output import complain, say
 from msgfs.commands.report import Report
@@ -33,6 +33,8 @@ def run(arguments: Namespace) -> int:
         return 2
     request, report = _request(arguments), Report()
     listed = arguments.files_from or []
+    if importing.is_table_for_book(arguments.source, request.format) and not listed:
+        return importing.convert_table(arguments, request.format)
     if arguments.target in _STANDARD_OUTPUT:
         return _to_standard_output(arguments, request, report, listed)
     plan = Plan(arguments.source, listed, arguments.target, request, report)
@@ -196,6 +198,7 @@ COMMAND = Command(
     (
         "convert report.msg report.pdf",
         "convert outlook.pst Mail/ --to maildir",
+        "convert people.csv udetails.oab",
         "convert inbox.mbox messages/ --to msg",
         "convert archive/ files/ --to attachments --attachment '*.pdf'",
     ),

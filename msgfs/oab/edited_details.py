@@ -58,6 +58,11 @@ class EditedDetails:
             return self.stored.header_schema.layout.split(self.stored.header)
         return self.stored.schema.layout.split(self.stored.record(slot))
 
+    def stored_values(self, slot: int) -> Values:
+        """A record's values before any edit. One that was added has none."""
+        is_stored = slot < len(self.stored.index.starts)
+        return self.stored.schema.layout.split(self.stored.record(slot))[0] if is_stored else {}
+
     def rows(self) -> Iterator[tuple[int, Values, str | None]]:
         """Yield the slot, the values and the damage of every record, much faster than `read`."""
         split, changes = self.stored.schema.layout.split, self.changes

@@ -6,7 +6,7 @@ from itertools import chain
 
 from msgfs.errors import InvalidValueError
 from msgfs.mapi import codepages, types
-from msgfs.oab import dependents, membership, rules, tags
+from msgfs.oab import dependents, membership, references, rules, tags
 from msgfs.oab.book import AddressBook
 from msgfs.oab.edited_details import HEADER
 from msgfs.oab.encoding import Values
@@ -79,6 +79,10 @@ def _broken_rules(
                 yield (column.name, "value"), f"{column.name}: {error}"
             if column.tag == tags.DN and book.slot_with_dn(raw) not in (None, slot):
                 yield (column.name, "repeated"), f"it has the DN of {book.name_with_dn(raw)}"
+    for column, dn in references.dns_in(references.columns(schema), values):
+        if book.slot_with_dn(dn) is None:
+            text = f"{column.name} has {column.text(dn)}, which is the DN of no record"
+            yield (column.name, "unknown"), text
     for name, text in dependents.disagreements(schema, values):
         yield (name, "disagrees"), text
 

@@ -16,8 +16,8 @@ from msgfs.oab.schema import Schema
 #: New raw values by tag; None removes a property.
 Edits = dict[int, Raw | None]
 
-_COUNTS = (tags.MEMBER_COUNT, tags.EXTERNAL_MEMBER_COUNT)
-_DEPENDENTS = (tags.MEMBER_OF, *_COUNTS)
+COUNTS = (tags.MEMBER_COUNT, tags.EXTERNAL_MEMBER_COUNT)
+_DEPENDENTS = (tags.MEMBER_OF, *COUNTS)
 
 
 class _Facts(NamedTuple):
@@ -29,7 +29,7 @@ class _Facts(NamedTuple):
     dn: bytes
     members: list[bytes]
     member_of: list[bytes]
-    #: The stored value of each of `_COUNTS`, or None.
+    #: The stored value of each of `COUNTS`, or None.
     counts: tuple[int | None, ...]
     is_list: bool
     is_external: bool
@@ -82,11 +82,24 @@ class Membership:
             facts = self._facts[each]
             if each == number or _names_all_members(facts):
                 for tag, stored, right in zip(
-                    _COUNTS, facts.counts, self._counts(each, number), strict=True
+                    COUNTS, facts.counts, self._counts(each, number), strict=True
                 ):
                     if stored != right and (each == number or stored is not None):
                         edits[each][tag] = right
         return edits
+
+    def recounts(self, number: int) -> dict[int, Edits]:
+        """By record, the new values of the stored counts, after this list has lost a member."""
+        if property_id(tags.MEMBERS) in self._facts[number].truncated_ids:
+            return {}
+        return {
+            each: {
+                tag: edits[tag]
+                for tag, stored in zip(COUNTS, self._facts[each].counts, strict=True)
+                if tag in edits and stored is not None
+            }
+            for each, edits in self.consequences(number).items()
+        }
 
     def disagreements(self, schema: Schema) -> Iterator[tuple[int, int, str]]:
         """The record, the tag and a sentence for each property that is not as it should be."""
@@ -109,7 +122,7 @@ class Membership:
 
     def _wrong_counts(self, number: int) -> Iterator[tuple[int, int, str]]:
         stored_counts = self._facts[number].counts
-        for tag, stored, right in zip(_COUNTS, stored_counts, self._counts(number), strict=True):
+        for tag, stored, right in zip(COUNTS, stored_counts, self._counts(number), strict=True):
             if stored not in (None, right):
                 yield number, tag, f"is {stored}, but the list's members make it {right}"
 
@@ -178,7 +191,7 @@ def _facts_of(schema: Schema, values: Values) -> _Facts:
         dn=raw(tags.DN) or b"",
         members=members,
         member_of=raw(tags.MEMBER_OF) or [],
-        counts=tuple(map(raw, _COUNTS)),
+        counts=tuple(map(raw, COUNTS)),
         is_list=bool(members) or raw(tags.OBJECT_TYPE) == tags.MAPI_DISTLIST,
         is_external=raw(tags.DISPLAY_TYPE) == tags.DT_REMOTE_MAILUSER,
         truncated_ids=frozenset(map(property_id, raw(tags.TRUNCATED) or ())),

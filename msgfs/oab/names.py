@@ -6,6 +6,7 @@ version of the book gives the same names if it is handed what `remember` gave fo
 """
 
 import re
+from uuid import NAMESPACE_X500, UUID, uuid5
 
 from msgfs import filenames, stable_names
 from msgfs.filenames import NAME_MAX, escape
@@ -44,6 +45,10 @@ class RecordNames:
         self.by_slot.append(self._claim(name or _file_name(label), len(self.by_slot)))
         self._labels.append(label)
 
+    def assign(self, names: list[str]) -> None:
+        """Give the records the names that they have in a copied tree."""
+        self.by_slot, self.slots = names, {name: slot for slot, name in enumerate(names)}
+
     def relabel(self, slot: int, label: str) -> None:
         self._labels[slot] = label
 
@@ -63,6 +68,11 @@ class RecordNames:
         name = filenames.unique(wanted, self.slots, self._repeats, _with_suffix)
         self.slots[name] = slot
         return name
+
+
+def uid_of(dn: str) -> UUID:
+    """Return the identifier that stands for a DN where there is no room for one, as in a vCard."""
+    return uuid5(NAMESPACE_X500, dn.lower())
 
 
 def _with_suffix(name: str, suffix: str) -> str:

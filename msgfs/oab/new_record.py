@@ -1,38 +1,38 @@
 """Default properties for a new address book record, given only its SMTP address."""
 
 import itertools
-import uuid
 from collections.abc import Callable, Iterable
 
-from msgfs.errors import InvalidValueError
 from msgfs.mapi import types
 from msgfs.mapi.tags import item_type
 from msgfs.oab import rules, tags
 from msgfs.oab.encoding import TYPES, Raw, Values
+from msgfs.oab.names import uid_of
 from msgfs.oab.schema import PRIMARY_KEY, Column, Schema
 
 _DEFAULT_CONTAINER = "/o=Organization/ou=Administrative Group/cn=Recipients"
-_EXAMPLES = 100
+#: So many records of a book serve as examples for a new one.
+EXAMPLES = 100
 
 
 def default_values(
     address: str,
     schema: Schema,
-    examples: Iterable[Values],
+    examples: list[Values],
     holder_of: Callable[[bytes], str | None],
+    given_dn: str | None = None,
 ) -> tuple[Schema, Values]:
     """Return the schema, extended if need be, and the values of the new record.
 
     `examples` are records of the book. The new DN lies in the container of one of them, and is
-    one for which `holder_of` finds no record.
+    one for which `holder_of` finds no record. Only a record with a `given_dn` may lack an address.
     """
-    examples = list(itertools.islice(examples, _EXAMPLES))
-    local = address.rpartition("@")[0]
+    local = address.rpartition("@")[0] or (given_dn or "").rpartition("=")[2]
     stem = f"{_container(schema, examples)}/cn={rules.NOT_TELETEX.sub('_', local).strip()[:56]}"
     dns = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
     required = {
         tags.SMTP_ADDRESS: address,
-        tags.DN: next(dn for dn in dns if holder_of(dn.encode()) is None),
+        tags.DN: given_dn or next(dn for dn in dns if holder_of(dn.encode()) is None),
         tags.DISPLAY_NAME: local,
         tags.OBJECT_TYPE: tags.MAPI_MAILUSER,
         tags.DISPLAY_TYPE: tags.DT_MAILUSER,
@@ -42,6 +42,8 @@ def default_values(
         tags.PROXY_ADDRESSES: [f"SMTP:{address}"],
         tags.SEND_RICH_INFO: False,
     }
+    if given_dn and not address:
+        del required[tags.SMTP_ADDRESS], optional[tags.PROXY_ADDRESSES]
     values: Values = {}
     for tag, value in (required | optional).items():
         column = schema.column(tag)
@@ -71,7 +73,7 @@ def _key(column: Column, dn: str, examples: list[Values]) -> Raw:
         value = dn
     elif code == types.BINARY:
         # Such as the object's GUID. Made from the DN, it is the same in a mount and in `pack`.
-        value = uuid.uuid5(uuid.NAMESPACE_X500, dn.lower()).bytes_le
+        value = uid_of(dn).bytes_le
     elif code in types.STRINGS:
         value = dn.rpartition("/cn=")[2]
     return column.encode([value] if column.type & types.MULTIPLE else value)
@@ -80,9 +82,6 @@ def _key(column: Column, dn: str, examples: list[Values]) -> Raw:
 def _container(schema: Schema, examples: Iterable[Values]) -> str:
     for values in examples:
         container = (schema.get(values, tags.DN) or "").rpartition("/")[0]
-        try:
-            rules.check_dn(f"{container}/cn={'x' * 64}")
-        except InvalidValueError:
-            continue
-        return container
+        if rules.is_dn(f"{container}/cn={'x' * 64}"):
+            return container
     return _DEFAULT_CONTAINER

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import BinaryIO
 
 from msgfs.errors import ExistsError, FormatError
-from msgfs.lzx import patch
+from msgfs.lzx import mci, patch
 from msgfs.oab import details, version4
 from msgfs.oab.legacy import changes
 from msgfs.oab.legacy import source as legacy
@@ -27,8 +27,7 @@ def patch_files(
     _check_unused(output, overwrite)
     snapshot, steps = Snapshot(base), [Snapshot(path) for path in patches]
     if kind_of(snapshot.data) is BookKind.BROWSE:
-        with naming(base):
-            stored = legacy.StoredSet(snapshot)
+        stored = _stored_set(snapshot)
         files, advance = stored.plain, _counter(progress, len(steps))
         for step in steps:
             with naming(step.path):
@@ -52,9 +51,13 @@ def patch_files(
 
 
 def diff_files(old: str, new: str, output: str, overwrite: bool, progress: Progress) -> None:
-    """Write the version 4 patch that turns `old` into `new`."""
+    """Write the patch, or for versions 2 and 3 the changes file, that turns `old` into `new`."""
     _check_unused(output, overwrite)
-    before, after = _full_details(Snapshot(old)), _full_details(Snapshot(new))
+    snapshots = Snapshot(old), Snapshot(new)
+    if kind_of(snapshots[0].data) is BookKind.BROWSE:
+        _write_changes(*map(_stored_set, snapshots), output=output, overwrite=overwrite)
+        return
+    before, after = map(_full_details, snapshots)
 
     def verify(file: BinaryIO) -> None:
         if not same_bytes(spooled(patch.apply(before, Written(file))), after):
@@ -62,6 +65,26 @@ def diff_files(old: str, new: str, output: str, overwrite: bool, progress: Progr
 
     pieces = patch.make(before, after, _counter(progress, len(after)))
     create(output, lambda out: out.writelines(pieces), verify, overwrite=overwrite)
+
+
+def _write_changes(
+    old: legacy.StoredSet, new: legacy.StoredSet, *, output: str, overwrite: bool
+) -> None:
+    plain = changes.make(old.plain, new.plain)
+
+    def verify(file: BinaryIO) -> None:
+        if legacy.plain_of(file.read()) != plain:
+            raise FormatError(f"{output}: the new file does not read back as it was written")
+
+    stored = mci.compress(plain) if new.compressed else plain
+    create(output, lambda out: out.write(stored), verify, overwrite=overwrite)
+
+
+def _stored_set(snapshot: Snapshot) -> legacy.StoredSet:
+    with naming(snapshot.path):
+        if kind_of(snapshot.data) is not BookKind.BROWSE:
+            raise FormatError("it is not the browse file of a version 2 or 3 book, as the other is")
+        return legacy.StoredSet(snapshot)
 
 
 def _full_details(snapshot: Snapshot) -> Blob:

@@ -15,10 +15,10 @@ _REQUIRED = (
     *(tags.DN, tags.SMTP_ADDRESS, tags.DISPLAY_NAME, tags.DISPLAY_TYPE, tags.OBJECT_TYPE),
     *(tags.NAME, tags.LIST_DN, tags.SEQUENCE, tags.CONTAINER_GUID),
 )
-#: The properties that hold the DN of something.
+#: The properties that hold the DN of something. A book may store a reference as one DN or a list.
 DNS = (
-    *(tags.DN, tags.HOME_DATABASE, tags.MANAGER, tags.OWNER, tags.MEMBERS, tags.MEMBER_OF),
-    tags.ROOT_DEPARTMENT,
+    *(tags.DN, tags.HOME_DATABASE, tags.ROOT_DEPARTMENT),
+    *(tag ^ multiple for tag in tags.REFERENCES for multiple in (0, types.MULTIPLE)),
 )
 #: Strings with a syntax, which has no blank at either end. Version 2 has them all as 8-bit.
 ADDRESSES = {
@@ -26,6 +26,7 @@ ADDRESSES = {
     for tag in (*DNS, tags.LIST_DN, tags.CONTAINER_GUID, tags.SMTP_ADDRESS, tags.PROXY_ADDRESSES)
     for narrow in (0, 1)
 }
+_WITH_SYNTAX = {*ADDRESSES, tags.PRINTABLE_NAME, tags.PRINTABLE_NAME ^ 1}
 
 # 2.9.2.2.1, in bytes.
 _STRING_LIMIT, _BINARY_LIMIT, _LIST_LIMIT = 3400, 32768, 65536
@@ -35,6 +36,7 @@ NOT_TELETEX = re.compile(r"""[^ !"%&'()*+,\-.0-9:<=>?@A-Z\[\\\]_a-z|]""")
 _X500 = re.compile("/o=[^/]*/ou=[^/]*(/cn=[^/]*){1,14}", re.IGNORECASE | re.ASCII)
 _SMTP = re.compile(r'("[^"\x00-\x1f]+"|[^@\s\x00-\x1f<>,;:]+)@[^@\s\x00-\x1f<>,;]+')
 _PROXY = re.compile(r"[A-Za-z0-9_-]+:[^\r\n]+")
+_X500_WITHOUT_DN = re.compile("x500:(?!/o=)", re.IGNORECASE)
 _GUID = re.compile("[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}")
 _LIST_DN = re.compile("/(guid=[0-9a-fA-F]{32})?")
 
@@ -62,6 +64,14 @@ def check_value(column: Column, raw: Raw, old: Raw | None) -> None:
 
 def is_address(text: str) -> bool:
     return bool(_SMTP.fullmatch(text))
+
+
+def is_dn(text: str) -> bool:
+    try:
+        check_dn(text)
+    except InvalidValueError:
+        return False
+    return True
 
 
 def check_dn(dn: str) -> None:
@@ -99,12 +109,16 @@ def _check_list(column: Column, items: list[Any], old: list[Any]) -> None:
 
 
 def _check_text(column: Column, text: str) -> None:
+    if column.tag not in _WITH_SYNTAX:
+        return
     if column.means(*DNS) or (column.means(tags.LIST_DN) and not _LIST_DN.fullmatch(text)):
         check_dn(text)
     elif column.means(tags.SMTP_ADDRESS) and not is_address(text):
         raise InvalidValueError(f"{text[:80]!r} is not an address such as name@example.com")
     elif column.means(tags.PROXY_ADDRESSES) and not _PROXY.fullmatch(text):
         raise InvalidValueError(f"{text[:80]!r} lacks its type, as in smtp:name@example.com")
+    elif column.means(tags.PROXY_ADDRESSES) and _X500_WITHOUT_DN.match(text):
+        raise InvalidValueError(f"{text[:80]!r} is not X500: and a DN, which starts with /o=")
     elif column.means(tags.CONTAINER_GUID) and not _GUID.fullmatch(text):
         raise InvalidValueError(f"{text[:80]!r} is not a GUID without braces")
     elif column.means(tags.PRINTABLE_NAME) and (stray := NOT_TELETEX.search(text)):

@@ -17,10 +17,7 @@ from msgfs.oab.encoding import TYPES, Layout, Raw, Values
 ANR, PRIMARY_KEY = 1, 2
 
 #: The catalogue has the types that a server offers online. Books store these differently.
-_STORED_TAGS = {
-    property_id(tag): tag
-    for tag in (tags.DN, tags.MANAGER, tags.OWNER, tags.MEMBERS, tags.MEMBER_OF)
-}
+_STORED_TAGS = {property_id(tag): tag for tag in (tags.DN, *tags.REFERENCES)}
 #: What a server flags for ambiguous name resolution, the three phonetic names last.
 _RESOLVED = {
     *(tags.DISPLAY_NAME, tags.ACCOUNT, tags.SURNAME, tags.GIVEN_NAME, tags.PROXY_ADDRESSES),

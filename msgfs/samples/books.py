@@ -32,7 +32,8 @@ def write(folder: str) -> None:
     os.makedirs(os.path.join(books, "version-3"), exist_ok=True)
     old, new = os.path.join(books, "data-1.lzx"), os.path.join(books, "udetails.oab")
     records = _company()
-    _write_version4(old, 1, records[:-1])
+    everyone = records[0] | {tags.MEMBERS: records[0][tags.MEMBERS][:-1]}
+    _write_version4(old, 1, [everyone, *records[1:-1]])
     _write_version4(new, 2, records)
     diff_files(old, new, os.path.join(books, "binpatch-2.lzx"), True, None)
 

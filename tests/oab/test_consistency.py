@@ -81,10 +81,14 @@ def with_the_library(path, record, name, value):
 def edit(request, tmp_path):
     """Makes one edit of the company, sees that `check` has nothing to say, and gives the file."""
 
-    def make(account, name=None, value=None):
+    def make(account, name=None, value=None, stranger=None):
         (path := tmp_path / "udetails.oab").write_bytes(built(company()))
         request.param(path, f"{account}@example.com", name, value)
-        assert inspection.remarks(msgfs.open_address_book(path)) == []
+        remarks = inspection.remarks(msgfs.open_address_book(path))
+        lacking = (
+            f"records/{account}@example.com: {name} has {stranger}, which is the DN of no record"
+        )
+        assert remarks == [lacking] * bool(stranger)
         return path
 
     return make
@@ -127,7 +131,8 @@ def test_counts_and_member_of_follow_the_members(edit):
     expected["guest"][MEMBER_OF] = [dn("team")]
     expected["team"] |= {MEMBERS: members, COUNT: 3, EXTERNAL: 1}
     expected["all"] |= {COUNT: 3, EXTERNAL: 1}
-    assert edit("team", "PidTagAddressBookMember", members).read_bytes() == built(expected)
+    path = edit("team", "PidTagAddressBookMember", members, stranger=dn("hidden"))
+    assert path.read_bytes() == built(expected)
 
 
 MEMBERSHIPS = st.tuples(st.sampled_from(["team", "all"]), st.sets(st.sampled_from(list(company()))))

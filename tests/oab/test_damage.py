@@ -16,6 +16,8 @@ TITLE = "records/ada@example.com/PidTagTitle"
 def test_a_sound_book_has_no_problems(team):
     assert team.item.problems() == []
     assert team.item.remarks() == [
+        f"records/staff@example.com: PidTagAddressBookMember has {books.dn('gone')}, "
+        "which is the DN of no record",
         "records/ada@example.com (2): "
         "the primary SMTP proxy address is twin@example.com, not Ada@Example.com",
         "records/Room 1: PidTagSmtpAddress is required, but missing",

@@ -64,7 +64,7 @@ def test_a_removed_value_or_record_is_nowhere_in_the_file(team):
     team.remove(f"{ADA}/photo.jpg")
     team.remove(JOSE)
     ada, _, *others = books.team()
-    del ada[books.PHOTO]
+    del ada[books.PHOTO], others[0][books.MEMBERS][2]
     assert team.path.read_bytes() == books.build([ada, *others])
 
 

@@ -62,7 +62,7 @@ def test_edits_of_the_copy_are_packed(copy):
         copy,
     )
     ada, _, *others = books.team()
-    del ada[books.PHONE]
+    del ada[books.PHONE], others[0][books.MEMBERS][2]
     ada |= {books.TITLE: "Chair", 0x3A0A001F: "AL", books.PHOTO: b"\xff\xd8\xffnew"}
     book = books.Book(packed(copy))
     assert book.records[:-1] == books.as_read([ada, *others], [*books.SCHEMA, (0x3A0A001F, 0)])
@@ -89,7 +89,7 @@ def test_a_copy_without_symlinks_packs(team, copy):
         (f"cp records/jose*/PidTagEmailAddress {ADA}", "same DN"),
         (f"mv {ADA} records/eve@example.com", "named after"),
         (f"ln -s ../jose@example.com {ADA}/manager", "links were changed"),
-        ("sed -i s/Director/Chair/ records.tsv", r"records\.tsv was edited"),
+        ("sed -i s/Version/Edition/ summary.txt", r"summary\.txt was edited"),
         ("touch notes.txt", r"notes\.txt: .* no place"),
         ("rm -r records/*", "at least one record"),
     ],

@@ -4,36 +4,50 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from msgfs.commands.pack import book_edits
 from msgfs.commands.pack.copied_record import Copied, DirectoryReader, blaming
 from msgfs.commands.pack.copied_tree import Copy, without_editors_files
 from msgfs.errors import InvalidValueError
 from msgfs.filenames import unescape
 from msgfs.mapi import codepages
 from msgfs.oab import dependents, details, membership, new_record, rules, tags, version4
+from msgfs.oab.book import AddressBook
 from msgfs.oab.encoding import Layout, Values
 from msgfs.oab.legacy import layout, writer
-from msgfs.oab.legacy.source import create_files
-from msgfs.oab.schema import Schema
+from msgfs.oab.legacy.source import create_files, renamed_slots
+from msgfs.oab.schema import Column, Schema
+from msgfs.storage.blob import Blob
+from msgfs.storage.spool import spooled
 from msgfs.view.book import links
 from msgfs.view.book.manifest import DERIVED, digest, links_sum, value_sum
-from msgfs.view.item import MANIFEST
+from msgfs.view.item import MANIFEST, Options
 
 _KNOWN = {*DERIVED, MANIFEST, "header", "records", "search", "errors.txt", ".export"}
+_TABLE = "records.tsv"
 
 
-def pack_book(tree: Copy, manifest: dict[str, Any], target: str, overwrite: bool) -> list[str]:
+def pack_book(
+    tree: Copy,
+    manifest: dict[str, Any],
+    target: str,
+    overwrite: bool,
+    options: Options,
+) -> list[str]:
     """For versions 2 and 3, `target` is the browse file and its siblings are written beside it."""
     notes: list[str] = []
     _check_top(without_editors_files(tree.children, notes), manifest["derived"])
-    _Packer(tree, manifest, notes).write(target, overwrite)
+    _Packer(tree, manifest, notes, options).write(target, overwrite)
     return notes
 
 
 class _Packer:
     """Reads the header and the records of a copied book, checks the edits, and writes the book."""
 
-    def __init__(self, tree: Copy, manifest: dict[str, Any], notes: list[str]) -> None:
+    def __init__(
+        self, tree: Copy, manifest: dict[str, Any], notes: list[str], options: Options
+    ) -> None:
         self._tree = tree
+        self._options = options
         self._manifest = manifest
         self._version = manifest["version"]
         if self._version not in (2, 3, 4) or not codepages.codec(manifest["codepage"]):
@@ -47,6 +61,10 @@ class _Packer:
         #: The name of the first record with each DN, in lower case; the DNs that were typed.
         self._holders: dict[bytes, str] = {}
         self._typed_dns: set[bytes] = set()
+        #: The names of the records in the order read.
+        self._names: list[str] = []
+        #: By the checksum of each DN that is gone, the one that its record has now, if any.
+        self._moved: dict[str, bytes | None] = {}
 
     def write(self, target: str, overwrite: bool) -> None:
         absent = "header" not in self._tree.children and self._version != 4  # It is empty there.
@@ -70,20 +88,55 @@ class _Packer:
         _follow_members(schema, stored, typed_tags)
         records = (schema.layout.adopt(*record) for record in stored)
         plain = details.assemble(self._header_reader.schema, header, schema, records)
+        if book := self._edited_across_records(plain):
+            plain = spooled(book.edited.resolve(book.edited.pieces()))
         compressed = target.lower().endswith(".lzx") or (
             self._manifest["compressed"] and not target.lower().endswith(".oab")
         )
         version4.create_file(target, plain, compressed=compressed, overwrite=overwrite)
 
     def _write_legacy(self, target: str, overwrite: bool) -> None:
-        placed: list[Values] = []
-        moved: list[Values] = []
-        for copied in self._records():
-            moves = any(column.position == layout.DISPLAY_NAME for column in copied.edited)
-            (moved if moves else placed).append(copied.values)
         schema, parents = self._reader.schema, bytes.fromhex(self._manifest["parents"])
+        rows: dict[int, Values | None] = {}
+        renamed = set()
+        for slot, copied in enumerate(self._records()):
+            rows[slot] = copied.values
+            if any(column.position == layout.DISPLAY_NAME for column in copied.edited):
+                renamed.add(slot)
+        records = (schema.layout.join(values or {}) for values in rows.values())
+        image = details.assemble(Schema([], schema.codepage), {}, schema, records)
+        if book := self._edited_across_records(image):
+            rows |= book.edited.changes
+            renamed.update(renamed_slots(book.edited))
+        placed = [values for slot, values in rows.items() if values and slot not in renamed]
+        moved = [values for slot, values in rows.items() if values and slot in renamed]
         plain = writer.write(self._version, schema, writer.in_order(schema, placed, moved), parents)
         create_files(target, plain, self._manifest["compressed_files"], overwrite=overwrite)
+
+    def _edited_across_records(self, plain: Blob) -> AddressBook | None:
+        """Return the book after the edits of records.tsv and of references, if there are any."""
+        table = self._tree.children.get(_TABLE)
+        content = table.content() if table else b""
+        is_table_edited = table and digest(content) != self._manifest["derived"][_TABLE]
+        if not (is_table_edited or self._moved):
+            return None
+        source = _Unwritten(plain, self._manifest["codepage"], self._version)
+        book = AddressBook(source, unlock=self._options.unlock)
+        book.names.assign(self._names)
+        if table and is_table_edited:
+            with blaming(table.path):
+                entries = self._manifest["records"]
+                book_edits.apply_table(book, content, entries, self._options.codepage)
+        if self._moved:
+            book_edits.move_references(book, self._moved, content)
+        return book
+
+    def _note_move(self, entry: Mapping[str, str], values: Values) -> None:
+        column = self._reader.schema.column(tags.DN)
+        if column and (old := book_edits.sum_in(entry, column)):
+            dn = values.get(column.position)
+            if dn is None or value_sum(column, dn) != old:
+                self._moved[old] = dn
 
     def _folder(self, name: str) -> Copy:
         found = self._tree.children.get(name)
@@ -99,6 +152,8 @@ class _Packer:
         if not present:
             raise InvalidValueError(f"{folder.path}: an address book holds at least one record")
         removed = {entry["sums"] for name, entry in entries.items() if name not in present}
+        for name in entries.keys() - present:
+            self._note_move(entries[name], {})
         relinked: dict[str, Copied] = {}
         example: Values = {}
         has_links = False
@@ -113,6 +168,8 @@ class _Packer:
                     self._complete(name, copied, example, removed)
                 self._follow_edits(name if name in entries else "", copied)
                 self._check(name, copied)
+            self._names.append(name)
+            self._note_move(entry if copied.edited else {}, copied.values)
             example = example or copied.values
             has_links |= bool(copied.links)
             if links_sum(copied.links) != entry.get("links"):
@@ -179,6 +236,22 @@ class _Packer:
                 )
 
 
+class _Unwritten(version4.Version4):
+    """A book that `pack` has put together, with the rules of the version that it is to have."""
+
+    def __init__(self, plain: Blob, codepage: int, version: int) -> None:
+        super().__init__([], plain, codepage)
+        self.version = version
+
+    def check_extensible(self, name: str) -> None:
+        if self.version != 4:
+            raise InvalidValueError(f"a version {self.version} book has no place for {name}")
+
+    def check_record(self, values: Values, column: Column) -> None:
+        if self.version != 4:
+            layout.check_record(self.version, values, column)
+
+
 def _follow_members(
     schema: Schema, stored: list[tuple[bytes, Layout]], typed_tags: Mapping[int, set[int]]
 ) -> None:
@@ -207,7 +280,7 @@ def _check_top(top: Mapping[str, Copy], derived: Mapping[str, str]) -> None:
     if strays:
         raise InvalidValueError(f"{strays[0].path}: an address book has no place for it")
     for name in DERIVED:
-        if name in top and digest(top[name].content()) != derived[name]:
+        if name != _TABLE and name in top and digest(top[name].content()) != derived[name]:
             raise InvalidValueError(
                 f"{top[name].path} was edited, but only shows what header/ and records/ hold; "
                 "edit those, and restore or remove it"

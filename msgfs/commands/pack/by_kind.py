@@ -35,7 +35,7 @@ def _pack(
     if manifest["kind"] == "book":
         from msgfs.commands.pack.book import pack_book
 
-        return pack_book(tree, manifest, target, overwrite)
+        return pack_book(tree, manifest, target, overwrite, options)
     if manifest["kind"] == "templates":
         from msgfs.commands.pack.templates import pack_templates
 

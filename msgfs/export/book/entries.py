@@ -37,14 +37,17 @@ class DecodedRecord:
         return list(found.values())
 
 
-def entries(book: AddressBook) -> Iterator[DecodedRecord]:
+def entries(book: AddressBook, only: int | None = None) -> Iterator[DecodedRecord]:
+    """Yield all records, or `only` the one in that slot."""
     # An id may be stored with any type; what has not the usual kind of value is left out.
     columns = {
         column.position: column
         for column in book.edited.schema.columns
         if _kind(column.type) == _usual_kind(column.name)
     }
-    for slot, values, _ in book.edited.rows():
+    for slot, values, _ in (
+        book.edited.rows() if only is None else [(only, *book.edited.read(only))]
+    ):
         found = {}
         for position, raw in values.items():
             if raw and (column := columns.get(position)):

@@ -42,9 +42,9 @@ _PART = re.compile("/(o|ou|cn)=", re.IGNORECASE | re.ASCII)
 _SPECIAL_IN_DN = re.compile(r'[\\,+"<>;=]|^[ #]| \Z')
 
 
-def records(book: AddressBook) -> Iterator[str]:
+def records(book: AddressBook, only: int | None = None) -> Iterator[str]:
     yield "version: 1\n"
-    for entry in entries(book):
+    for entry in entries(book, only):
         # A directory refuses a value that an attribute has already, in whatever case.
         distinct = {(key, value.lower()): (key, value) for key, value in _attributes(entry)}
         yield "\n" + "".join(folded(_line(*pair), "\n") for pair in distinct.values())

@@ -2,20 +2,16 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Iterator
 
-from msgfs.filenames import one_line, tsv_cell
-from msgfs.mapi import types
-from msgfs.oab import tags
+from msgfs.export import csv_rows
+from msgfs.filenames import tsv_cell
 from msgfs.oab.book import AddressBook
-from msgfs.oab.encoding import Raw
-from msgfs.oab.schema import Column, Schema
+from msgfs.oab.cells import NAME_HEADING, CellFormatter, shown_value
 
-#: A spreadsheet runs such a cell as a formula. Some split cells at semicolons, quoted or not.
-_FORMULA = re.compile(r"[\n;](?=(?:[^\S\n]|\")*+[=+\-@])")
 #: What JSON allows in a string, but ends a line for some readers or drives a terminal.
 _RAW_IN_JSON = re.compile("[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_ENCODER = json.JSONEncoder(ensure_ascii=False, default=bytes.hex)
 
 
 def tsv(book: AddressBook) -> Iterator[str]:
@@ -29,61 +25,30 @@ def tsv(book: AddressBook) -> Iterator[str]:
 
 
 def csv(book: AddressBook) -> Iterator[str]:
-    yield "\ufeff"  # Without the mark, Excel reads UTF-8 as its own code page.
+    yield csv_rows.BYTE_ORDER_MARK
     for cells in _rows(book):
-        # A line feed stands between the cells until those that look like formulas are quoted.
-        text = "".join(cells).replace("\0", "")
-        line = "\n".join(cells if text.isprintable() else map(_one_line, cells))
-        line = _FORMULA.sub(r"\g<0>'", "\n" + line.replace("\0", "; "))[1:]
-        yield '"' + line.replace('"', '""').replace("\n", '","') + '"\r\n'
+        yield csv_rows.row([cell.replace("\0", "; ") for cell in cells])
 
 
 def json_lines(book: AddressBook) -> Iterator[str]:
     schema, names = book.edited.schema, book.names.by_slot
-    encode = json.JSONEncoder(ensure_ascii=False, default=bytes.hex).encode
     for slot, values, _ in book.edited.rows():
-        record: dict[str, object] = {"record": names[slot]}
+        record: dict[str, object] = {NAME_HEADING: names[slot]}
         for position, raw in sorted(values.items()):
             column = schema.columns[position]
-            is_tags = column.tag == tags.TRUNCATED
-            record[column.name] = list(map(schema.name_for, raw)) if is_tags else column.decode(raw)
-        yield _RAW_IN_JSON.sub(lambda match: f"\\u{ord(match[0]):04x}", encode(record)) + "\n"
+            record[column.name] = shown_value(schema, column, raw)
+        yield json_line(record)
 
 
-def _one_line(cell: str) -> str:
-    return one_line(cell.replace("\0", "; "))
+def json_line(value: object) -> str:
+    """Return one line of JSON that is safe for a terminal, with binary values in hex."""
+    return _RAW_IN_JSON.sub(lambda match: f"\\u{ord(match[0]):04x}", _ENCODER.encode(value)) + "\n"
 
 
 def _rows(book: AddressBook) -> Iterator[list[str]]:
-    """The titles, then each record, its name first. NUL, which no value holds, divides a list."""
+    """Yield the headings, and then each record, its name first."""
     schema, names = book.edited.schema, book.names.by_slot
-    yield ["record", *(column.name for column in schema.columns)]
-    formatters = [_formatter(schema, column) for column in schema.columns]
-    blank = [""] * len(formatters)
+    yield [NAME_HEADING, *(column.name for column in schema.columns)]
+    formatter = CellFormatter(schema)
     for slot, values, _ in book.edited.rows():
-        cells = blank[:]
-        for position, raw in values.items():
-            try:
-                cells[position] = formatters[position](raw)
-            except UnicodeDecodeError:
-                cells[position] = schema.columns[position].text(raw)
-        yield [names[slot], *cells]
-
-
-def _formatter(schema: Schema, column: Column) -> Callable[[Raw], str]:
-    if column.tag == tags.TRUNCATED:
-        name_for = cache(schema.name_for)
-        return lambda raw: "\0".join(map(name_for, raw))
-    if column.type in types.STRINGS and column.type & types.MULTIPLE:
-        return lambda raw: column.text(b"\0".join(raw))
-    return _FORMATTERS.get(column.type, column.text)
-
-
-_FORMATTERS: dict[int, Callable[[Raw], str]] = {
-    types.STRING: bytes.decode,
-    types.INTEGER32: str,
-    types.BOOLEAN: lambda raw: "true" if raw else "false",
-    types.BINARY: bytes.hex,
-    types.MULTIPLE | types.INTEGER32: lambda raw: "\0".join(map(str, raw)),
-    types.MULTIPLE | types.BINARY: lambda raw: "\0".join(map(bytes.hex, raw)),
-}
+        yield [names[slot], *formatter.cells(values)]

@@ -3,12 +3,12 @@
 from base64 import b64encode
 from collections.abc import Iterable, Iterator
 from urllib.parse import quote
-from uuid import NAMESPACE_X500, UUID, uuid5
 
 from msgfs.export import vcard
 from msgfs.export.book.entries import DecodedRecord, entries
 from msgfs.export.content_lines import escaped, line
 from msgfs.oab.book import AddressBook
+from msgfs.oab.names import uid_of
 
 _TELEPHONES = (
     *("PidTagBusinessTelephoneNumber", "PidTagBusiness2TelephoneNumber"),
@@ -30,8 +30,8 @@ _ADDRESS = (
 )
 
 
-def cards(book: AddressBook) -> Iterator[str]:
-    for entry in entries(book):
+def cards(book: AddressBook, only: int | None = None) -> Iterator[str]:
+    for entry in entries(book, only):
         # In a book a tab is no layout, and becomes a blank like any other control character.
         yield b"".join(_lines(entry)).decode().replace("\t", " ")
 
@@ -39,7 +39,7 @@ def cards(book: AddressBook) -> Iterator[str]:
 def _lines(entry: DecodedRecord) -> Iterator[bytes]:
     yield vcard.BEGIN + vcard.names(entry.shown_name, _values(entry, vcard.NAME_PARTS[:4]))
     for dn in entry.all("PidTagEmailAddress"):
-        yield vcard.uid(_uid(dn))
+        yield vcard.uid(uid_of(dn))
     for number, address in enumerate(entry.addresses()):
         yield vcard.email(address, is_preferred=not number)
     for proxy in entry.all("PidTagAddressBookProxyAddresses"):
@@ -55,12 +55,8 @@ def _lines(entry: DecodedRecord) -> Iterator[bytes]:
             yield line(field, b64encode(data).decode())
     if entry.is_list:
         yield vcard.GROUP
-        yield from (vcard.member(_uid(dn)) for dn in entry.all("PidTagAddressBookMember"))
+        yield from (vcard.member(uid_of(dn)) for dn in entry.all("PidTagAddressBookMember"))
     yield vcard.END
-
-
-def _uid(dn: str) -> UUID:
-    return uuid5(NAMESPACE_X500, dn.lower())
 
 
 def _values(entry: DecodedRecord, names: Iterable[str]) -> list[str]:

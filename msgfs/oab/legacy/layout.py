@@ -102,6 +102,10 @@ def set_types(values: Values, display_type: int | None, object_type: int | None)
         values[RICH] = int(object_type >= TAKES_RICH_TEXT)
 
 
+def object_type_byte(values: Values) -> int:
+    return int(values[OBJECT_TYPE] | TAKES_RICH_TEXT * values.get(RICH, 0))
+
+
 def read_details(version: int, data: bytes, values: Values) -> None:
     """Replace the details in `values`. On `FormatError` it has those before the damage."""
     for old in [position for position in values if position >= len(_BROWSED)]:

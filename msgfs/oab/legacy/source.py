@@ -93,23 +93,23 @@ class Legacy(BookSource):
     def save(self, edited: EditedDetails) -> None:
         placed: list[Values] = []
         moved: list[Values] = []
+        renamed = renamed_slots(edited)
         for slot, values, _ in edited.rows():
-            moves = slot in edited.changes and self._name_in(slot) != values.get(
-                layout.DISPLAY_NAME
-            )
-            (moved if moves else placed).append(values)
+            (moved if slot in renamed else placed).append(values)
         rows = writer.in_order(edited.schema, placed, moved)
         plain = writer.write(self.version, edited.schema, rows, self.parents)
         files = _new_files(self._stored.paths, plain, self.compressed_files)
         self.snapshots = fileset.replace_set(self.snapshots, files)
 
-    def _name_in(self, slot: int) -> bytes | None:
-        """The display name that a record had when it was read."""
-        if slot >= len(self.details.index.starts):
-            return None
-        return self.details.schema.layout.split(self.details.record(slot))[0].get(
-            layout.DISPLAY_NAME
-        )
+
+def renamed_slots(edited: EditedDetails) -> set[int]:
+    """Return the records that are new or have another display name, and so need a new place."""
+    return {
+        slot
+        for slot, values in edited.changes.items()
+        if values
+        and values.get(layout.DISPLAY_NAME) != edited.stored_values(slot).get(layout.DISPLAY_NAME)
+    }
 
 
 def plain_of(stored: Blob) -> bytes:

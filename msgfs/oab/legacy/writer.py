@@ -68,7 +68,7 @@ def write(version: int, schema: Schema, rows: Sequence[Values], parents: bytes) 
     details = bytearray(OAB_HDR.pack(layout.DETAILS_VERSION, serial, 0))
     for values, (rdn, *others) in zip(rows, offsets, strict=True):
         record = layout.write_details(version, values) if detailed else b""
-        kind = values[layout.OBJECT_TYPE] | layout.TAKES_RICH_TEXT * values.get(layout.RICH, 0)
+        kind = layout.object_type_byte(values)
         place = len(details) if detailed else 0
         browse += B2_REC.pack(rdn, place, len(record), values[layout.DISPLAY_TYPE], kind, *others)
         details += record
@@ -82,16 +82,28 @@ def write(version: int, schema: Schema, rows: Sequence[Values], parents: bytes) 
     return files
 
 
+def parent_offsets(parents: bytes) -> dict[bytes, int]:
+    """Return where each text of a table of parent DNs lies in the RDN index."""
+    offsets: dict[bytes, int] = {}
+    offset = RDN_HDR.size
+    for text in parents.split(b"\0")[:-1]:
+        offsets.setdefault(text, offset)
+        offset += len(text) + 1
+    return offsets
+
+
+def split_dn(dn: bytes) -> tuple[bytes, bytes]:
+    """Return the container of a DN, and its last part."""
+    cut = dn.lower().rfind(b"/cn=")
+    return dn[:cut], dn[cut + 4 :]
+
+
 class _Parents:
     """The table of the RDN index that holds each container of a DN, and each domain, once."""
 
     def __init__(self, data: bytes) -> None:
         self.data = bytearray(data[: data.rfind(0) + 1])
-        self._offsets: dict[bytes, int] = {}
-        offset = RDN_HDR.size
-        for text in data.split(b"\0")[:-1]:
-            self._offsets.setdefault(text, offset)
-            offset += len(text) + 1
+        self._offsets = parent_offsets(data)
 
     def offset(self, text: bytes) -> int:
         if text not in self._offsets:
@@ -101,9 +113,8 @@ class _Parents:
 
 
 def _addresses(row: int, values: Values, table: _Parents) -> Iterable[_Node]:
-    dn = values[layout.DN]
-    cut = dn.lower().rfind(b"/cn=")
-    yield _Node(dn[cut + 4 :].lower(), row, layout.DN, dn[cut + 4 :], (table.offset(dn[:cut]),))
+    container, rdn = split_dn(values[layout.DN])
+    yield _Node(rdn.lower(), row, layout.DN, rdn, (table.offset(container),))
     if address := values.get(layout.SMTP):
         local, at, domain = address.rpartition(b"@")
         yield _Node((local + at).lower(), row, layout.SMTP, local + at, (table.offset(domain),))

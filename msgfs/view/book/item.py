@@ -10,6 +10,7 @@ from msgfs.oab.source import BookSource
 from msgfs.storage.blob import Blob
 from msgfs.view.book import texts
 from msgfs.view.book.records import RecordDirectory, RecordsDirectory, SearchDirectory
+from msgfs.view.book.table_file import TableFile
 from msgfs.view.item import MANIFEST, Item, NameCache, Options
 from msgfs.view.nodes import Fixed, Generated, Node, Table, lines
 
@@ -33,7 +34,9 @@ class BookItem(Item):
             *(() if options.exports else _EXPORT),
         ]
         self.root = Table(self.children(), self.unlisted)
+        self.root.writable = source.refusal is None  # An editor needs files beside records.tsv.
         self._source = source
+        self._codepage = options.codepage
         self._memory = memory
 
     def children(self) -> dict[str, Callable[[], Node | None]]:
@@ -42,7 +45,7 @@ class BookItem(Item):
             "summary.txt": lambda: Generated(lambda: lines(texts.summary(book))),
             "header": lambda: RecordDirectory(book.header),
             "schema.tsv": lambda: Fixed(texts.schema_table(book)),
-            "records.tsv": lambda: Generated(lambda: texts.record_table(book)),
+            "records.tsv": lambda: TableFile(book, self._codepage, self._memory),
             "records": lambda: RecordsDirectory(book),
             "search": lambda: SearchDirectory(book),
             "errors.txt": lambda: Fixed(lines(self._problems)) if self._problems else None,

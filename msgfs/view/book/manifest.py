@@ -26,7 +26,8 @@ from msgfs.view.book import files, links
 from msgfs.view.item import TREE_FORMAT
 from msgfs.view.nodes import Directory, File
 
-#: Read-only files that `pack` does not read, but to see that nobody has edited them.
+#: Files that show what others hold. `pack` reads records.tsv if it was edited, and refuses an edit
+#: of the other two.
 DERIVED = ("summary.txt", "schema.tsv", "records.tsv")
 _IS_PLAIN = re.compile(rb"(?! )[ -~]*+(?<! )").fullmatch
 

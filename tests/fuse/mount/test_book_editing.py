@@ -50,8 +50,9 @@ def test_editors_save_the_dn_and_other_required_values(book, source, tmp_path):
     sh(f"sed -i s/cn=ada/cn=countess/ PidTagEmailAddress; {vim}", book / ADA)
     ada, *others = books.team()
     ada |= {books.DN: books.dn("countess"), books.DISPLAY_NAME: "Countess"}
+    others[0][books.MANAGER] = others[1][books.MEMBERS][0] = books.dn("countess")
     assert source.read_bytes() == books.build([ada, *others])
-    assert not (book / JOSE / "manager").is_symlink()
+    assert os.readlink(book / JOSE / "manager") == "../ada@example.com"
 
 
 def test_values_are_added_appended_and_removed(book, source, tmp_path):
