@@ -22,6 +22,8 @@ from msgfs.msg.store import DEFAULT_FLAGS
 
 _BODY_ID = 0x1000
 _CODEPAGE = "PidTagMessageCodepage"
+#: Outlook and msgfs read these pages as a wider one of Windows. Other programs do not.
+_NARROW_CODECS = {20127: "ascii", 20936: "gb2312", 28591: "latin-1", 28599: "iso8859-9"}
 
 
 class Change(NamedTuple):
@@ -186,7 +188,7 @@ class StoredBag(PropertyLookup):
             pages.add(internet)
         elif (is_body or self.owner is not self) and data != text.encode("latin-1", "replace"):
             return True  # python-oxmsg does not apply the stated page to these.
-        return any(codepages.encode(text, page) != data for page in pages)
+        return any(_encoded_strictly(text, page) != data for page in pages)
 
     def state_codepage(self, value: str | list[str]) -> None:
         """Name the code page if a new 8-bit text depends on it, as other programs guess badly."""
@@ -213,3 +215,9 @@ class StoredBag(PropertyLookup):
                 is_exact = not any("\ufffd" in codepages.decode(data, codepage) for data in stored)
                 if is_exact and store.flags_of(other_string_tag(tag)) is None:
                     store.retype(tag, other_string_tag(tag), self._read_8bit(tag, codepage), 0)
+
+
+def _encoded_strictly(text: str, page: int) -> bytes | None:
+    if page in _NARROW_CODECS:
+        return text.encode(_NARROW_CODECS[page], "replace")
+    return codepages.encode(text, page)

@@ -18,6 +18,9 @@ def narrow(**options):
     [
         ({}, None, "5 € – “ok”"),
         ({0x3FDE0003: 65001, 0x3FF10003: 1031}, None, "Grüße €"),
+        ({0x3FDE0003: 20127}, None, "Grüße"),
+        ({0x3FDE0003: 28591}, None, "5 €"),
+        ({0x3FFD0003: 28591}, None, "5 €"),
         ({0x3FF10003: 1049}, None, "Привет"),
         ({0x3FDE0003: 50220, 0x3FF10003: 1041}, None, "日本語"),
         ({0x3FFD0003: 1252}, 1251, "Привет"),
@@ -36,6 +39,12 @@ def test_other_readers_get_the_text(values, codepage, text, edited):
     for other in (oxmsg.Message.load(e.written(message)), e.independent(message)):
         assert (getattr(other, edited, None) or other.recipients[-1].name) == text
     assert not e.all_contradictions(e.reopened(message))
+
+
+def test_the_plain_form_of_a_saved_page_suits_the_code_page_that_it_declares():
+    message = narrow()
+    message.body_html = "<p>é€</p>"
+    assert oxmsg.Message.load(e.written(message)).body.strip() == "é€"
 
 
 def test_check_reports_text_that_readers_must_guess_at():

@@ -128,6 +128,7 @@ class SavingRules:
         self._context.tree.editor.undo(item.real, to_start=to_start)
         state.steps.clear()
         state.removed.clear()
+        state.new_parts.clear()
 
     def surplus(self, reals: Collection[str]) -> list[str]:
         """The items whose steps should be forgotten early, since too many others are newer."""
