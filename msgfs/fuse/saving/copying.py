@@ -23,6 +23,7 @@ from msgfs.view.item import MANIFEST, Item
 from msgfs.view.nodes import File
 
 _GENERATED = ("summary.txt", "properties.tsv", MANIFEST)
+_OF_PARTS = ("recipients", "records")
 _CANNOT_COPY = (
     "a message cannot be copied file by file, so the new one was removed again; copy its file in "
     "the source folder, or use `msgfs pack`"
@@ -56,11 +57,10 @@ def mkdir(state: ItemState, place: Place, process: int) -> None:
 
 def _is_for_staging(state: ItemState, place: Place, process: int) -> bool:
     """Whether `rsync --delay-updates` makes a directory for the file that it has just received."""
-    added = (s.place for s in state.steps.recent()[-1:] if s.process == process)
-    is_part = place.name.lower().endswith(".msg")
-    return not is_part and any(
-        other.parent == place.parent and is_of_rsync(other.name) for other in (*added, *state.kept)
-    )
+    if place.parent.name in _OF_PARTS or place.name.lower().endswith(".msg"):
+        return False
+    stored = [step.place for step in state.steps.recent()[-1:] if step.process == process]
+    return any(at.parent == place.parent and is_of_rsync(at.name) for at in (*stored, *state.kept))
 
 
 def note_new(state: ItemState, place: Place, process: int) -> None:

@@ -136,9 +136,11 @@ class ItemState:
         try:
             directory.blank(place.name)
         except (InvalidValueError, NotPermittedError):
-            if directory.takes_any_name or not temporary_names.may_be_temporary(
-                place.name, flags, mode, exists
-            ):
+            if directory.takes_any_name:  # Such as an OLE storage, where names are short.
+                may_be_kept = temporary_names.is_of_rsync(place.name)
+            else:
+                may_be_kept = temporary_names.may_be_temporary(place.name, flags, mode, exists)
+            if not may_be_kept:
                 raise
             return True
         return False

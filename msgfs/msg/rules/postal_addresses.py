@@ -159,7 +159,7 @@ def _is_all_of(whole: str, spans: dict[int, tuple[int, int]]) -> bool:
 def _order(whole: str, parts: list[str]) -> list[int]:
     """Return the parts from first to last. In East Asia the largest area comes first."""
     lines = whole.splitlines()
-    if len(parts) > _CODE and parts[_CODE] and len(lines) > 1 and lines[0].endswith(parts[_CODE]):
+    if parts[_CODE] and len(lines) > 1 and lines[0].endswith(parts[_CODE]):
         return [_CODE, _STATE, _CITY, _STREET, _BOX, _COUNTRY]
     return list(range(len(parts)))
 

@@ -243,6 +243,13 @@ def test_rsync_with_delayed_updates_stores_its_files(case, option):
     assert not case.kept() and len(os.listdir(case.top / "attachments")) == 7
 
 
+@pytest.mark.parametrize("option", ["", "--delay-updates"])
+def test_rsync_replaces_a_stream_of_an_ole_object(case, option):
+    case.run(f"rsync {option} ~/a.txt attachments/Picture.ole/CONTENTS")
+    assert b"only copy\n" in m.streams(case.source).values() and not case.kept()
+    assert sorted(os.listdir(case.top / "attachments/Picture.ole")) == ["CONTENTS", "Ole"]
+
+
 def test_a_name_is_one_attachment_however_often_it_is_synced(mount, source, tmp_path):
     names = ["My%20File.pdf", "50%ab.txt", "a%2Fb", "100%25", ".env"]
     (folder := tmp_path / "in").mkdir()
