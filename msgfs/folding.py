@@ -16,7 +16,9 @@ LOOK_ALIKES = {
     "...": "\u2026",
     **{unicodedata.normalize("NFKC", each): each for each in "\ufb00\ufb01\ufb02\ufb03\ufb04"},
 }
-_PLAIN = {
+#: Latin letters and digits in full width, and katakana in half width.
+_OTHER_WIDTHS = map(chr, range(0xFF01, 0xFFA0))
+_PLAIN = {each: unicodedata.normalize("NFKC", each) for each in _OTHER_WIDTHS} | {
     each: plain for plain, others in {**LOOK_ALIKES, "": INVISIBLE}.items() for each in others
 }
 _NOT_PLAIN = re.compile(f"[{''.join(_PLAIN)}]")
@@ -25,7 +27,7 @@ _NOT_PLAIN = re.compile(f"[{''.join(_PLAIN)}]")
 def fold(text: str, *, keep_case: bool = False) -> str:
     """Return the form of a text in which it is compared. Its lines stay as they are.
 
-    That form has plain quotes and hyphens, no invisible characters, and composed accents.
+    That form has plain quotes, hyphens and widths, no invisible characters, and composed accents.
     """
     if text.isascii():
         return text if keep_case else text.lower()

@@ -67,7 +67,7 @@ def _grep_line(path: str, line: MatchingLine) -> str:
 
 def _coloured(text: str, colour: str) -> str:
     is_plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-    if is_plain or not sys.stdout.isatty():
+    if is_plain or not text or not sys.stdout.isatty():
         return one_line(text)
     return f"\x1b[{colour}m{one_line(text)}\x1b[0m"
 

@@ -33,7 +33,9 @@ def parse(content: bytes) -> list[str]:
     else:
         text = os.fsdecode(content)
     lines = text.split("\n" if "\n" in text else "\r")
-    return [_as_meant(line) for line in lines if line.strip()]
+    paths = [_as_meant(line) for line in lines if line.strip()]
+    has_title = paths[:1] == ["path"] and not os.path.lexists("path")  # As from `find --csv`.
+    return paths[has_title:]
 
 
 def _as_meant(line: str) -> str:

@@ -18,6 +18,7 @@ PATHS = ["a b.msg", "é/ü.msg"]
         "a b.msg \r\n\r\né/ü.msg\r\n".encode("utf-8-sig"),
         "a b.msg\r\né/ü.msg\r\n".encode("utf-16"),
         '"a b.msg"\r"é/ü.msg"\r'.encode(),
+        '"path","size"\r\n"a b.msg","1"\r\n"é/ü.msg","2"\r\n'.encode("utf-8-sig"),
     ],
 )
 def test_every_spelling_gives_the_same_paths(content):

@@ -12,6 +12,8 @@ from msgfs.documents.obstacles import described
 from msgfs.errors import AccessError, FormatError
 from msgfs.folding import fold
 from msgfs.lazy import lazy
+from msgfs.mapi import types
+from msgfs.mapi.bag import Property
 from msgfs.msg import envelope, message_file
 from msgfs.msg.message import Message
 from msgfs.sources.containers.base import EntryKind
@@ -106,6 +108,17 @@ class Candidate:
                 found = list(GROUPS[name](self._passages))
             self._groups[name] = found
         return self._groups[name]
+
+    def property_values(self, name: str, *, in_parts: bool) -> Iterator[tuple[Property, list[Any]]]:
+        """Yield the message's property; or else, if `in_parts`, each recipient's and file's."""
+        message = self.message
+        is_own = not in_parts or name in message
+        for bag in [message] if is_own else [*message.recipients, *message.attachments]:
+            if prop := bag.find_property(name):
+                with self.file.recording_faults():
+                    bag.check_readable(prop)
+                    value: Any = bag.read_value(prop)
+                    yield prop, value if prop.type in types.MULTIPLES else [value]
 
     def note_gaps(self, group: str) -> None:
         self.file.gaps.update((each, None) for each in self.group(group) if isinstance(each, Gap))

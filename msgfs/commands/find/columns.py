@@ -4,7 +4,6 @@ import hashlib
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 from msgfs.commands.find import conversation
 from msgfs.commands.find.candidate import SearchedFile
@@ -20,6 +19,8 @@ USUAL = {
     "table": ("date", "from", "subject", "path"),
     "csv": ("path", "date", "from", "to", "cc", "bcc", "subject", "attachments", "size"),
 }
+#: These are taken from recipients and attachments. Any other could be mistaken for the message's.
+_OF_PARTS = ("PidTagAttach", "PidTagRecipient", "PidTagEmailAddress", "PidTagSmtpAddress")
 
 
 def parse(lists: Sequence[str]) -> list[str]:
@@ -38,14 +39,11 @@ def parse(lists: Sequence[str]) -> list[str]:
 def cell(name: str, file: SearchedFile) -> str:
     if name in _COLUMNS:
         return _COLUMNS[name](file)
-    message = file.top.message
-    if prop := message.find_property(name):
-        with file.recording_faults():
-            message.check_readable(prop)
-            value: Any = message.read_value(prop)
-            values = value if prop.type in types.MULTIPLES else [value]
-            return "; ".join(text.format_scalar(prop.type & ~types.MULTIPLE, v) for v in values)
-    return ""
+    return "; ".join(
+        text.format_scalar(prop.type & ~types.MULTIPLE, value)
+        for prop, values in file.top.property_values(name, in_parts=name.startswith(_OF_PARTS))
+        for value in values
+    )
 
 
 def sort_key(name: str, file: SearchedFile) -> tuple[int, int, str]:

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from msgfs.commands.find.candidate import Candidate, Condition
 from msgfs.commands.find.passages import Passage
 from msgfs.commands.find.patterns import Pattern
+from msgfs.mime import charsets, fields
 
 #: The groups of passages that each kind of test looks at, the cheap ones first.
 SCOPES = {
@@ -33,14 +34,32 @@ class Has:
 
     def passages(self, candidate: Candidate) -> Iterator[Passage]:
         for each in self._messages(candidate):
-            yield from each.passages(*SCOPES[self.scope])
+            yield from self._own_passages(each)
 
     def _messages(self, candidate: Candidate) -> Iterator[Candidate]:
         return candidate.with_inner() if self.scope in _INHERITED else iter([candidate])
 
+    def _own_passages(self, candidate: Candidate) -> Iterator[Passage]:
+        return candidate.passages(*SCOPES[self.scope])
+
     def _holds_itself(self, candidate: Candidate) -> bool:
-        passages = candidate.passages(*SCOPES[self.scope])
+        passages = self._own_passages(candidate)
         return any(self.pattern.is_in(text, candidate.file.fold) for _, text in passages)
+
+
+class HasHeader(Has):
+    """The condition that a pattern is in a transport header's field, decoded or as it stands."""
+
+    def __init__(self, name: str, pattern: Pattern) -> None:
+        super().__init__("header", pattern)
+        self._key = name.lower()
+
+    def _own_passages(self, candidate: Candidate) -> Iterator[Passage]:
+        for part, text in candidate.passages("header"):
+            for field in fields.Header(text):
+                if field.key == self._key:
+                    for value in dict.fromkeys((charsets.decode_words(field.value), field.value)):
+                        yield Passage(f"{part}/{field.name}", value)
 
 
 class AllOf:

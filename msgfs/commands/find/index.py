@@ -22,7 +22,7 @@ from pathlib import Path
 import msgfs
 from msgfs import limits
 from msgfs.commands.find.candidate import Condition
-from msgfs.commands.find.conditions import AllOf, AnyOf, Has
+from msgfs.commands.find.conditions import SCOPES, AllOf, AnyOf, Has
 from msgfs.commands.find.records import IndexEntry, IndexKey, index_words
 from msgfs.commands.find.search import Search, SearchJob
 from msgfs.commands.sources import Source
@@ -155,7 +155,7 @@ class Index:
 
     def _possible_matches(self, condition: Condition) -> set[int] | None:
         """The ids of the records that have the words that a condition needs; None for all."""
-        if isinstance(condition, Has):
+        if isinstance(condition, Has) and condition.scope in SCOPES:
             words = index_words(condition.pattern.words).split()
             trigrams = {f'"{word[at : at + 3]}"' for word in words for at in range(len(word) - 2)}
             if not trigrams:

@@ -34,7 +34,8 @@ def lines_of(condition: Condition, matches: Iterable[Candidate]) -> list[Matchin
                 is_in_body = part.endswith("html") and part[:-4] + "body" in shown
                 # A name or an address by itself follows the line that has both.
                 is_repeated = term.scope in ("from", "to") and text in shown.get(part, "")
-                if is_in_body or is_repeated:
+                is_base_name = shown.get(part, "").endswith(f"/{text}")  # Of a ZIP's member.
+                if is_in_body or is_repeated or is_base_name:
                     continue
                 for line, spans in _lines(term.pattern, text):
                     shown[part] = text

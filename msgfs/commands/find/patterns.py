@@ -17,6 +17,18 @@ Span = tuple[int, int]
 Fold = Callable[..., str]
 
 WORD = re.compile(r"\w+")
+#: Chinese and Japanese have no blanks between words, so a line may be broken anywhere.
+_CJK = "\u3001\u3002\u3005\u3041-\u3096\u30a1-\u30fa\u30fc\u3400-\u9fff\U00020000-\U0003ffff"
+CJK_CHARACTER = re.compile(f"[{_CJK}]")
+#: What is never broken over two lines: a word, or one character of those scripts.
+UNBROKEN = re.compile(rf"[^\W{_CJK}]+|[{_CJK}]")
+_TYPED = re.compile(
+    rf"""(?P<cjk> (?<=[{_CJK}]) \s* (?=[{_CJK}]) ) | (?P<blank> \s+ )
+       | (?P<hyphen> (?<=\w-) (?=\w) ) | (?P<star> \* ) | (?P<literal> . )""",
+    re.VERBOSE,
+)
+#: The white space that a text may have at each kind of place in `_TYPED`.
+_GAPS = {"cjk": r"\s*+", "blank": r"\s+", "hyphen": r"(?:[ \t]*+\n\s*+)?"}
 #: What a `*` stands for in a person.
 _IN_NAME = ".{0,200}?"
 _QUOTING = re.compile(r"^(?:[ \t]*+>)+", re.MULTILINE)
@@ -118,16 +130,18 @@ def words(text: str, *, keep_case: bool, star: str = r"\*") -> Pattern:
     folded = fold(text, keep_case=keep_case)
     if text and not folded:
         return TypedExpression(re.escape(text), keep_case=True)  # It is all invisible.
-    parts = [star.join(map(re.escape, part.split("*"))) for part in folded.split()]
-    source = r"\s+".join(parts)
+    meanings = {**_GAPS, "star": star}
+    source = _TYPED.sub(lambda m: meanings.get(m.lastgroup or "", re.escape(m[0])), folded.strip())
     source = r"(?<!\w)" * folded[:1].isspace() + source + r"(?!\w)" * folded[-1:].isspace()
-    return Expression(source, keep_case, WORD.findall(folded))
+    return Expression(source, keep_case, UNBROKEN.findall(folded))
 
 
 def people(text: str, *, keep_case: bool) -> list[Pattern]:
     """Match the text, and whomever it names if it was copied from an address field."""
     plain = fold(text, keep_case=True).strip()
     bare = address_lists.unquoted(plain.strip(",;' "))
+    if re.search("[*?]", bare) and re.fullmatch(r"[^\s@<>:]+@[^\s@<>]+\.[^\s@<>]+", bare):
+        return [glob(bare, keep_case=False)]  # `*@example.com` is not for example.com.au.
     texts = [text, bare] if bare and bare != plain else [text]
     found = [words(each.strip("*") or each, keep_case=keep_case, star=_IN_NAME) for each in texts]
     # Quoted headers have `Ann Lee [mailto:ann@example.com]`, and some programs show round brackets.

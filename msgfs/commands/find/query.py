@@ -8,14 +8,13 @@ from typing import Any
 
 from msgfs.commands.find import patterns, query_language
 from msgfs.commands.find.candidate import Candidate, Condition
-from msgfs.commands.find.conditions import AllOf, AnyOf, Has
+from msgfs.commands.find.conditions import AllOf, AnyOf, Has, HasHeader
 from msgfs.commands.find.patterns import Pattern
 from msgfs.commands.report import reason_of
 from msgfs.commands.sources import source_at
 from msgfs.errors import InvalidValueError, MsgfsError
 from msgfs.mapi import meanings, text, times, types
 from msgfs.mapi.tags import item_type, make_tag
-from msgfs.mime import charsets, fields
 from msgfs.msg import naming
 from msgfs.msg.message import Message
 from msgfs.sources.settings import parse_size
@@ -76,13 +75,19 @@ def hints(query: Query) -> Iterator[str]:
         if mark := re.search(r"""[*|^]|\\[bdsw]|\b(?:AND|OR|NOT|NEAR)\b|\A\s*["'“]""", each):
             yield f"{mark[0].strip()} in {each!r} stands for itself; see --query and --regex"
     for each in query.attachments:
-        if not re.search(r"[*?]|\A\s*\.", each):
+        if re.search(r"[\\^$]|\A\.[*+]", each):
+            yield "--attachment takes a glob such as '*.pdf', and no regular expression"
+        elif not re.search(r"[*?]|\A\s*\.", each):
             yield f"--attachment takes a whole name; for a part, write '*{each.strip()}*'"
         elif re.search("[,;|]| OR ", each):
             yield "--attachment takes one name; for either, write --query 'attachment:(A OR B)'"
     for each in () if query.regex else (*query.authors, *query.addressees):
         if "@" not in each and len(each.split()) > 1:
             yield f"{each!r} must be written as in the message; try one word, or the address"
+    if any(re.match(r"[^=:]*[*?]", each) for each in query.headers):
+        yield "--header takes the whole name of a field, without wildcards"
+    if any("." not in each for each in query.classes):
+        yield "--class takes a class such as IPM.Note for mail; `--columns class` shows them"
     if len(query.authors) > 1:
         yield "one message must pass each --from; for either, write --query 'from:(A OR B)'"
 
@@ -110,16 +115,7 @@ def _header_condition(test: str, query: Query) -> Condition:
     match = re.fullmatch(r"\s*([!-9;<>-~]+)\s*[=:]\s*(.*)", test, re.DOTALL)
     if not match:
         raise InvalidValueError(f"--header {test}: write NAME=TEXT, or NAME= for any text")
-    return partial(_has_header, match[1].lower(), _words(query, match[2]))
-
-
-def _has_header(name: str, pattern: Pattern, candidate: Candidate) -> bool:
-    return any(
-        pattern.is_in(field.value) or pattern.is_in(charsets.decode_words(field.value))
-        for _, text in candidate.passages("header")
-        for field in fields.Header(text)
-        if field.key == name
-    )
+    return HasHeader(match[1], _words(query, match[2]))
 
 
 def _is_larger(size: int, candidate: Candidate) -> bool:
@@ -173,21 +169,14 @@ def _property_condition(test: str, query: Query) -> Condition:
 
 
 def _has_property(name: str, wanted: str, pattern: Pattern, candidate: Candidate) -> bool:
-    """A property that the message itself lacks is looked for in its recipients and attachments."""
-    message = candidate.message
-    for bag in [message] if name in message else [*message.recipients, *message.attachments]:
-        if (prop := bag.find_property(name)) is None:
-            continue
-        with candidate.file.recording_faults():
-            bag.check_readable(prop)
-            value: Any = bag.read_value(prop)
-            try:
-                is_text = prop.type in types.STRINGS
-                test = pattern.is_in if is_text else _typed_test(prop.name, prop.tag, wanted)
-            except InvalidValueError:
-                continue  # The name does not tell the type, and the value is not of this one.
-            if any(map(test, value if prop.type in types.MULTIPLES else [value])):
-                return True
+    for prop, values in candidate.property_values(name, in_parts=True):
+        try:
+            is_text = prop.type in types.STRINGS
+            test = pattern.is_in if is_text else _typed_test(prop.name, prop.tag, wanted)
+        except InvalidValueError:
+            continue  # The name does not tell the type, and the value is not of this one.
+        if any(map(test, values)):
+            return True
     return False
 
 

@@ -30,11 +30,13 @@ _OPERATOR = re.compile("AND|OR|NOT|NEAR(?:/[0-9]{1,6})?")
 #: What other query languages have, which would here be looked for as a word and not be found.
 _FOREIGN = (
     (r"(?i:and|or|not|near/\d+)", "write an operator in capitals, or put the word in quotes"),
-    (r"NEAR/.*|(?i:w|pre)/\d+", "write NEAR/5 for at most five words in between"),
-    (r"&+|\|+|!|[-+]", "write AND, OR or NOT, or put this in quotes"),
+    (r"NEAR[/\d].*|ADJ\d*|(?i:w|pre)/\d+|~\d+", "write NEAR/5 for at most five words in between"),
+    (r"&+|\|+|!|[-+]|XOR|(?:AND|OR|BUT)NOT", "write AND, OR or NOT, or put this in quotes"),
     (r"[-!+]\D.*", "write NOT to leave a word out, or put this in quotes"),
     (r".*[,;]", "write AND or OR between two words, or put this in quotes"),
-    (r"['\u2018].*", 'put a phrase between "double quotes"'),
+    (r"\w+(?:!|~[\d.]*|\?+\w+)", "write * for any letters, or put this in quotes"),
+    (rf"(?i:{'|'.join(SCOPES)})=.*", "write a colon after a field, or put this in quotes"),
+    (r"['\u2018«].*", 'put a phrase between "double quotes"'),
 )
 _USUAL_DISTANCE = 10
 #: How deeply brackets, NOT and NEAR may nest.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from msgfs.commands.find.candidate import Candidate, Record
 from msgfs.commands.find.conditions import SCOPES
 from msgfs.commands.find.passages import GROUPS, Gap
-from msgfs.commands.find.patterns import WORD
+from msgfs.commands.find.patterns import CJK_CHARACTER, UNBROKEN
 from msgfs.documents.obstacles import Obstacle
 from msgfs.folding import fold
 
@@ -71,4 +71,6 @@ def index_words(texts: Iterable[str]) -> str:
         letters = letters.translate(
             {ord(c): None for c in set(letters) if unicodedata.combining(c)}
         )
-    return " ".join(set(WORD.findall(letters)))
+    # The index knows only trigrams, so a character of Chinese or Japanese is padded to one.
+    words = set(UNBROKEN.findall(letters))
+    return " ".join(f"{word}__" if CJK_CHARACTER.match(word) else word for word in words)

@@ -36,6 +36,8 @@ WORDS = [
         "mer\xadger",
         "it\u2019s",
         "日本語",
+        "日本\r\n語x",
+        "\uff42udget",
         "한국어",
         "a",
         "of",

@@ -42,6 +42,8 @@ def test_a_row_has_each_column_as_text(find, tmp_path):
     digest = hashlib.sha256(path.read_bytes()).hexdigest()
     (row,) = rows(find, tmp_path, "--columns", names)
     assert list(row.values()) == ["IPM.Note", "<2@x>", "<1@x>", digest, "2", ""]
+    find(tmp_path, "--columns", "PidTagRecipientType,PidTagDisplayName")
+    assert find.out == "1; 1; 3\t\n"
     find(tmp_path, "--columns", "class,thread")
     assert find.out == "IPM.Note\t<1@x>\n"
     find(tmp_path, "--columns", "class", "--json")

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from tests.support import messages as m
-from tests.support.finding import carrying, note
+from tests.support.finding import HEADERS, carrying, note
 
 BODIES = {
     "a": "the merger is due\r\nfraud one two three four five audit",
@@ -84,6 +84,12 @@ def test_random_queries_agree_with_python(find, archive):
         ("a ^NEAR/x b", "NEAR/5"),
         ("(a AND b) ^NEAR/2 c", "each side"),
         ("from:a ^NEAR/2 c", "each side"),
+        ('"a b"^~5', "NEAR/5"),
+        ("a ^ANDNOT b", "AND, OR or NOT"),
+        ("a ^wom?n", "write *"),
+        ("^dilig!", "write *"),
+        ("^subject=a", "colon"),
+        ("^«a b»", "double quotes"),
         ("a ^date:2024", "from:"),
         ("^'a b'", "double quotes"),
         ("(" * 51 + "^" + "(" * 999, "nested"),
@@ -112,6 +118,12 @@ def test_each_line_that_matches_is_shown_once_with_its_part(find, archive):
         "d.msg:attachment:Q3 report.pdf",
     ]
     assert shown(find, archive, "--query", "NOT fraud") == ["d.msg"]
+
+
+def test_a_field_of_the_header_is_shown_decoded(find, tmp_path):
+    header = "X-Label: =?utf-8?q?gr=C3=BCn?=\r\nX-Other: grün\r\n\r\n"
+    m.write(tmp_path / "x.msg", m.message(note("S", more={HEADERS: header})))
+    assert shown(find, tmp_path, "--header", "x-label=grün") == ["x.msg:header/X-Label:grün"]
 
 
 def test_html_is_shown_only_where_the_text_lacks_the_word(find, tmp_path):

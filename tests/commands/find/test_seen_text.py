@@ -38,6 +38,9 @@ def archive(tmp_path_factory):
         "marks": m.message(note("M", "Ver\xadsiche\u200brung isn\u2019t “co\u2011op” \ufb01ne…")),
         "plain": m.message(note("P", "it's a well-known fact")),
         "quoted": m.message(note("Q", "> > the due\r\n> > diligence\r\n> list")),
+        "wrapped": m.message(
+            note("W", "来週の会\r\n> 議 ｶﾞｲﾄﾞ \uff21\uff11 山田 太郎 long-\r\nterm")
+        ),
         "link": m.message(note("L", "see the report<https://x.example/r>, page <mailto:a@b> two")),
         "listed": m.message(
             note("T", sender="lee", more={HEADERS: HEADER, 0x8000101F: [m.utf16("Amber\0")]}),
@@ -75,6 +78,9 @@ def archive(tmp_path_factory):
         ("--text|^diligence|--regex", ""),
         ("--text|the report, page two", "link"),
         ("--text|x.example/r", "link"),
+        ("--text|会議|--text|山田太郎|--text|来 週|--text|long-term", "wrapped"),
+        ("--text|ガイド a1", "wrapped"),
+        ("--text|longterm", ""),
         ("--text|fact ", "plain"),
         ("--text|fac ", ""),
         ("--to|team@lists", "listed"),
@@ -88,6 +94,8 @@ def archive(tmp_path_factory):
         ("--from|lee@example.com ", "listed"),
         ("--to|*@example.com", "listed"),
         ("--to|b*@*.com", "listed"),
+        ("--to|b?b@example.com", "listed"),
+        ("--to|*@example.co", ""),
         ("--attachment|.csv", "files"),
         ("--attachment|figures.csv ", "files"),
         ("--attachment|site plan.msg|--attachment|untitled", "files"),
@@ -114,6 +122,9 @@ def test_a_query_gives_the_right_files(find, archive, query, expected):
         ("--from|Lee, A.", "try one word"),
         ("--subject|*eve*", "stands for itself"),
         ("--text|gull OR pelican", "--query"),
+        ("--attachment|.*\\.csv$|--regex", "no regular expression"),
+        ("--header|X-*=grün", "without wildcards"),
+        ("--class|email", "IPM.Note"),
         ("--from|ann|--from|lee", "from:(A OR B)"),
     ],
 )
