@@ -47,7 +47,7 @@ def of(message: Message, resolve: Resolver | None) -> list[Field]:
     for name, field in _replacements(message, resolve, first):
         stale.add(name.lower())
         added += [field] if field else []
-    added += (field for field in _others(message, resolve) if field.key not in first)
+    added += (field for field in _others(message, resolve, first) if field.key not in first)
     kept = [
         field._replace(name=f"X-Msgfs-Original-{field.name}") if field.key in stale else field
         for field in arrived
@@ -86,11 +86,14 @@ def _replacements(
             yield "Date", fields.structured("Date", format_datetime(moment))
 
 
-def _others(message: Message, resolve: Resolver | None) -> Iterator[Field]:
+def _others(message: Message, resolve: Resolver | None, arrived: dict[str, str]) -> Iterator[Field]:
     for name, source in _IDENTIFIERS.items():
+        if name.lower() in arrived:
+            continue
         if found := _IDENTIFIER.findall(message.value(source) or ""):
             yield fields.structured(name, " ".join(f"<{each}>" for each in found if each != ","))
-    if field := _address_field("Reply-To", envelope.reply_to(message, resolve)):
+    reply_to = [] if "reply-to" in arrived else envelope.reply_to(message, resolve)
+    if field := _address_field("Reply-To", reply_to):
         yield field
     if index := message.value("PidTagConversationIndex"):
         yield fields.structured("Thread-Index", fields.in_words(b64encode(index).decode()))

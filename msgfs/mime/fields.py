@@ -71,9 +71,13 @@ class Header:
 
     def _fields(self, name: str) -> Iterator[Field]:
         for match in _field_pattern(name).finditer(self._text):
-            first, *more = (_CONTROLS.sub(" ", line.rstrip("\r")) for line in match[2].split("\n"))
-            folded = (line if line[0] in " \t" else f" {line}" for line in more if line.strip())
+            first, *more = [_without_controls(line.rstrip("\r")) for line in match[2].split("\n")]
+            folded = [line if line[0] in " \t" else f" {line}" for line in more if line.strip()]
             yield Field(match[1], [first, *folded])
+
+
+def _without_controls(line: str) -> str:
+    return line if line.isprintable() else _CONTROLS.sub(" ", line)
 
 
 @cache
@@ -111,7 +115,7 @@ def phrase(text: str) -> str:
 
 
 def quoted(text: str) -> str:
-    return '"' + re.sub(r'["\\]', r"\\\g<0>", text) + '"'
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 def in_words(token: str) -> str:
@@ -156,8 +160,10 @@ def _parameter(key: str, text: str) -> Iterator[str]:
 
 def _folded(line: str) -> str:
     """Fold a line before blanks, but not before the first word of the value."""
+    if len(line := line.rstrip(" \t")) <= _WIDTH:
+        return line
     lines = [""]
-    for number, word in enumerate(_WORDS.findall(line.rstrip(" \t"))):
+    for number, word in enumerate(_WORDS.findall(line)):
         if number > 1 and len(lines[-1]) + len(word) > _WIDTH:
             lines.append("")
         lines[-1] += word

@@ -80,8 +80,9 @@ def to_quoted_printable(text: bytes) -> bytes:
     quoted = binascii.b2a_qp(text) + (b"" if text.endswith(b"\n") or not text else b"=\n")
     lines = _without_from_lines(quoted).split(b"\n")
     # binascii overruns the limit where it encodes a blank at the end of a line.
-    short = (line if len(line) <= _LINE_SIZE else _wrapped(line) for line in lines)
-    return b"\r\n".join(short)
+    if max(map(len, lines)) > _LINE_SIZE:
+        lines = [line if len(line) <= _LINE_SIZE else _wrapped(line) for line in lines]
+    return b"\r\n".join(lines)
 
 
 def _wrapped(line: bytes) -> bytes:
