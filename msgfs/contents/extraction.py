@@ -109,9 +109,9 @@ def problems(message: Message) -> list[str]:
     lines = []
     for number, attachment in enumerate(message.attachments):
         if found := list(dict.fromkeys(extract(attachment).problems)):
-            label = f"attachment {number} ({one_line(attachment.name) or 'no name'})"
+            label = f"attachment {number} ({attachment.name or 'no name'})"
             lines += [f"{label} is not wholly extracted: {text}" for text in found[:_MOST_PROBLEMS]]
-    return lines
+    return list(map(one_line, lines))  # A problem may quote the name of a stream or a file.
 
 
 def extension(attachment: Attachment) -> str:

@@ -27,3 +27,12 @@ def test_a_damaged_object_or_a_bomb_costs_only_itself(monkeypatch):
     streams = {"_1": PACKAGE[:9] + bytes(20), "_2": d.packed(bytes(10**6)), "_3": PACKAGE}
     files, problems = extracted(d.packed(d.compound(streams)))
     assert list(files) == ["contract.pdf"] and len(problems) == 2
+
+
+def test_a_problem_that_quotes_the_name_of_a_stream_is_one_line():
+    source = message()
+    cut_short = d.compound({"a\nb": bytes(range(256)) * 40})[:-2048]
+    source.add_attachment("oledata.mso", d.packed(cut_short))
+    lines = extraction.problems(source)
+    assert any("a b" in line for line in lines)
+    assert not any("\n" in line for line in lines)
