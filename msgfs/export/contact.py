@@ -112,9 +112,7 @@ def _places(message: Message) -> Iterator[bytes]:
         for number, address in postal_addresses.ADDRESSES.items()
     ]
     yield from places
-    # The mailing address is a copy of one of those, or the only one that a program has taken apart.
-    has_parts = any(any(each.read(message)) for each in postal_addresses.ADDRESSES.values())
-    if not any(places) or (not has_parts and any(postal_addresses.MAILING.read(message))):
+    if not any(places) or not postal_addresses.is_mailing_a_copy(message):
         yield _place(message, postal_addresses.MAILING, "POSTAL")
 
 

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 import msgfs
+from msgfs.export import contact as contact_export
 from msgfs.mapi.times import parse_time
 from tests.export import reading
 from tests.support import edits as e
@@ -139,3 +140,12 @@ def test_a_contact_that_is_copied_value_by_value_stays_the_same(shared, name, or
     names = [each for each in order(real) if each.startswith("Pid")]
     copy.update({each: real[each] for each in names})
     assert [each for each in names if copy.get(each) != real[each]] == []
+
+
+def test_a_mailing_address_that_is_no_copy_is_exported_too():
+    def exported(message):
+        return b"".join(contact_export.generate(message))
+
+    assert exported(contact()).count(b"ADR;") == 1
+    apart = exported(contact(PidTagLocality="Otherville"))
+    assert b";Sampletown;" in apart and b";Otherville;" in apart

@@ -73,6 +73,17 @@ def contradictions(contact: StoredBag) -> Iterator[str]:
                 yield f"{MAILING.parts[number]} is not {chosen.parts[number]}, as {CHOICE} says"
 
 
+def is_mailing_a_copy(contact: StoredBag) -> bool:
+    """Whether one of the three addresses has every part that the mailing address has."""
+    mailing = list(map(_words, MAILING.read(contact)))
+    return any(
+        all(
+            part in ("", _words(own)) for part, own in zip(mailing, each.read(contact), strict=True)
+        )
+        for each in ADDRESSES.values()
+    )
+
+
 def _of_choice(contact: StoredBag, number: int) -> Iterator[Change]:
     """Copy the chosen address to the mailing address, unless that is the only copy of one."""
     mailing, chosen = MAILING.read(contact), ADDRESSES.get(number)
