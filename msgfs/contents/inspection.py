@@ -21,7 +21,8 @@ from msgfs.storage.blob import chunks
 
 _UNDECODED = "shows U+FFFD, which may stand for bytes that cannot be decoded"
 #: The types whose values can be read whatever their bytes are.
-_ALWAYS_READABLE = (types.STRING, types.STRING8, types.BINARY)
+_ALWAYS_READABLE = {types.STRING, types.STRING8, types.BINARY}
+_WITHOUT_STREAM = {*values.IN_ENTRY, types.OBJECT}
 
 
 def problems(message: Message) -> list[str]:
@@ -168,9 +169,8 @@ def _doubtful_tags(bag: StoredBag) -> list[int]:
     """Return the tags whose values may be unreadable. In a sound file, few types can be."""
     streams = (each for each in bag.storage.children.values() if isinstance(each, Stream))
     is_sound = bag.file.compound and not bag.file.damage
-    skipped = {*values.IN_ENTRY, types.OBJECT}
-    if is_sound and all(stream.size <= limits.VALUE_SIZE for stream in streams):
-        skipped.update(_ALWAYS_READABLE)
+    is_plain = is_sound and all(stream.size <= limits.VALUE_SIZE for stream in streams)
+    skipped = _WITHOUT_STREAM | _ALWAYS_READABLE if is_plain else _WITHOUT_STREAM
     return [tag for tag in bag.store.flags if property_type(tag) not in skipped]
 
 

@@ -44,6 +44,8 @@ def mailboxes(value: str) -> list[Mailbox]:
 
     The members of a group stand for it, and a group without any is a person without an address.
     """
+    if not value:
+        return []
     people: list[Mailbox] = []
     group, before, may_have_groups = "", None, ";" in value
     for tokens, separator in _items(value):
