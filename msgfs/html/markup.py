@@ -11,9 +11,9 @@ from html import unescape as _unescape
 _FLAGS = re.ASCII | re.IGNORECASE
 # A quote counts only after an equals sign.
 _TAG = re.compile(
-    r"""<(?:(/?[a-z][^\s/>]*|\?xml(?=\s))"""
+    r"""<(?:(/?[a-zA-Z][^\s/>]*|\?(?i:xml)(?=\s))"""
     r"""([^>=]*(?:=\s*(?:"[^"]*"|'[^']*')?[^>=]*){0,999}[^>]*)>?|!--|[!?/][^>]*>?)""",
-    _FLAGS,
+    re.ASCII,
 )
 _ATTRIBUTE = re.compile(r"""([^\s=/"']+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S*)))?""", _FLAGS)
 _LONG_NUMBER = re.compile(r"&#(?=[0-9]{8})0*([0-9]{1,8})[0-9]*")
@@ -37,12 +37,13 @@ def tags(html: str) -> Iterator[tuple[str, int, int, int]]:
     position = 0
     while tag := _TAG.search(html, position):
         start, position = tag.span()
-        name = tag[1].lower() if tag[1] else tag[0]
+        element = tag[1]
+        name = element.lower() if element else tag[0]
         if name in _UNSEEN and html[position - 2 : position] != "/>":
             # The dashes that open a comment can close it too.
-            closing = _UNSEEN[name].search(html, position if tag[1] else start)
+            closing = _UNSEEN[name].search(html, position if element else start)
             position = closing.end() if closing else len(html)
-        elif tag[1]:
+        elif element:
             yield name, start, tag.start(2), position
             continue
         yield "", start, position, position

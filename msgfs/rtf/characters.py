@@ -51,7 +51,7 @@ _ESCAPES = {**_SEPARATORS, b"\r": rb"\r\n", b"\n": rb"\r\n"}
 WORDS = b"|".join((*_SEPARATORS, b"u", *_WORDS))
 #: Any control but `\'xx`: its name, and after a word its parameter and its delimiter.
 _CONTROL = re.compile(
-    rb"\\(?!'[0-9a-fA-F]{2})([a-zA-Z]+|.|\Z)(?:(?<=[a-zA-Z])(?:-?\d+)? ?)?", re.DOTALL
+    rb"\\([a-zA-Z]++|(?!'[0-9a-fA-F]{2}).|\Z)(?:(?<=[a-zA-Z])(?: |-?\d++ ?)|)", re.DOTALL
 )
 
 #: For each of `SYMBOL_PAGES`, the symbols by their place in the private use area.
@@ -114,11 +114,9 @@ def _character(number: int) -> str:
 
 def _decode_bytes(runs: bytes, page: int, prefer_utf8: bool) -> str:
     if b"\\" in runs:
-        if b"\\\\" not in runs:  # Most controls in HTML are these, and `replace` is much quicker.
-            runs = runs.replace(b"\\par ", b"\\'0d\\'0a").replace(b"\\tab ", b"\\'09")
         parts = _CONTROL.split(runs)
         parts[1::2] = map(_ESCAPES.get, parts[1::2], repeat(b""))
-        escaped = b"".join(parts).translate(None, b"\r\n").replace(b"\\'", b"\\x")
+        escaped = b"".join(parts).replace(b"\r", b"").replace(b"\n", b"").replace(b"\\'", b"\\x")
         data = codecs.decode(escaped, "unicode-escape").encode("latin-1").replace(b"\0", b"")
     else:
         data = runs.translate(None, b"\0\r\n")

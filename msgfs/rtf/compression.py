@@ -22,9 +22,9 @@ _COMPRESSED, _UNCOMPRESSED = b"LZFu", b"MELA"
 _SLACK = 8 * limits.MIB
 _RING = 4096
 _LONGEST = 17
-#: How far back a reference goes, so as to stay clear of what the copy itself overwrites.
 #: A control byte and eight references.
 _LONGEST_RUN = 1 + 8 * 2
+#: How far back a reference goes, so as to stay clear of what the copy itself overwrites.
 _REACH = _RING - _LONGEST - 1
 # MS-OXRTFCP 2.1.2.1
 _DICTIONARY = (
@@ -136,7 +136,7 @@ def _expand(stored: bytes, wanted: int) -> bytes:
     out = bytearray(_RING) + _DICTIONARY
     first = len(out)
     position, end, enough, whole_turn = _HEADER.size, len(stored), first + wanted, -_RING
-    layouts, last_whole_run, too_near = _layouts(), end - _LONGEST_RUN, -_LONGEST
+    layouts, last_whole_run = _layouts(), end - _LONGEST_RUN
     while position < end and len(out) < enough:
         layout = layouts[stored[position]]
         if position > last_whole_run and position + layout.size > end:
@@ -149,12 +149,13 @@ def _expand(stored: bytes, wanted: int) -> bytes:
                 continue
             # The position in the ring, as an index from the end of the output: -4096 to -1.
             start = ((token >> 4) - len(out)) | whole_turn
-            if whole_turn < start < too_near:
-                out += out[start : start + (token & 15) + 2]
+            stop = start + ((token & 15) + 2)
+            if stop < 0 and start > whole_turn:
+                out += out[start:stop]
             elif start == whole_turn:
                 return bytes(out[first:])
             else:  # It may reach into the bytes that it adds, and so repeat them.
-                length = (token & 15) + 2
+                length = stop - start
                 out += (out[start:] * length)[:length]
         position += layout.size
     return bytes(out[first:])

@@ -28,7 +28,7 @@ _TOKEN = re.compile(
       | \\uc(?![a-zA-Z]) (-?\d{1,9}|) \d*\ ?
       | \\(?!(?:%(words)b)(?![a-zA-Z])) [a-zA-Z]+(?:-?\d+)?\ ?
       | \\\* ){0,999}
-    (?: \{ [\r\n]* (?: \\\*\s*\\htmltag\d*\ ? (?: (?P<tag>[^{}]*+) \} | (?P<markup>) )
+    (?: \{ [\r\n]* (?: \\\*\s*\\htmltag\d*\ ? (?: (?P<tag>%(no_brace)b*+) \} | (?P<markup>) )
                      | \\(?: \*\s*\\(?!(?:%(entered)b)(?![a-zA-Z])) | (?:%(skipped)b)(?![a-zA-Z]) )
                        (?P<skipped>)
                      | \\(?:pntext|listtext)(?![a-zA-Z]) \ ? (?P<mark>)
@@ -39,6 +39,7 @@ _TOKEN = re.compile(
     """
     % {
         b"words": characters.WORDS,
+        b"no_brace": rb"[\0-z|~-\xff]",  # It is matched twice as fast as [^{}].
         b"entered": syntax.ENTERED,
         b"skipped": syntax.SKIPPED,
         b"run": syntax.run_pattern(characters.WORDS),

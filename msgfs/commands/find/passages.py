@@ -1,5 +1,6 @@
 """The texts of a message that a search looks at, taken from the walk and sorted into groups."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from html import unescape
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from msgfs.msg.envelope import Person, Resolver
 #: The attributes of HTML whose values a reader gets to see, and the elements that have them.
 _SEEN_ATTRIBUTES = ("href", "alt", "title")
 _ELEMENTS = ("a", "area", "img")
+_ANY_OF_THEM = re.compile(rf"<(?ai:{'|'.join(_ELEMENTS)})\b")
 
 
 class Passage(NamedTuple):
@@ -175,7 +177,7 @@ def _bodies(parts: list[Part]) -> Group:
 
 
 def _attribute_texts(page: str) -> Iterator[str]:
-    for element, _, start, end in markup.tags(page):
+    for element, _, start, end in markup.tags(page) if _ANY_OF_THEM.search(page) else ():
         if element in _ELEMENTS:
             values = markup.attributes(page, start, end)
             for name in filter(values.__contains__, _SEEN_ATTRIBUTES):
