@@ -48,7 +48,7 @@ def test_a_byte_order_mark_comes_first(codec):
         (b"<\0p\0\0", 1200, "<p"),
         (b"\x81\xe9", 1252, "\x81é"),
         ("éé".encode() + b"\xff", 65001, "éé\ufffd"),
-        (b"+2D0-", 65000, "\ufffd"),
+        (b"+AOk-+2D0-", 65000, "é\ufffd"),
     ],
 )
 def test_stray_bytes_do_not_spoil_the_rest(stored, codepage, html):
