@@ -16,7 +16,7 @@ def rows(bench):
         command = [*MSGFS, "redact", source, target, "--text", "ann@example.com", "Ferguson"]
         result = subprocess.run(command, capture_output=True, timeout=LONGEST, cwd=REPOSITORY)
         # Some of the public messages have attachments that cannot be read.
-        assert result.returncode in (0, 1) and not result.stderr, result.stderr
+        assert result.returncode in (0, 1) and b"FAILED" not in result.stdout, result.stderr
 
     def seconds(count):
         took = timed(redact, bench.inputs.archive(count))

@@ -5,6 +5,7 @@ import gzip
 import io
 import zipfile
 
+from msgfs.commands.redact.report import ALWAYS_FAULTS
 from msgfs.errors import MsgfsError
 from msgfs.rtf import compression, writer
 from msgfs.structures import entry_ids
@@ -69,7 +70,7 @@ def check(data):
     except MsgfsError:
         assert place is _PLACES[-1], "only a damaged file may be refused"
         return
-    if not any(finding.is_fault(strict=False) for finding in result.findings):
+    if not any(finding.kind in ALWAYS_FAULTS for finding in result.findings):
         for text in _TEXTS:
             for codec in ("utf-8", "utf-16-le"):
                 assert text.encode(codec).lower() not in written.lower()

@@ -7,17 +7,22 @@ from html.parser import HTMLParser
 import compressed_rtf
 import olefile
 
-from msgfs.commands.redact import job, terms
+from msgfs.commands.redact import job, people, terms
+from msgfs.msg import library
 from tests.support import messages
 
 _CODECS = ("utf-8", "cp1252", "cp1251", "cp932", "cp950")
 _RTF_STREAM = messages.stream(messages.RTF)
 
 
-def redact(source, *texts, new=None, **options):
+def redact(source, *texts, new=None, words=False, person=None, **options):
     """Give the result for a storage or the bytes of a file, and the bytes that it would write."""
     data = source if isinstance(source, bytes) else messages.to_bytes(source)
-    result = job.redacted(data, job.RedactRequest(terms.checked(texts, new), **options))
+    wanted = [terms.for_text(text, whole_words=words) for text in texts]
+    if person:
+        known = set(people.mentions(library.from_bytes(data)))
+        wanted.append(terms.for_person(people.identify(person, known)))
+    result = job.redacted(data, job.RedactRequest(terms.checked(wanted, new), **options))
     return result, b"".join(result.message.file.generate())
 
 

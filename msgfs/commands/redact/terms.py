@@ -1,79 +1,161 @@
-"""The texts to redact and their replacement, checked, with the other spellings of each text."""
+"""What to redact: each text, expression, pattern or person with its forms and its replacement."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from msgfs.commands.find.patterns import regex
+from msgfs.commands.redact import patterns, person_names, spellings
+from msgfs.commands.redact.people import Identity
+from msgfs.commands.redact.spellings import ADDRESS, unaccented
 from msgfs.errors import InvalidValueError
-from msgfs.mapi import codepages
-
-#: Characters that show as nothing, and so may stand unseen within a word.
-INVISIBLE = "\xad\u034f\u061c\u180e\ufeff" + "".join(
-    chr(code)
-    for first, last in ((0x200B, 0x200F), (0x202A, 0x202E), (0x2060, 0x206F), (0xFE00, 0xFE0F))
-    for code in range(first, last + 1)
-)
-#: What stands in place of a typed apostrophe, quotation mark or hyphen, and the Turkish forms of i.
-LOOKALIKES = {
-    other: plain
-    for plain, others in (("'", "’‘ʼ´′"), ('"', "“”„"), ("-", "‐‑‒–—−"), ("i", "ıİ"))
-    for other in others
-}
-#: Fewer letters than this turn up by chance in base64 and in compressed data.
-TELLING_LENGTH = 5
+from msgfs.folding import INVISIBLE
 
 #: The first of these that holds none of the texts is the default replacement.
 _REPLACEMENTS = ("REDACTED", "XXXXX", "_____", "00000")
-_WINDOWS_PAGES = (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 1258, 874, 932, 936, 949, 950)
-_PAGES = (
-    *_WINDOWS_PAGES,
-    *(28592, 28593, 28594, 28595, 28596, 28597, 28603, 28605, 20866, 21866),
-    *(54936, 51932, 50220, 50225),
-    *(850, 437, 737, 775, 852, 855, 857, 862, 866, 10000, 10006, 10007, 10029, 10081),
-)
-_IDEOGRAPH = "[\u3041-\u3096\u30a1-\u30fc\u3400-\u9fff]"
-_SPACED_IDEOGRAPHS = re.compile(f"(?<={_IDEOGRAPH}) (?={_IDEOGRAPH})")
-#: Where a line may end within a word: after a hyphen, and anywhere in Chinese and Japanese.
-_BREAK = re.compile(rf"(?<=\w-)(?=\w)|(?<={_IDEOGRAPH}|[\u3099\u309a])(?={_IDEOGRAPH})")
-_ADDRESS = re.compile(r"[^@\s]+@[^@\s]+")
-_SURE_BYTES = 4
+#: From so many letters or digits on, a text is known by them alone.
+_TELLING_LETTERS, _TELLING_DIGITS = 6, 7
+_TELEPHONE = re.compile(r"(?:(\+|00)\d{1,3}\b|\(?0)([\d ()./-]{9,})|\+\d+(\d{10})")
+#: A replaced address has the replacement on both sides of its @, and this ending.
+_REPLACED_DOMAIN = re.compile(r"(?i)@([0-9a-z-]+)\.invalid\b")
+_IP_ADDRESS = re.compile(r"\d+(?:\.\d+){3}")
+
+
+class Term(NamedTuple):
+    """One thing that the user wants gone."""
+
+    #: What the user gave.
+    text: str
+    #: Its replacement. None stands for that of the whole run, until `checked` fills it in.
+    new: str | None = None
+    #: The text, and what programs make of it.
+    spellings: tuple[str, ...] = ()
+    #: Unaccented texts that also count with other signs between their letters and digits.
+    loose: tuple[str, ...] = ()
+    whole_words: bool = False
+    #: "text", "person", "regex" or "pattern".
+    kind: str = "text"
+    #: The words of a person's name, which are replaced also where they stand alone,
+    name_words: tuple[str, ...] = ()
+    #: but not within these names and addresses of other people.
+    namesakes: tuple[str, ...] = ()
+    #: What is a possible trace as a whole word, unless it is plainly used as an ordinary one.
+    hints: tuple[str, ...] = ()
+    #: What is one however it is used, and even within a word unless it is short.
+    firm_hints: tuple[str, ...] = ()
+
+    def finder(self) -> Callable[[str], patterns.Ranges] | None:
+        """Return the function that finds a regular expression or a pattern in a text."""
+        if self.kind not in ("regex", "pattern"):
+            return None
+        is_regex = self.kind == "regex"
+        spans = regex(self.text, keep_case=False).spans if is_regex else patterns.FINDERS[self.text]
+        return lambda text: (
+            (start, end)
+            for start, end in spans(text)
+            if start < end and not _is_replaced_address(text, start, end)
+            if not self.whole_words or spellings.is_whole(text, start, end)
+        )
 
 
 class Terms(NamedTuple):
-    """What to look for, and what to put in its place."""
+    """All that one run looks for. Reports refer to a term by its index in `each`."""
 
-    #: The texts as given, and as programs shorten or garble them.
-    spellings: tuple[str, ...]
-    new: str
+    each: tuple[Term, ...]
     #: The Python codecs in which a text has bytes of its own, for data that names no code page.
     codecs: tuple[str, ...]
     #: Those of them in which it has so many bytes that a match is no chance, and may be replaced.
     sure_codecs: tuple[str, ...]
 
 
-def checked(texts: Sequence[str], new: str | None = None) -> Terms:
-    """Raise `InvalidValueError` for a text that is too short, or a replacement that holds one."""
-    texts = [_checked_text(text) for text in texts]
-    if not texts:
-        raise InvalidValueError("name the text to redact with --text or --text-from")
+def for_text(text: str, new: str | None = None, *, whole_words: bool = False) -> Term:
+    """Raise `InvalidValueError` for a text that is too short."""
+    text = _checked_text(text)
+    if ADDRESS.fullmatch(text):
+        hints = [person_names.account_of(text)]
+    else:
+        hints = person_names.words_of_text(text)
+    forms = _distinct(spellings.of(text))
+    return Term(text, new, forms, _loose(text), whole_words, hints=_distinct(hints))
+
+
+def for_regex(text: str, new: str | None = None, *, whole_words: bool = False) -> Term:
+    """Raise `InvalidValueError` for what is no regular expression, or matches an empty text."""
+    if regex(text, keep_case=False).is_in(""):
+        raise InvalidValueError(f"{text!r} matches even where nothing stands; use + in place of *")
+    return Term(text, new, whole_words=whole_words, kind="regex")
+
+
+def for_pattern(name: str) -> Term:
+    if name not in patterns.FINDERS:
+        raise InvalidValueError(f"{name!r} is no pattern; there are {', '.join(patterns.FINDERS)}")
+    return Term(name, kind="pattern")
+
+
+def for_person(person: Identity) -> Term:
+    given = _checked_text(person.given)
+    accounts = _distinct(map(person_names.account_of, person.addresses))
+    dotted = [each for each in accounts if re.fullmatch(r"[^\W\d_]{2,}[._][^\W\d_]{2,}", each)]
+    written = person.names or [re.sub("[._]", " ", each) for each in dotted]
+    names = [name for name in map(person_names.parse, written) if name.words]
+    aliases = [name for name in map(person_names.parse, person.aliases) if len(name.words) == 2]
+    # A linked name of one word may be an ordinary one, such as `Mum`, so it counts as a word.
+    whole = [each for each in (*written, *person.aliases) if " " in each or each == given]
+    forms = [*whole, *(form for name in names + aliases if name.given for form in name.forms())]
+    lone = [word for name in names for word in (*name.words, *name.accounts())]
+    lone += (each for each in person.aliases if " " not in each)
+    in_brackets = [each for name in written for each in re.findall(r"\(([^\0-\xff]{2,})\)", name)]
+    texts = _distinct((*forms, *in_brackets, *person.addresses))
+    words = _distinct(
+        spelled
+        for word in (*lone, *accounts)
+        for spelled in person_names.with_umlauts_spelled_out(word)
+        if len(word) > 1
+    )
+    surnames = [name.words[-1] for name in names]
+    # A shared address stays, but a person must judge it, unless it plainly belongs to a task.
+    shared = filter(person_names.account_of, person.shared_addresses)
+    firm = [each for each in accounts if unaccented(each) not in map(unaccented, lone)]
+    return Term(
+        given,
+        spellings=_distinct(spelling for text in texts for spelling in spellings.of(text)),
+        loose=_distinct(each for text in texts for each in _loose(text)),
+        whole_words=True,
+        kind="person",
+        name_words=words,
+        namesakes=person.namesakes,
+        hints=_distinct((*words, *(word for name in aliases for word in name.words))),
+        firm_hints=_distinct((*surnames, *firm, *person.addresses, *shared)),
+    )
+
+
+def checked(terms: Sequence[Term], new: str | None = None) -> Terms:
+    """Give each term its replacement. Raises `InvalidValueError` for one that holds a text."""
+    if not terms:
+        raise InvalidValueError(
+            "say what to redact with --person, --text, --text-from or --pattern"
+        )
+    for each in {new, *(term.new for term in terms)}:
+        if each is not None:
+            _check_replacement(each, terms)
     if new is None:
-        new = next((each for each in _REPLACEMENTS if not _held(texts, each * 2)), "")
-    elif any(unicodedata.category(each) in ("Cc", "Cs", "Zl", "Zp") for each in new):
-        raise InvalidValueError("the replacement must be one line of UTF-8, without controls")
-    elif held := _held(texts, new):
-        raise InvalidValueError(f"the replacement {new!r} holds the text {held!r}; give another")
-    spellings = dict.fromkeys(spelling for text in texts for spelling in _spellings(text))
-    return Terms(tuple(spellings), new, _codecs(texts, 1), _codecs(texts, _SURE_BYTES))
+        within_words = [term._replace(whole_words=False) for term in terms]
+        new = next((each for each in _REPLACEMENTS if not _held(within_words, each * 2)), "")
+    texts = [text for term in terms for text in _plain_texts(term)]
+    return Terms(
+        tuple(term._replace(new=new) if term.new is None else term for term in terms),
+        spellings.codecs_for(texts, 1),
+        spellings.codecs_for(texts, spellings.SURE_BYTES),
+    )
 
 
-def pattern_for(text: str, of_piece: Callable[[str], str] = re.escape) -> str:
-    """A regular expression for a text however it is spaced, wrapped or quoted.
-
-    A blank also matches the plus sign of a web form. `of_piece` gives the pattern for the rest.
-    """
-    words = (r"(?:\s[\s>]*+)?".join(map(of_piece, _BREAK.split(word))) for word in text.split())
-    return r"[\s+][\s>]*+".join(words)
+def _is_replaced_address(text: str, start: int, end: int) -> bool:
+    if text.count("@", start, end) != 1:
+        return False
+    at = text.index("@", start)
+    domain = _REPLACED_DOMAIN.match(text, at)
+    return domain is not None and text.endswith(domain[1], 0, at)
 
 
 def _checked_text(text: str) -> str:
@@ -88,47 +170,44 @@ def _checked_text(text: str) -> str:
     return text
 
 
-def _held(texts: Sequence[str], new: str) -> str | None:
-    def comparable(text: str) -> str:
-        return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-
-    return next((text for text in texts if comparable(text) in comparable(new)), None)
-
-
-def _spellings(text: str) -> Iterator[str]:
-    yield text
-    yield _SPACED_IDEOGRAPHS.sub("", text)
-    yield re.sub("['\"]", r"\g<0>\g<0>", text)  # As CSV and SQL escape them.
-    # The short name that Windows gives a file or a user's folder, as in QUILLF~1.
-    if (start := re.match("[0-9A-Za-z]{6}", re.sub("[ .]", "", text))) and start[0] != text:
-        yield f"{start[0]}~"
-    if _ADDRESS.fullmatch(text):
-        yield text.replace("@", "=")  # In the return path of a mailing list.
-        yield re.sub("[@.]", "_", text)  # In a link to SharePoint or OneDrive,
-        yield text.replace("@", "_")  # and in the name of a guest there.
-        yield re.sub("[-+_@]", lambda sign: f"-{ord(sign[0]):X}", text)  # In a link of Proofpoint.
-    if text.isascii():
-        return
-    # UTF-8 that was taken for Western text, as is usual in the transport headers.
-    for form in (text, text.lower(), text.upper(), text.title()):
-        yield form.encode().decode("latin-1")
-        yield codepages.decode(form.encode(), codepages.DEFAULT)
-    # The same for text in another code page.
-    for page in () if codepages.encode(text, codepages.DEFAULT) else _WINDOWS_PAGES:
-        if len(data := codepages.encode(text, page) or b"") >= _SURE_BYTES:
-            yield codepages.decode(data, codepages.DEFAULT)
-    # What an 8-bit string keeps of it, if that is enough to know it by.
-    for codec in ("ascii", "cp1252"):
-        lossy = text.encode(codec, "replace").decode(codec)
-        if len(lossy) >= TELLING_LENGTH and 2 * lossy.count("?") < len(lossy):
-            yield lossy
+def _loose(text: str) -> tuple[str, ...]:
+    """Return the text if it is telling; of a telephone number, also what follows its prefix."""
+    letters = re.sub(r"[\W_]", "", unaccented(text))
+    least = _TELLING_DIGITS if letters.isdigit() else _TELLING_LETTERS
+    if len(letters) < least or _IP_ADDRESS.fullmatch(text):
+        return ()
+    number = _TELEPHONE.fullmatch(text)
+    national = (number[2] or number[3]).lstrip(" (0)./-") if number else ""
+    is_telling = len(re.sub(r"\D", "", national)) > 8
+    return (unaccented(text), national) if is_telling else (unaccented(text),)
 
 
-def _codecs(texts: Sequence[str], least_bytes: int) -> tuple[str, ...]:
-    by_bytes: dict[bytes, str] = {}
-    for text in (text for text in texts if not text.isascii()):
-        for page in _PAGES:
-            data = codepages.encode(text, page) or b""
-            if len(data) >= least_bytes:
-                by_bytes.setdefault(data, codepages.codec(page) or "cp1252")
-    return tuple(dict.fromkeys(by_bytes.values()))
+def _check_replacement(new: str, terms: Sequence[Term]) -> None:
+    if any(unicodedata.category(each) in ("Cc", "Cs", "Zl", "Zp") for each in new):
+        raise InvalidValueError("the replacement must be one line of UTF-8, without controls")
+    if held := _held(terms, new):
+        raise InvalidValueError(f"the replacement {new!r} holds the text {held!r}; give another")
+
+
+def _held(terms: Sequence[Term], new: str) -> str | None:
+    """Return a text that is in the replacement, and would so be replaced without end."""
+    plain = " ".join(unaccented(new).split())
+    for term in terms:
+        if (finder := term.finder()) and any(finder(new)):
+            return term.text
+        for text in _plain_texts(term):
+            wanted = unaccented(text)
+            for found in (
+                re.finditer(re.escape(wanted), plain) if wanted and wanted in plain else ()
+            ):
+                if not term.whole_words or spellings.is_whole(plain, *found.span()):
+                    return text
+    return None
+
+
+def _plain_texts(term: Term) -> tuple[str, ...]:
+    return (term.text, *term.name_words) if term.kind in ("text", "person") else ()
+
+
+def _distinct(texts: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, texts)))

@@ -5,24 +5,11 @@ import os
 
 import pytest
 
-from msgfs.cli.main import main
 from tests.support import messages as m
 from tests.support.traces import places_with, streams
 
 LEFTOVER = ".msgfs-0123456789abcdef.tmp"
 PNG = b"\x89PNG\r\n\x1a\n" + bytes(20)
-
-
-@pytest.fixture
-def call(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*words):
-        status = main(["redact", *words])
-        captured = capsys.readouterr()
-        return status, captured.out + captured.err
-
-    return run
 
 
 def letter(path, subject="To Quill", *attachments):
@@ -41,7 +28,11 @@ def test_the_source_is_untouched(call):
     source = letter("a.msg")
     before = source.read_bytes()
     status, said = call("a.msg", "b.msg", "--text", "quill", "to", "--with", "X")
-    assert (status, said) == (0, "a.msg: replaced in 1 place\n1 file: 1 changed, 1 clean\n")
+    assert status == 0
+    assert said.splitlines() == [
+        *("a.msg: replaced in 1 place", "1 file: 1 changed, 1 clean"),
+        *("msgfs: 'quill': 1 match in 1 file", "msgfs: 'to': 1 match in 1 file"),
+    ]
     assert (subject("b.msg"), source.read_bytes()) == ("X X", before)
 
 
@@ -78,7 +69,11 @@ def test_a_trace_is_named_and_gives_status_1(call):
             "failure": None,
             "skipped": None,
             "clean": False,
+            "quarantined": False,
+            "stripped": [],
+            "matches": [],
             "traces": [],
+            "possible_traces": [],
             "unread": [],
             "pictures": [
                 {"place": "attachment 0 (p.png)", "reason": "it is a picture or a recording"}

@@ -93,7 +93,7 @@ def test_base64_keeps_its_length_and_the_other_bytes(name, around, codec, junk):
 @given(st.binary(max_size=60), st.binary(max_size=60), NAMES, NEW)
 def test_overwriting_moves_nothing(before, after, name, new):
     old = b"\1" + before + name.encode("utf-16-le") + after
-    result = binary.overwritten(old, terms.checked([name], new))
+    result = binary.overwritten(old, Matcher(terms.checked([terms.for_text(name)], new)))
     assert len(result) == len(old)
     assert name.encode("utf-16-le") not in result
 
@@ -102,6 +102,6 @@ def test_overwriting_moves_nothing(before, after, name, new):
 def test_the_matcher_finds_whatever_the_search_would_report(text, data):
     start = data.draw(st.integers(0, len(text) - 2))
     wanted = "x" + text[start : data.draw(st.integers(start + 1, len(text)))].upper() + "y"
-    chosen, haystack = terms.checked([wanted], "0"), f"x{text}y"
+    chosen, haystack = terms.checked([terms.for_text(wanted)], "0"), f"x{text}y"
     if Needles(chosen).are_in(haystack):
         assert Matcher(chosen).spans(haystack)

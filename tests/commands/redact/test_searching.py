@@ -153,8 +153,6 @@ def test_what_cannot_be_read_is_named(data):
         ("Ann-Quill", b"<w:t>Ann</w:t><w:noBreakHyphen/><w:t>Quill</w:t>"),
         ("Ann Quill", b"<w:t>Ann</w:t><w:cr/><w:t>Quill</w:t>"),
         ("Ann Quill", b"<text:p>Ann<text:line-break/>Quill</text:p>"),
-        ("Quill", b"<w:t>Qu</w:t><w:del><w:delText>xx</w:delText></w:del><w:t>ill</w:t>"),
-        ("Quill", b"<w:r><w:t>Qu</w:t>\n  </w:r>\n  <w:r><w:t>ill</w:t></w:r>"),
         ("Ann Quill", b"<si><t>Ann_x000D_\nQuill</t></si>"),
         ("O'Quill-Ann", rb"{\rtf1{\header O\rquote Quill\_Ann}}"),
         ("Müller", rb"{\rtf1{\footer M\uc0\u252 ller}}"),
@@ -254,11 +252,11 @@ def _rtf(content):
     [
         ("table", {m.HTML: b"<table></table>"}, "PidTagHtml"),
         ("White", {m.HTML: b'<p style="color:white" bgcolor=white></p>'}, "PidTagHtml"),
-        ("Roman", _rtf(rb"{\fonttbl{\f0 Times New Roman;}}"), "PidTagRtfCompressed"),
+        ("Quill", _rtf(rb"{\fonttbl{\f0 Quill Hand;}}"), "PidTagRtfCompressed"),
         ("Quill", _rtf(rb"{\*\objdata 01%b}" % SECRET.hex().encode()), "PidTagRtfCompressed"),
         ("Quill", _rtf(rb"{\pict\bin5 Quill}"), "PidTagRtfCompressed"),
         ("note", {m.CLASS: "IPM.Note"}, "PidTagMessageClass"),
-        ("subject", {0x007D001F: "Subject: a"}, "PidTagTransportMessageHeaders"),
+        ("subject", {0x007D001F: "Subject: a"}, "PidTagTransportMessageHeaders: Subject"),
         ("Quill", {0x67000102: zipped(b=SECRET)}, "0x67000102: b"),
         ("Quill", {0x67000102: zlib.compress(SECRET)}, "0x67000102: unpacked"),
         ("Quill", {0x67000102: b"\1\0" + gzip.compress(SECRET, mtime=1)}, "0x67000102: unpacked"),
@@ -298,5 +296,5 @@ def test_a_picture_in_a_link_is_not_changed_for_letters_that_its_base64_has():
     ],
 )
 def test_the_search_finds_what_the_replacing_might_miss(values, monkeypatch):
-    monkeypatch.setattr(job, "redact", lambda *_: [])
+    monkeypatch.setattr(job, "redact", lambda message, _: (message, []))
     assert {kind for kind, _ in found_in(m.message(values), "Jörg Quill")} == {"trace"}

@@ -27,14 +27,14 @@ def redacted(data: bytes, propose: Proposer, matcher: Matcher, *likely_codecs: s
 
 
 def in_codec(data: bytes, propose: Proposer, matcher: Matcher, codec: str) -> bytes:
-    """A letter of the replacement that the codec lacks becomes a question mark."""
+    """A letter of the replacement that the codec lacks becomes an X."""
     is_wide = codec.startswith(("utf-16", "utf-32"))
     errors = "surrogatepass" if is_wide else "surrogateescape"
     whole = len(data) - len(data) % 2 if is_wide else len(data)
 
     def encodable(letter: str) -> str:
         is_kept_byte = not is_wide and "\udc80" <= letter <= "\udcff"
-        return letter if is_wide or is_kept_byte or letter.encode(codec, "ignore") else "?"
+        return letter if is_wide or is_kept_byte or letter.encode(codec, "ignore") else "X"
 
     def narrowed(text: str) -> Proposals:
         for edits in propose(text, matcher):

@@ -18,7 +18,7 @@ _OWN_NAME = re.compile(r"^x-[!-9;-~]*+(?=:)", re.IGNORECASE | re.MULTILINE)
 
 def propose(block: str, matcher: Matcher) -> Proposals:
     in_names = {at for name in _OWN_NAME.finditer(block) for at in range(*name.span())}
-    for edits in text.propose(text.masked(block, _SYNTAX), matcher):
+    for edits in text.propose(text.masked(block, _SYNTAX), matcher.for_addresses()):
         yield [
             edit._replace(new=re.sub("[^!-9;-~]", "-", edit.new))
             if edit.start in in_names

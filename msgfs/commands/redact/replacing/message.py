@@ -14,9 +14,8 @@ from msgfs.commands.redact.places import Path
 from msgfs.commands.redact.replacing import names, remnants, text
 from msgfs.commands.redact.replacing.edits import rewritten
 from msgfs.commands.redact.replacing.files import Files
-from msgfs.commands.redact.replacing.matching import matcher_for
+from msgfs.commands.redact.replacing.matching import Matcher
 from msgfs.commands.redact.replacing.values import Values
-from msgfs.commands.redact.terms import Terms
 from msgfs.errors import FormatError
 from msgfs.mapi import types
 from msgfs.mapi.tags import item_type
@@ -28,23 +27,37 @@ from msgfs.msg.name_table import NAME_STORAGE
 from msgfs.msg.rules.smime import is_smime
 from msgfs.msg.store import stream_name
 from msgfs.msg.values import LENGTH_SIZES, TERMINATORS
+from msgfs.storage.spool import spooled
 
 
-def redact(message: Message, terms: Terms, depth: int = 0) -> list[str]:
-    """Give the places that were changed. The message is then fit only for being written."""
-    return _Redaction(message, terms, depth).run()
+def redact(message: Message, matcher: Matcher, depth: int = 0) -> tuple[Message, list[str]]:
+    """Return the result, which is fit only for being written, and the places that were changed."""
+    news = "".join(term.new or "" for term in matcher.terms.each)
+    if not news.isascii() and not message.is_unicode and not message.can_encode(news):
+        wide = _copy_of(message)
+        wide.convert_to_unicode()
+        wide = _copy_of(wide)
+        changed = _Redaction(wide, matcher, depth).run()
+        return wide if changed else message, changed
+    return message, _Redaction(message, matcher, depth).run()
+
+
+def _copy_of(message: Message) -> Message:
+    return library.from_bytes(spooled(message.file.generate()), message.file.codepage, unlock=True)
 
 
 class _Redaction:
     """The work on one file."""
 
-    def __init__(self, top: Message, terms: Terms, depth: int) -> None:
+    def __init__(self, top: Message, matcher: Matcher, depth: int) -> None:
         self._top = top
-        self._matcher = matcher_for(terms)
-        self._files = Files(self._matcher, partial(_attached_message, terms))
+        self._matcher = matcher
+        self._files = Files(self._matcher, partial(_attached_message, matcher))
         self._depth = depth
         self._places = places.Places(top)
         self._changed: list[str] = []
+        #: How many of the matcher's matches have their place.
+        self._placed = len(matcher.matches)
 
     def run(self) -> list[str]:
         pending: list[tuple[Path, Message]] = [((), self._top)]
@@ -64,6 +77,7 @@ class _Redaction:
                 self._redact_bag(attachment, its_path, values)
         if names.rename(self._top.file, self._matcher):
             self._note((NAME_STORAGE,))
+        self._forget_matches()
         return list(dict.fromkeys(self._changed))
 
     def _redact_bag(self, bag: StoredBag, path: Path, values: Values) -> None:
@@ -81,9 +95,10 @@ class _Redaction:
                 if old and (new := values.redacted(name, item_type(tag), old)) != old:
                     _store(bag, child, new or TERMINATORS.get(item_type(tag), b""), tag, index)
                     changed.append(name)
-        changed += remnants.clear(bag, changed, self._matcher.terms) if changed else ()
-        prefix = f"{self._places.name(path)}: " if path and changed else ""
-        self._changed += (prefix + name for name in changed)
+                    self._note(path, name)
+                self._forget_matches()
+        for name in remnants.clear(bag, changed, self._matcher.terms) if changed else ():
+            self._note(path, name)
 
     def _redact_data(self, attachment: Attachment, path: Path, values: Values) -> None:
         stream = attachment.store.stream(DATA)
@@ -93,6 +108,7 @@ class _Redaction:
                 _store(attachment, stream, new, DATA, None)
                 attachment.add_to_size(len(new) - len(old))
                 self._note(path)
+            self._forget_matches()
 
     def _redact_foreign(
         self, parent: Storage, child: Stream | Storage, path: Path, values: Values
@@ -112,8 +128,17 @@ class _Redaction:
             self._note(path)
             parent.rename(parent.get(child.name) or child, _free_name(parent, name))
 
-    def _note(self, path: Path) -> None:
-        self._changed.append(self._places.name(path))
+    def _note(self, path: Path, name: str = "") -> None:
+        """Record a change, and make it the place of the matches since the last one."""
+        place = ": ".join(filter(None, (self._places.name(path) if path else "", name)))
+        self._changed.append(place)
+        matches = self._matcher.matches
+        matches[self._placed :] = [each._replace(place=place) for each in matches[self._placed :]]
+        self._placed = len(matches)
+
+    def _forget_matches(self) -> None:
+        """Drop the matches that have led to no change."""
+        del self._matcher.matches[self._placed :]
 
 
 def _store(bag: StoredBag, stream: Stream, new: bytes, tag: int, index: int | None) -> None:
@@ -146,12 +171,13 @@ def _free_name(parent: Storage, wanted: str) -> str:
     return name
 
 
-def _attached_message(terms: Terms, data: bytes, depth: int) -> bytes:
+def _attached_message(matcher: Matcher, data: bytes, depth: int) -> bytes:
     """A compound file that is attached as a file. It is changed only if it is a sound message."""
     try:
         message = library.from_bytes(data, unlock=True)
-        if not message.file.damage and redact(message, terms, depth):
-            return b"".join(message.file.generate())
+        if not message.file.damage:
+            message, changed = redact(message, matcher, depth)
+            return b"".join(message.file.generate()) if changed else data
     except FormatError:
         pass
     return data

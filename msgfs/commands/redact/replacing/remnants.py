@@ -5,7 +5,8 @@ import re
 import zlib
 from collections.abc import Collection
 
-from msgfs.commands.redact.replacing.matching import matcher_for
+from msgfs.commands.redact.replacing.matching import Matcher
+from msgfs.commands.redact.spellings import is_whole
 from msgfs.commands.redact.terms import Terms
 from msgfs.msg.attachment import Attachment
 from msgfs.msg.bag import StoredBag
@@ -29,7 +30,7 @@ def clear(bag: StoredBag, changed: Collection[str], terms: Terms) -> list[str]:
     cleared = []
     if not _BODIES.isdisjoint(changed):
         cleared += _dropped(bag, *_OF_THE_BODY)
-        cleared += _set(bag, _PREVIEW, _without_cut_text(bag.value(_PREVIEW) or "", terms))
+        cleared += _set(bag, _PREVIEW, without_cut_text(bag.value(_PREVIEW) or "", terms))
     if _SUBJECT in changed:
         cleared += _without_split_text(bag, terms)
     if isinstance(bag, Attachment) and not _FILE_NAMES.isdisjoint(changed):
@@ -66,21 +67,23 @@ def _set(bag: StoredBag, name: str, value: str | int) -> list[str]:
 def _without_split_text(bag: StoredBag, terms: Terms) -> list[str]:
     """A text such as `Re: merger` is in neither part of the subject, but in both together."""
     prefix, rest = bag.value(_PREFIX) or "", bag.value(_NORMALIZED) or ""
-    if not any(start < len(prefix) < end for start, end in matcher_for(terms).spans(prefix + rest)):
+    if not any(each.start < len(prefix) < each.end for each in Matcher(terms).spans(prefix + rest)):
         return []
     copies = [name for name in (_NORMALIZED, "PidTagConversationTopic") if bag.value(name) == rest]
     cleared = [each for name in copies for each in _set(bag, name, bag.value(_SUBJECT) or "")]
     return cleared + _set(bag, _PREFIX, "")
 
 
-def _without_cut_text(preview: str, terms: Terms) -> str:
-    """A preview is the start of the body, and may end in the middle of a text."""
+def without_cut_text(preview: str, terms: Terms) -> str:
+    """Redact the end of a preview or a name, which may stop in the middle of a text."""
     end = len(preview.rstrip(". …\r\n"))
-    for start in range(max(end - max(map(len, terms.spellings)), 0), end - _SHORTEST_REMNANT + 1):
-        if any(
-            each.casefold().startswith(preview[start:end].casefold()) for each in terms.spellings
-        ):
-            return preview[:start] + terms.new + preview[end:]
+    texts = [(text, term) for term in terms.each for text in (*term.spellings, *term.name_words)]
+    longest = max((len(text) for text, _ in texts), default=0)
+    for start in range(max(end - longest, 0), end - _SHORTEST_REMNANT + 1):
+        for text, term in texts:
+            is_start = not term.whole_words or is_whole(preview, start, end)
+            if is_start and text.casefold().startswith(preview[start:end].casefold()):
+                return preview[:start] + (term.new or "") + preview[end:]
     return preview
 
 

@@ -209,7 +209,7 @@ def _proposals(document: _Document, matcher: Matcher) -> Proposals:
     asides = Reading(piece for aside in document.asides for piece in aside)
     yield from asides.to_source(text.propose(text.masked(asides.text, _FIELD_TYPE), matcher))
     data = Reading(document.field_data)
-    yield from data.to_source(iter([binary.in_base64_and_hex(data.text, matcher.terms)]))
+    yield from data.to_source(iter([binary.in_base64_and_hex(data.text, matcher)]))
 
 
 def _as_rtf(page: int | None, fallback_length: int, new: str) -> str:

@@ -21,12 +21,15 @@ ADDRESS_TYPE = re.compile(r"^(?:smtp|ex|fax|x400|mapipdl)(?=[:\0]|$)", re.IGNORE
 
 def redacted(data: bytes, codec: Codec, codepage: int, matcher: Matcher) -> bytes:
     """The same bytes if they are not such a structure, or the result would not be one."""
-    propose = partial(text.propose, matcher=matcher)
+    propose = partial(text.propose, matcher=matcher.for_addresses())
+    count = len(matcher.matches)
     readings = (
         codepages.decode(data, codepage),
         *(data[offset:].decode("utf-16-le", "replace") for offset in (0, 1)),
     )
-    if not any(any(propose(reading)) for reading in readings):
+    has_match = any(any(propose(reading)) for reading in readings)
+    del matcher.matches[count:]
+    if not has_match:
         return data
     try:
         root = xmltext.parse(codec.to_xml(data, codepage))
@@ -44,4 +47,4 @@ def redacted(data: bytes, codec: Codec, codepage: int, matcher: Matcher) -> byte
 
 
 def _narrowed(new: str, codepage: int) -> str:
-    return "".join(letter if codepages.encode(letter, codepage) else "?" for letter in new)
+    return "".join(letter if codepages.encode(letter, codepage) else "X" for letter in new)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from msgfs.commands.redact.replacing import binary, escapes
 from msgfs.commands.redact.replacing.edits import BARRIER, Edit, Proposals
 from msgfs.commands.redact.replacing.matching import Matcher
-from msgfs.commands.redact.terms import TELLING_LENGTH
+from msgfs.commands.redact.spellings import TELLING_LENGTH
 
 #: A line end that is no fold.
 _LINE_END = re.compile(r"\r?\n(?![ \t])")
@@ -19,7 +19,7 @@ _SIGNS_OF_BASE64 = re.compile(r"[a-z][A-Z][0-9]|[0-9][a-z][A-Z]|[A-Z][0-9][a-z]"
 def propose(text: str, matcher: Matcher) -> Proposals:
     yield _as_it_stands(text, matcher)
     yield from _escaped(text, matcher, escapes.LAYERS)
-    yield binary.in_base64_and_hex(text, matcher.terms)
+    yield binary.in_base64_and_hex(text, matcher)
 
 
 def masked(text: str, protected: re.Pattern[str]) -> str:
@@ -49,13 +49,13 @@ def _as_it_stands(text: str, matcher: Matcher) -> list[Edit]:
     # Letters that base64 has by chance are left, since a change there would spoil a picture.
     without_data = masked(text, _ENCODED)
     without_base64 = _LIKE_BASE64.sub(_masked_if_base64, without_data)
-    return [
-        edit
-        for start, end in spans
-        if (without_base64 if end - start < TELLING_LENGTH else without_data)[start] != BARRIER
-        or text.startswith("=?", start)
-        for edit in _line_by_line(text, start, end, matcher.new)
-    ]
+    edits: list[Edit] = []
+    for span in spans:
+        start, end = span.start, span.end
+        visible = without_base64 if end - start < TELLING_LENGTH else without_data
+        if visible[start] != BARRIER or text.startswith("=?", start):
+            edits += _line_by_line(text, start, end, matcher.replace(text, span))
+    return edits
 
 
 def _masked_if_base64(run: re.Match[str]) -> str:
@@ -69,6 +69,6 @@ def _line_by_line(text: str, start: int, end: int, new: str) -> Iterator[Edit]:
             if line_end.start() > start:
                 yield Edit(start, line_end.start(), new)
                 new = ""
-            start = end - len(text[line_end.end() : end].lstrip("> \t\r\n"))
+            start = end - len(text[line_end.end() : end].lstrip(">| \t\r\n"))
     if start < end:
         yield Edit(start, end, new)

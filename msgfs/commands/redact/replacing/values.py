@@ -8,7 +8,7 @@ from msgfs.commands.redact.formats import FileType, format_of
 from msgfs.commands.redact.replacing import binary, encoded, headers, markup, rtf, structures, text
 from msgfs.commands.redact.replacing.edits import Proposals
 from msgfs.commands.redact.replacing.files import Files
-from msgfs.commands.redact.replacing.matching import Matcher, matcher_for
+from msgfs.commands.redact.replacing.matching import Matcher
 from msgfs.errors import FormatError
 from msgfs.html import pages
 from msgfs.mapi import codepages, types
@@ -25,6 +25,7 @@ _KEYWORDS = {
     "AddressType": structures.ADDRESS_TYPE,
     "MimeTag": re.compile(r"^[\w.+-]+/[\w.+-]+"),
 }
+_OF_ADDRESSES = re.compile(r"(?:Email|Smtp)Address$|(?:Message|InReplyTo)Id$|InternetReferences$")
 _ASCII_TEXT = re.compile(rb"[\t\r\n -~]*+\0?|(?:[\t\r\n -~]\0)*+(?:\0\0)?")
 _SEARCH_KEY = re.compile(rb"[0-9A-Z]+:[^\0]*\0?")
 
@@ -46,10 +47,11 @@ class Values:
         if name in ("PidTagHtml", "PidTagBodyHtml") and code != types.STRING:
             codecs = filter(None, (self._html_codec, pages.declared_codec(data), self.codec))
             return encoded.redacted(data, markup.propose, self._matcher, *codecs)
+        matcher = self._matcher.for_addresses() if _OF_ADDRESSES.search(name) else self._matcher
         if code == types.STRING:
-            return encoded.in_codec(data, _proposer(name), self._matcher, "utf-16-le")
+            return encoded.in_codec(data, _proposer(name), matcher, "utf-16-le")
         if code == types.STRING8:
-            return encoded.redacted(data, _proposer(name), self._matcher, self.codec)
+            return encoded.redacted(data, _proposer(name), matcher, self.codec)
         if name == "PidTagRtfCompressed":
             return self._compressed_rtf(data)
         if code in (types.BINARY, types.SERVER_ID, types.RESTRICTION, types.RULE_ACTION):
@@ -58,12 +60,12 @@ class Values:
 
     def overwritten(self, data: bytes) -> bytes:
         is_text = _ASCII_TEXT.fullmatch(data) is not None
-        return binary.overwritten(data, self._matcher.terms, self.codec, is_text=is_text)
+        return binary.overwritten(data, self._matcher, self.codec, is_text=is_text)
 
     def _binary(self, name: str, code: int, data: bytes) -> bytes:
         matcher = self._matcher
         if name.endswith("SearchKey"):
-            matcher = matcher_for(matcher.terms._replace(new=matcher.new.upper()))
+            matcher = matcher.for_addresses(upper=True)
             if _SEARCH_KEY.fullmatch(data):
                 return encoded.redacted(data, _proposer("AddressType"), matcher, self.codec)
         codec = known.codec_for(name, code)

@@ -44,6 +44,8 @@ _LARGEST_SIGNATURE = 1 << 15
 _SHORTEST_OPAQUE = 512
 _ENCRYPTED = 0x1
 _ZLIB_OR_GZIP = zlib.MAX_WBITS | 32
+#: The settings of a printer, which Office keeps in a layout that only the printer's driver knows.
+_OFFICE_BOOKKEEPING = re.compile(r"(?:word|xl|ppt)/printerSettings/printerSettings\d+\.bin")
 _MEMBER_START, _MEMBER_HEADER = b"PK\x03\x04", 30
 
 
@@ -114,7 +116,8 @@ def of_zip(data: bytes) -> Contents:
         except Exception:
             yield Gap("it is damaged, or packed in a way that is not known", entry.filename)
         else:
-            yield InnerFile(entry.filename, content)
+            is_content = not _OFFICE_BOOKKEEPING.fullmatch(entry.filename)
+            yield InnerFile(entry.filename, content, is_content=is_content)
 
 
 def _has_unlisted_members(data: bytes, entries: list[zipfile.ZipInfo]) -> bool:

@@ -29,8 +29,6 @@ _HIGH_BYTE = re.compile("(?:[%=]|25)[89A-Fa-f][0-9A-Fa-f]")
 _BACKSLASHED = re.compile(
     r"[\\%]u([0-9A-Fa-f]{4})|\\x([0-9A-Fa-f]{2})|_x([0-9A-Fa-f]{4})_|\\[nrt]|\\([^\w\s\\]|_)"
 )
-#: What splits a word in Office's XML without being shown: deletions, fields and indentation.
-_UNSEEN_IN_OFFICE = re.compile(r"<w:(?:delText|instrText)\b[^<>]*+>[^<]*+|(?<=>)\r?\n\s*+(?=<)")
 
 _BASE64_RUN = re.compile(r"[A-Za-z0-9+/_-]{8,}+(?:[ \t]*+\r?\n[ \t>]*+[A-Za-z0-9+/_-]++)*+")
 _FOR_LINKS = bytes.maketrans(b"-_", b"+/")
@@ -89,9 +87,6 @@ def unescaped(text: str, codecs: Sequence[str]) -> Iterator[str]:
         yield _without_references(without_tags(_COMMENT.sub("", text)))
     if "</" in text:
         yield pages.to_text(text)
-    if "<w:" in text or "<a:" in text:
-        shown = _UNSEEN_IN_OFFICE.sub("", text).replace("<w:noBreakHyphen", "-<w:noBreakHyphen")
-        yield _without_references(without_tags(shown))
 
 
 def without_tags(text: str) -> str:

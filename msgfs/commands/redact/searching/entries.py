@@ -14,7 +14,8 @@ from msgfs.commands.redact.places import Path, Places
 from msgfs.errors import FormatError
 from msgfs.mapi import codepages, text, types
 from msgfs.mapi.tags import item_type, property_id, property_type
-from msgfs.msg.attachment import DATA, OBJECT
+from msgfs.msg.attachment import DATA, OBJECT, Attachment
+from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
 from msgfs.msg.name_table import NAME_STORAGE
 from msgfs.msg.store import has_properties, stream_name
@@ -41,7 +42,7 @@ class StreamEntry(NamedTuple):
     node: Stream | Storage
     role: StreamRole
     place: str
-    #: The storage of the attachment that it is the content or the picture of, if any.
+    #: The storage of the innermost attachment that it belongs to, if any.
     attachment: Path
 
 
@@ -50,29 +51,38 @@ def of_message(message: Message) -> Iterator[StreamEntry]:
     names = Places(message)
     pending: list[tuple[Path, Storage]] = [((), message.storage)]
     for path, storage in pending:
-        is_attachment = bool(path) and path[-1].lower().startswith("__attach_")
+        depths = (at for at, name in enumerate(path, 1) if name.lower().startswith("__attach_"))
+        attachment = path[: max(depths, default=0)]
+        is_attachment = bool(path) and path == attachment
         for _, child in sorted(storage.children.items()):
             # The hash buckets of the name table are named like properties, but are none.
             is_bucket = storage.name.lower() == NAME_STORAGE
             tag = 0 if is_bucket else (places.value_in(child.name) or (0,))[0]
             role = _role(storage, child, tag, is_attachment)
-            is_its_own = role is StreamRole.CONTENT or (is_attachment and tag == _RENDERING)
-            yield StreamEntry(
-                child, role, names.name((*path, child.name)), path if is_its_own else ()
-            )
+            yield StreamEntry(child, role, names.name((*path, child.name)), attachment)
             if isinstance(child, Storage) and role is not StreamRole.CONTENT:
                 pending.append(((*path, child.name), child))
 
 
-def numbers_in(message: Message) -> Iterator[tuple[str, str]]:
-    """The place of each number and time in a file, and the text that a mount shows for it."""
+def numbers_in(message: Message) -> Iterator[tuple[str, Path, str]]:
+    """Each number and time in a file: its place, its attachment, and the text in a mount."""
     names = Places(message)
     for bag in message.descendants():
         for tag in bag.store.flags:
             if item_type(tag) in types.NUMBER_FORMATS:
                 with suppress(FormatError):
                     shown = text.render(property_type(tag), bag.store.read(tag, bag.codepage))
-                    yield names.of_property(bag, tag), shown.decode()
+                    yield names.of_property(bag, tag), _attachment_above(bag), shown.decode()
+
+
+def _attachment_above(bag: StoredBag) -> Path:
+    owner = bag.owner
+    assert isinstance(owner, Message)
+    attachment = bag if isinstance(bag, Attachment) else owner.parent_attachment
+    if attachment is None:
+        return ()
+    outer = _attachment_above(attachment.parent)
+    return (*outer, *(stream_name(OBJECT),) * bool(outer), attachment.storage.name)
 
 
 def codecs_in(message: Message) -> list[str]:

@@ -1,7 +1,6 @@
-"""A look into a PDF file: its compressed streams, and the strings in them.
+"""A look at the bytes of a PDF file: its compressed streams, and the strings in them.
 
-That finds text in the standard fonts, and the author and title. Most programs embed their fonts
-and store the numbers of glyphs, so most PDF files are reported as not read.
+The text of the pages is read by `msgfs.documents`. This finds what no page shows any longer.
 """
 
 import codecs
@@ -13,29 +12,19 @@ from msgfs.commands.redact.searching.containers import Contents, Gap, InnerFile,
 _STREAM = re.compile(rb"(?<!end)stream\r?\n(.*?)(?:endstream|\Z)", re.DOTALL)
 _STRING = re.compile(rb"\(((?:[^()\\]|\\.)*+)|<([0-9A-Fa-f\s]++)>", re.DOTALL)
 _ESCAPE = re.compile(rb"\\(?:([0-3]?[0-7]{1,2})|\r?\n|(.))", re.DOTALL)
-#: What makes text look other than its bytes: fonts with a code of their own, filters, encryption.
-_OBSCURE = re.compile(
-    rb"/(?:Encrypt|ToUnicode|Differences|FontFile|Type0|Type3|Predictor|EmbeddedFile|Image"
-    rb"|(?!Flate)\w{1,20}Decode|A85|AHx|LZW|RL\b|\w{0,20}#[0-9A-Fa-f]{2})"
-)
 
 
 def of_pdf(data: bytes) -> Contents:
-    is_obscure = b"%%EOF" not in data[-2048:] or bool(_OBSCURE.search(data))
     yield InnerFile("", _strings(_STREAM.sub(b"", data)), "cp1252", is_content=False)
     for stream in _STREAM.finditer(data):
-        content = inflated(stream[1])
-        if content is None:
-            content = stream[1]
-            is_obscure |= not content.isascii()
-        is_obscure |= bool(_OBSCURE.search(content))
+        content = inflated(stream[1]) or stream[1]
         yield InnerFile("", content, "cp1252", is_content=False)
         if b"BT" in content or b"/Title" in content or b"/Author" in content:
             yield InnerFile("", _strings(content), "cp1252", is_content=False)
-    if is_obscure:
-        yield Gap("it is a PDF file, whose text may be stored as glyphs or pictures")
-    else:
-        yield Gap("it is a PDF file, whose pages may draw text as lines", kind=FindingKind.PICTURE)
+    # A PDF file that was changed keeps its old pages. One for the web has two ends from the start.
+    if data.count(b"%%EOF") > 1 + (b"/Linearized" in data[:1024]) + (b"/XRefStm" in data):
+        yield Gap("it is a PDF file that holds earlier versions of itself")
+    yield Gap("it is a PDF file, whose pages may draw text as lines", kind=FindingKind.PICTURE)
 
 
 def _strings(content: bytes) -> bytes:

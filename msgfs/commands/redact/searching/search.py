@@ -16,17 +16,17 @@ from msgfs.commands.redact import places
 from msgfs.commands.redact.formats import FileType, format_of
 from msgfs.commands.redact.places import Path
 from msgfs.commands.redact.report import Finding, FindingKind
-from msgfs.commands.redact.searching import containers, entries, pdf
+from msgfs.commands.redact.searching import containers, documents, entries, formatting, pdf
 from msgfs.commands.redact.searching.containers import Contents, Gap, InnerFile
 from msgfs.commands.redact.searching.entries import StreamRole
-from msgfs.commands.redact.searching.needles import needles_for
+from msgfs.commands.redact.searching.needles import Needles
 from msgfs.commands.redact.searching.texts import Texts
-from msgfs.commands.redact.terms import TELLING_LENGTH, Terms
+from msgfs.commands.redact.terms import Terms
 from msgfs.errors import FormatError
 from msgfs.filetypes import macbinary, ole_objects
 from msgfs.importers import winmail
 from msgfs.mapi import codepages
-from msgfs.mime import cms
+from msgfs.mime import cms, fields
 from msgfs.msg import library
 from msgfs.msg.message import Message
 from msgfs.msg.store import has_properties
@@ -39,6 +39,9 @@ _MOST_DEPTH = 32
 _MOST_UNPACKED = 4 * limits.VALUE_SIZE
 #: The streams of an OLE object that describe it, and hold none of its content.
 _HOUSEKEEPING = re.compile("\1(?:Ole|CompObj)|\3.*|\5.*", re.IGNORECASE)
+#: The streams in which Word and PowerPoint keep pictures.
+_PICTURE_STREAMS = ("Data", "Pictures")
+_HEADERS = "PidTagTransportMessageHeaders"
 _OPENERS = {
     FileType.ZIP: containers.of_zip,
     FileType.COMPRESSED: containers.of_compressed,
@@ -66,8 +69,9 @@ class TraceSearch:
     """Collects in `findings` the places that hold a text, or could not be read."""
 
     def __init__(self, terms: Terms, codepage: int | None = None) -> None:
-        self._needles = needles_for(terms)
-        self._texts = Texts(self._needles)
+        self._terms = terms
+        self._needles, self._hints = Needles(terms), Needles(terms, as_hints=True)
+        self._texts = Texts(self._needles, self._hints)
         self._codepage = codepage or codepages.DEFAULT
         own = codepages.codec(self._codepage) or "cp1252"
         self._top = Spot("", tuple(dict.fromkeys((own, *terms.codecs))))
@@ -79,7 +83,17 @@ class TraceSearch:
 
     @property
     def findings(self) -> list[Finding]:
-        return list(self._found.values())
+        """What was found. A possible trace goes unsaid where there is a certain one."""
+        return [
+            each
+            for (kind, place), each in self._found.items()
+            if kind is not FindingKind.POSSIBLE or (FindingKind.TRACE, place) not in self._found
+        ]
+
+    @property
+    def traced(self) -> frozenset[int]:
+        """The indexes of the terms of which there is a trace."""
+        return frozenset(self._needles.found)
 
     def note(self, kind: FindingKind, place: str, reason: str, attachment: Path = ()) -> None:
         self._traces += kind is FindingKind.TRACE
@@ -94,34 +108,48 @@ class TraceSearch:
 
     def in_name(self, name: str) -> None:
         stem = re.sub(r"\.(?:msg|oft)$", "", name, flags=re.IGNORECASE)
-        if self._texts.holds(stem, self._top.codecs):
-            self.note(FindingKind.TRACE, "its name", "the text is in it")
+        self._name(self._top.within("its name"), stem, "the text is in it")
 
-    def is_in_bytes(self, data: Blob) -> bool:
+    def is_in_bytes(self, data: Blob, *, or_hint: bool = False) -> bool:
         """Whether a text is in the bytes, or in a file among them, whatever they belong to."""
-        other = TraceSearch(self._needles.terms, self._codepage)
+        kinds = (FindingKind.TRACE, FindingKind.POSSIBLE if or_hint else None)
+        return any(each.kind in kinds for each in self._probe(data))
+
+    def _probe(self, data: Blob) -> list[Finding]:
+        other = TraceSearch(self._terms, self._codepage)
         other._is_probe = True
         for start in range(0, len(data), limits.VALUE_SIZE - CHUNK):
             other._unknown(self._top, data[start : start + limits.VALUE_SIZE], skipped=1)
-        return any(each.kind is FindingKind.TRACE for each in other.findings)
+        self._needles.found |= other.traced
+        return other.findings
 
     def _report(self, spot: Spot, kind: FindingKind, reason: str) -> None:
         self.note(kind, spot.place, reason, spot.attachment)
 
+    def _report_hint(self, spot: Spot, context: str) -> None:
+        if context:
+            self._report(spot, FindingKind.POSSIBLE, f'"{context}"')
+
+    def _name(self, spot: Spot, name: str, reason: str) -> None:
+        is_held, hint = self._texts.find([name], spot.codecs)
+        if is_held:
+            self._report(spot, FindingKind.TRACE, reason)
+        self._report_hint(spot, hint)
+
     def _message(self, outer: Spot, message: Message) -> None:
         codecs = tuple(dict.fromkeys((*entries.codecs_in(message), *outer.codecs)))
         self._raw(outer, message.storage.details, is_guess=True)
-        for place, text in entries.numbers_in(message) if self._needles.may_be_numbers else ():
+        numbers = entries.numbers_in(message) if self._needles.may_be_numbers else ()
+        for place, attachment, text in numbers:
             if self._needles.are_in(text):
-                self._report(
-                    outer.within(place), FindingKind.TRACE, "the text is its number or date"
-                )
+                spot = outer._replace(attachment=outer.attachment or attachment).within(place)
+                self._report(spot, FindingKind.TRACE, "the text is its number or date")
         for node, role, place, attachment in entries.of_message(message):
             # What lies in a message that is attached as a file goes only with that whole file.
             attachment = outer.attachment if outer.depth else attachment
             spot = Spot(outer.place, codecs, attachment, outer.depth).within(place)
-            if not places.is_standard(node.name) and self._texts.holds(node.name, ()):
-                self._report(spot, FindingKind.TRACE, "the text is in the name of a stream")
+            if not places.is_standard(node.name):
+                self._name(spot, node.name, "the text is in the name of a stream")
             if isinstance(node, Stream):
                 self._stream(spot, node, role)
                 continue
@@ -137,31 +165,62 @@ class TraceSearch:
             self._bytes(spot, stream.data, is_content=role is StreamRole.CONTENT)
             return
         data = stream.data[:]
-        if role is StreamRole.WIDE_TEXT:
-            self._text(spot, data, [data.decode("utf-16-le", "replace")])
-        elif role is StreamRole.NARROW_TEXT:
-            self._text(spot, data, self._texts.decoded(data, spot.codecs))
-        else:
-            if role is StreamRole.COMPRESSED_RTF:
-                self._compressed_rtf(spot, data)
+        if role is StreamRole.COMPRESSED_RTF:
+            is_read = self._compressed_rtf(spot, data)
+            # What follows the compressed data is padding, which may hold anything.
+            end = 4 + int.from_bytes(data[:4], "little") if is_read else 0
+            self._unknown(spot, data[end:], skipped=1)
+        elif role is StreamRole.ICON:
             self._unknown(spot, data, skipped=1)
+        else:
+            is_wide = role is StreamRole.WIDE_TEXT
+            wide = [data.decode("utf-16-le", "replace")] if is_wide else []
+            texts, count = wide or self._texts.decoded(data, spot.codecs), len(self._found)
+            self._text(spot, data, texts)
+            if spot.place.endswith(_HEADERS) and len(self._found) > count:
+                self._name_header_fields(spot, texts[0], count)
 
-    def _document(self, spot: Spot, root: Storage) -> None:
-        """An OLE object, or a compound file that is no message."""
-        is_package = False
+    def _name_header_fields(self, spot: Spot, header: str, first: int) -> None:
+        """Find again field by field what was found in a header, and if so, report it that way."""
+        whole = dict(list(self._found.items())[first:])
+        for key in whole:
+            del self._found[key]
+        for field in fields.Header(header):
+            self._text(
+                spot.within(field.name), b"", ["\r\n".join([f"{field.name}:", *field.lines])]
+            )
+        named = {kind for kind, _ in list(self._found)[first:]}
+        self._found |= {key: each for key, each in whole.items() if each.kind not in named}
+
+    def _document(self, spot: Spot, root: Storage, data: bytes | None = None) -> None:
+        """An OLE object, or a compound file that is no message and has these bytes."""
+        is_package = is_read = False
         with suppress(FormatError):
             content = ole_objects.content(root, self._codepage)
             if isinstance(content, ole_objects.PackagedFile):
                 is_package = True
                 self._bytes(spot.within(content.name), content.data, is_content=True)
+            elif isinstance(content, ole_objects.Document) and content.data is root:
+                data = data or ole_objects.as_file(root)[: limits.VALUE_SIZE]
+                is_read = not self._is_probe and self._shown(spot, data, FileType.COMPOUND)
+        if is_read and any(each.size for each in filter(None, map(root.stream, _PICTURE_STREAMS))):
+            self._report(spot, FindingKind.PICTURE, "it may hold pictures")
         inner = spot.within("")
         for _, child in root.walk():
-            if self._texts.holds(child.name, ()):
-                self._report(spot, FindingKind.TRACE, "the text is in the name of a stream")
+            self._name(spot, child.name, "the text is in the name of a stream")
             if isinstance(child, Stream):
-                is_read = is_package and child.name.lower() == "\1ole10native"
-                is_content = not (is_read or _HOUSEKEEPING.fullmatch(child.name))
+                is_known = is_read or (is_package and child.name.lower() == "\1ole10native")
+                is_content = not (is_known or _HOUSEKEEPING.fullmatch(child.name))
                 self._bytes(inner, child.data, is_content=is_content)
+
+    def _shown(self, spot: Spot, data: bytes, kind: FileType) -> bool:
+        """Search a document as its program shows it, and return True if all of it was read."""
+        texts, gap = documents.read(data, kind, self._codepage)
+        if texts:
+            self._text(spot, b"", texts, open_files=False)
+        if gap:
+            self._report(spot, gap.kind, gap.reason)
+        return not gap or gap.kind is FindingKind.PICTURE
 
     def _bytes(self, spot: Spot, blob: Blob, *, is_content: bool) -> None:
         if len(blob) > limits.VALUE_SIZE:
@@ -185,10 +244,12 @@ class TraceSearch:
             self._unknown(spot, data, skipped=1)
         elif kind is not FileType.COMPOUND or self._is_probe:
             self._raw(spot, data)
-        elif self.is_in_bytes(data):
-            self._report(
-                spot, FindingKind.TRACE, "the text is in its bytes, perhaps from a deleted part"
-            )
+        else:
+            for found, _, reason, _ in self._probe(data):
+                if found is FindingKind.TRACE:
+                    reason = "the text is in its bytes, perhaps from a deleted part"
+                if found in (FindingKind.TRACE, FindingKind.POSSIBLE):
+                    self._report(spot, found, reason)
         if not is_understood and is_content:
             self._report(
                 spot, FindingKind.UNREAD, "its format is not known; only its bytes were searched"
@@ -204,7 +265,11 @@ class TraceSearch:
                 spot, FindingKind.UNREAD, "files are nested too deep, or unpack to too much"
             )
         elif kind in _OPENERS:
+            traces = self._traces
             self._contents(spot, _OPENERS[kind](data))
+            is_settled = self._traces > traces and len(self.traced) == len(self._terms.each)
+            if not (self._is_probe or is_settled or b"theme/theme/themeManager" in data):
+                self._shown(spot, data, kind)
         elif kind is FileType.RTF:
             self._rtf(spot, data)
         elif kind in (FileType.COMPOUND, FileType.TNEF):
@@ -230,8 +295,7 @@ class TraceSearch:
                 return
             else:
                 self._room -= len(each.data) if len(each.data) > limits.VALUE_SIZE else 0
-                if self._texts.holds(each.name, ()):
-                    self._report(spot, FindingKind.TRACE, "the text is in the name of a file in it")
+                self._name(spot, each.name, "the text is in the name of a file in it")
                 self._bytes(
                     spot.within(each.name, each.codec), each.data, is_content=each.is_content
                 )
@@ -248,19 +312,22 @@ class TraceSearch:
                 elif has_properties(compound.root):
                     self._message(spot.within(""), library.from_bytes(data, unlock=True))
                 else:
-                    self._document(spot, compound.root)
+                    self._document(spot, compound.root, data)
         except FormatError as error:
             damage = [str(error)]
         if damage:
             self._report(spot, FindingKind.UNREAD, f"it is damaged: {damage[0]}")
 
-    def _compressed_rtf(self, spot: Spot, stored: bytes) -> None:
+    def _compressed_rtf(self, spot: Spot, stored: bytes) -> bool:
+        """Return True if it could be decompressed."""
         # With the size that the header states, what follows the document would be cut off.
         size = min(9 * len(stored), limits.VALUE_SIZE).to_bytes(4, "little")
         try:
             self._rtf(spot, compression.decompress(stored[:4] + size + stored[8:]))
         except FormatError as error:
             self._report(spot, FindingKind.UNREAD, str(error))
+            return False
+        return True
 
     def _rtf(self, spot: Spot, rtf: bytes) -> None:
         if re.search(rb"\\objdata\b", rtf):
@@ -269,6 +336,7 @@ class TraceSearch:
             self._report(spot, FindingKind.PICTURE, "it holds a picture")
         elif re.search(rb"\\bin[1-9]", rtf):
             self._report(spot, FindingKind.UNREAD, "it holds binary data")
+        rtf = formatting.without_fonts_of_rtf(rtf)
         shown, *texts = self._texts.of_rtf(rtf, spot.codecs)
         self._text(spot, b"", [shown])
         self._text(spot, rtf, texts, reason="the text is in its markup, fonts or hidden parts")
@@ -282,10 +350,15 @@ class TraceSearch:
         open_files: bool = True,
         reason: str = "",
     ) -> None:
-        if found := self._texts.trace_in(texts, spot.codecs):
-            self._report(spot, FindingKind.TRACE, reason or found)
+        is_held, hint = self._texts.find(texts, spot.codecs)
+        if is_held:
+            is_markup = not reason and self._texts.is_only_in_markup(texts[0], spot.codecs)
+            doubt = ", perhaps only in its markup or formatting" * is_markup
+            self._report(spot, FindingKind.TRACE, reason or f"the text is in it{doubt}")
         elif self._needles.are_in_bytes(data, spot.codecs):
             self._report(spot, FindingKind.TRACE, "the text is in its markup, or in its raw bytes")
+        else:
+            self._report_hint(spot, hint)
         if spot.depth > _MOST_DEPTH:
             self._report(spot, FindingKind.UNREAD, "encodings are nested too deep")
             return
@@ -317,6 +390,8 @@ class TraceSearch:
     def _raw(self, spot: Spot, data: bytes, *, is_guess: bool = False) -> None:
         if self._needles.are_in_bytes(data, spot.codecs, is_guess=is_guess):
             where = "in base64 or hex" if is_guess else "in its bytes"
-            is_short = min(map(len, self._needles.terms.spellings)) < TELLING_LENGTH
+            is_short = self._needles.has_short_text
             doubt = ", where a text of a few letters may be by chance" if is_short else ""
             self._report(spot, FindingKind.TRACE, f"the text is {where}{doubt}")
+        else:
+            self._report_hint(spot, self._hints.are_in_bytes(data, spot.codecs, is_guess=True))

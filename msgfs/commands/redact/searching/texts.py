@@ -1,7 +1,7 @@
 """The search of text: getting strings out of bytes, and looking through all their decodings."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from msgfs.commands.redact.formats import wide_codec
 from msgfs.commands.redact.report import FindingKind
@@ -31,22 +31,27 @@ _LONG_RUN = 128
 class Texts:
     """Looks for the texts of one run in strings."""
 
-    def __init__(self, needles: Needles) -> None:
-        self._needles = needles
+    def __init__(self, needles: Needles, hints: Needles) -> None:
+        self._needles, self._hints = needles, hints
+        self._are_ascii = needles.are_ascii and hints.are_ascii
 
-    def holds(self, text: str, codecs: Sequence[str]) -> bool:
+    def find(self, texts: Sequence[str], codecs: Sequence[str]) -> tuple[bool, str]:
+        """Return whether these readings of one value hold a text, and else a hint in context."""
+        is_held, hint = False, ""
+        for text in (each for one in texts for each in self._unescaped(one, codecs)):
+            is_held |= bool(self._needles.are_in(text))
+            hint = hint or self._hints.are_in(text)
+        return is_held, "" if is_held else hint
+
+    def is_only_in_markup(self, text: str, codecs: Sequence[str]) -> bool:
+        """Whether a text that is in a page is not among what the page shows."""
+        return "</" in text and not self.find([pages.to_text(text)], codecs)[0]
+
+    def _unescaped(self, text: str, codecs: Sequence[str]) -> Iterable[str]:
         if not _ESCAPES.search(text):
-            return self._needles.are_in(text)
+            return [text]
         # The code page of escaped bytes makes no difference to a text that is all ASCII.
-        codecs = () if self._needles.are_ascii else (*codecs, "cp1252")
-        return any(map(self._needles.are_in, decodings.unescaped(text, codecs)))
-
-    def trace_in(self, texts: Sequence[str], codecs: Sequence[str]) -> str | None:
-        """Say how a text is in these readings of one value, if it is."""
-        if not any(self.holds(text, codecs) for text in texts):
-            return None
-        is_markup = "</" in texts[0] and not self.holds(pages.to_text(texts[0]), codecs)
-        return "the text is in it" + ", perhaps only in its markup or formatting" * is_markup
+        return decodings.unescaped(text, () if self._are_ascii else (*codecs, "cp1252"))
 
     def decoded(self, data: bytes, codecs: Sequence[str]) -> list[str]:
         """The text in each encoding that it may have."""
@@ -67,7 +72,7 @@ class Texts:
     def of_rtf(self, rtf: bytes, codecs: Sequence[str]) -> list[str]:
         """First what a reader of the document gets, then all the characters that are in it."""
         shown = reader.to_html(rtf) if reader.encapsulated(rtf) == "html" else reader.to_text(rtf)
-        codecs = ["latin-1"] if self._needles.are_ascii else ["utf-8", *codecs]
+        codecs = ["latin-1"] if self._are_ascii else ["utf-8", *codecs]
         readings = (text for codec in codecs for text in decodings.all_texts_of_rtf(rtf, codec))
         return [shown, *dict.fromkeys(readings)]
 
