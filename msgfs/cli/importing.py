@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> int:
             dry_run=arguments.dry_run,
         )
     except TableError as error:
-        _complain_of([*error.problems, f"{arguments.book} is unchanged"])
+        _complain_of(error.problems)
         return 1
     _complain_of(notes)
     counts: Counter[str] = Counter()

@@ -1,6 +1,7 @@
 """Default properties for a new address book record, given only its SMTP address."""
 
 import itertools
+import zlib
 from collections.abc import Callable, Iterable
 
 from msgfs.mapi import types
@@ -29,7 +30,9 @@ def default_values(
     """
     local = address.rpartition("@")[0] or (given_dn or "").rpartition("=")[2]
     stem = f"{_container(schema, examples)}/cn={rules.NOT_TELETEX.sub('_', local).strip()[:56]}"
-    dns = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
+    # Counting up from 2 for each of thousands of info@ addresses would take minutes.
+    numbers = itertools.chain(range(2, 100), itertools.count(zlib.crc32(address.encode()) % 10**6))
+    dns = itertools.chain([stem], (f"{stem}-{number}" for number in numbers))
     required = {
         tags.SMTP_ADDRESS: address,
         tags.DN: given_dn or next(dn for dn in dns if holder_of(dn.encode()) is None),

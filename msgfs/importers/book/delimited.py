@@ -3,18 +3,20 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, compress, islice
 
 from msgfs.errors import InvalidValueError
 from msgfs.importers.book import headings
-from msgfs.importers.book.table import Cell, Dialect, Row, Table
+from msgfs.importers.book.table import Dialect, Row, Table
 from msgfs.importers.book.text_lines import LONGEST_LINE
+from msgfs.oab import rules
 
 _SEPARATORS = "\t,;|: "
 #: The header is looked for in so many lines.
 _TOP = 100
 #: With this first line, a file tells Excel its separator.
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)', re.IGNORECASE)
+_OPEN_QUOTE = re.compile(r'"(?:[^"]|"")*+')
 
 
 def read(lines: Iterator[str]) -> Table:
@@ -23,10 +25,10 @@ def read(lines: Iterator[str]) -> Table:
     is_escaped = separator == "\t" and all(map(headings.is_own, filter(str.strip, header)))
     table = Table(Dialect.ESCAPED if is_escaped else Dialect.SPREADSHEET)
     keys = _keys(header, table)
+    _check_titles(top[: number - 1], separator, keys)
     body = chain(top[number:], lines)
-    if is_escaped and '"' not in top[number - 1]:  # In records.tsv a quote is like any character.
-        split = (line.rstrip("\r\n").split("\t") for line in body)
-        table.rows = _rows(enumerate(split, number + 1), header, keys, table)
+    if is_escaped and '"' not in top[number - 1]:
+        table.rows = _rows(_between_tabs(body, len(header), number), header, keys, table)
     else:
         table.rows = _rows(_unquoted(body, separator, number), header, keys, table)
     return table
@@ -43,8 +45,9 @@ def _find_header(top: list[str]) -> tuple[int, str, list[str]]:
             except csv.Error:
                 continue
             known = set(filter(None, map(headings.property_for, cells)))
-            is_title = separator in ": " and len(known) < max(len(cells) // 2 + 1, 2)
-            if len(known) > most and not known.isdisjoint(headings.KEYS) and not is_title:
+            # Colons and blanks also stand in titles and inside headings.
+            is_doubtful = separator in ": " and (most > 1 or len(known) <= max(len(cells) // 2, 1))
+            if len(known) > most and not known.isdisjoint(headings.KEYS) and not is_doubtful:
                 best, most = (number, separator, cells), len(known)
         if most > 1:
             break
@@ -74,6 +77,29 @@ def _keys(header: list[str], table: Table) -> dict[int, str]:
     return keys
 
 
+def _check_titles(above: list[str], separator: str, keys: dict[int, str]) -> None:
+    """Refuse a record above the header, where `sort` puts some. It would be taken for a title."""
+    for number, line in enumerate(above, 1):
+        cells = [cell.strip().strip('"') for cell in line.split(separator)]
+        found = (cell for at, cell in enumerate(cells) if keys.get(at) in headings.KEYS)
+        if any(rules.is_address(cell) or rules.is_dn(cell) for cell in found):
+            raise InvalidValueError("this row stands above the line with the headings", number)
+
+
+def _between_tabs(lines: Iterator[str], width: int, above: int) -> Iterator[tuple[int, list[str]]]:
+    """Split the rows of records.tsv, in which a quote is a character like any other.
+
+    Only a row of another width has been quoted by a spreadsheet, for a tab or a line break.
+    """
+    numbered = enumerate(lines, above + 1)
+    for number, line in numbered:
+        cells = line.rstrip("\r\n").split("\t")
+        if len(cells) != width and any(map(_OPEN_QUOTE.fullmatch, cells)):
+            later = (text for _, text in numbered)
+            _, cells = next(_unquoted(chain([line], later), "\t", number - 1))
+        yield number, cells
+
+
 def _unquoted(lines: Iterable[str], separator: str, above: int) -> Iterator[tuple[int, list[str]]]:
     """Yield the cells of each row, with the number of its first line."""
     csv.field_size_limit(LONGEST_LINE)
@@ -93,6 +119,7 @@ def _rows(
     split: Iterable[tuple[int, list[str]]], header: list[str], keys: dict[int, str], table: Table
 ) -> Iterator[Row]:
     width = max(index for index, heading in enumerate(header) if heading.strip()) + 1
+    is_taken = [index in keys for index in range(width)]
     nameless = [index for index in range(width) if not header[index].strip()]
     for number, cells in split:
         if cells == header or not any(map(str.strip, cells)):
@@ -103,9 +130,7 @@ def _rows(
                 "a cell that holds the separator needs quotes",
                 number,
             )
-        count = len(cells)
         for index in nameless:
-            if index < count and cells[index].strip():
+            if index < len(cells) and cells[index].strip():
                 table.left_out[f"column {index + 1}"] = "it has no heading"
-        taken: dict[str, Cell] = {key: cells[at] for at, key in keys.items() if at < count}
-        yield Row(number, taken)
+        yield Row(number, dict(zip(keys.values(), compress(cells, is_taken), strict=False)))

@@ -128,10 +128,14 @@ class _Planner:
     def identified(self, row: Row) -> int | None:
         """Return the slot of the record that has a row's DN or name, if there is one."""
         finder = self.plan.finder
-        slot = finder.by_name(row) if self._is_whole else None
-        if slot is None:
-            slot = finder.by_dn(finder.key(row, headings.DN) or row.alias)
-        return slot if slot is not None or finder.key(row, headings.DN) else finder.by_name(row)
+        named, dn = finder.by_name(row), finder.key(row, headings.DN)
+        if named is not None and (self._is_whole or not dn):
+            return named
+        slot = finder.by_dn(dn or row.alias)
+        if named is None or slot is None or slot == named:
+            return slot
+        # A faulty book may have one DN twice.
+        return named if self._book.dn_of(named).lower() == self._book.dn_of(slot).lower() else slot
 
     def take(self, row: Row, slot: int | None, *, may_be_twin: bool = False) -> None:
         with self.plan.noting(row.line):
@@ -186,6 +190,8 @@ class _Planner:
         dialect, may_be_flat = self._table.dialect, not self._is_whole
         if self._is_whole and len(row.cells) < len(self._table.headings):
             self._fill(row, slot, shown)
+        if self._is_whole and row.cells.get(headings.DN) == row.cells.get(headings.ADDRESS) == "":
+            row.cells[headings.ADDRESS] = row.cells.get(NAME_HEADING, "")  # As when it was added.
         differing = {
             key: cell
             for key, cell in row.cells.items()

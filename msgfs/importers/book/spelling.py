@@ -4,6 +4,7 @@ A `shown` text is a stored value as `oab.cells` gives it.
 """
 
 import re
+import unicodedata
 from decimal import Decimal
 from typing import Any
 
@@ -17,6 +18,8 @@ from msgfs.oab.schema import Column, Schema
 _DELIMITED = (Dialect.SPREADSHEET, Dialect.ESCAPED)
 #: The apostrophe that `export.csv_rows` puts before what a spreadsheet would run as a formula.
 _FORMULA_MARK = re.compile(r"(?:\A|(?<=;))'(?=(?:[^\S\n]|\")*+[=+\-@])")
+#: How other programs keep a spreadsheet from taking digits for a number.
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _ESCAPE = re.compile(r"\\([\\tnr]|u(?![dD][89a-fA-F]|0000)[0-9a-fA-F]{4})")
 _ESCAPED = {"\\": "\\", "t": "\t", "n": "\n", "r": "\r"}
 #: A spreadsheet quotes a cell of a TSV that holds one of these.
@@ -25,8 +28,11 @@ _QUOTED = re.compile(r'"((?=.*(?:""|[,;]))(?:[^"]|"")*+)"')
 _BETWEEN_ADDRESSES = re.compile(r"(?:;|\\n)\s*(?=[\w-]+:|/[oO]=|[^\s;@=]+@)")
 _NAMED_ADDRESS = re.compile(r"mailto:(.+)|[^<>]*<([^<>]+)>", re.IGNORECASE)
 
-_SCIENTIFIC = re.compile(r"[+-]?\d([.,]\d+)?E\+\d{2,3}", re.IGNORECASE)
+_SCIENTIFIC = re.compile(r"[+-]?\d([.,]\d+)?E\+(?!00)\d{2,3}", re.IGNORECASE)
+#: A whole number with a needless point or exponent, which cannot have been rounded.
+_WHOLE_NUMBER = re.compile(r"[0-9]{1,10}[.,]0+|[0-9][eE]\+00")
 _NUMBER = re.compile(r"[+-]?[0-9]{1,99}(\.[0-9]{1,99})?")
+_FORMULA_STARTS = ("=", "+", "-", "@")
 _FORMULA_ERROR = re.compile(r"#(NAME\?|VALUE!|REF!|DIV/0!|N/A|NUM!|ERROR!)|Err:\d{3}")
 _FOREIGN = re.compile("[^\0-\x7f]+")
 _FOREIGN_OR_LOST = re.compile("[^\0->@-\x7f]+")
@@ -36,12 +42,18 @@ def is_unedited(cell: Cell, shown: str, dialect: Dialect, *, may_be_flat: bool) 
     """Whether a cell is how some export writes a value. A CSV has it flat, on one line."""
     if dialect not in _DELIMITED or isinstance(cell, list):
         return shown == (cell if isinstance(cell, str) else "\0".join(cell))
-    lines = shown.replace("\0", "\n")
-    if dialect is Dialect.ESCAPED and cell.replace("\\n", "\n") == lines and "\\" not in lines:
+    flat, is_formula = shown.replace("\0", "; "), shown.startswith(_FORMULA_STARTS)
+    if cell == "'" * is_formula + flat and may_be_flat:
         return True
-    if cell.strip() == tsv_cell(lines).strip() or cell == f'"{tsv_cell(lines)}"':
+    if cell == shown.replace("\0", "\\n") and "\\" not in shown:
         return True
-    return may_be_flat and _unmarked(cell) == _unmarked(one_line(shown.replace("\0", "; ")))
+    # Those were the usual cases, for speed. A spreadsheet may have tried to run an unmarked value.
+    escaped = tsv_cell(shown.replace("\0", "\n"))
+    return (
+        cell.strip() in (escaped.strip(), f'"{escaped}"')
+        or (is_formula and bool(_FORMULA_ERROR.fullmatch(cell.strip('"'))))
+        or (may_be_flat and _composed(_unmarked(cell)) == _composed(_unmarked(one_line(flat))))
+    )
 
 
 def plain(cell: str, dialect: Dialect) -> str:
@@ -50,7 +62,9 @@ def plain(cell: str, dialect: Dialect) -> str:
         if quoted := _QUOTED.fullmatch(cell):
             cell = quoted[1].replace('""', '"')
         return _ESCAPE.sub(lambda m: _ESCAPED.get(m[1]) or chr(int(m[1][1:], 16)), _unmarked(cell))
-    return _unmarked(cell) if dialect in _DELIMITED else cell
+    if dialect is Dialect.SPREADSHEET:
+        return as_text[1] if (as_text := _TEXT_FORMULA.fullmatch(cell)) else _unmarked(cell)
+    return cell
 
 
 def address_in(typed: str) -> str:
@@ -77,11 +91,10 @@ def check_not_ruined(cell: Cell, shown: str, table: Table) -> None:
     if table.dialect not in _DELIMITED or isinstance(cell, list):
         return
     typed, stored = plain(cell, table.dialect), shown.strip()
-    is_same_number = _NUMBER.fullmatch(typed) and _NUMBER.fullmatch(stored)
     if _SCIENTIFIC.fullmatch(typed) or _FORMULA_ERROR.fullmatch(typed):
         what = f"{typed} is what a spreadsheet has made of a number"
-    elif is_same_number and Decimal(typed) == Decimal(stored):
-        what = f"{typed} is what a spreadsheet has made of {stored}"
+    elif _NUMBER.fullmatch(typed) and _may_have_become(stored, Decimal(typed)):
+        what = f"{typed} is what a spreadsheet has made of {stored[:60]}"
     elif not stored.isascii() and _has_lost_letters(typed, stored, table.is_codepage_guessed):
         raise InvalidValueError(
             f"{typed[:60]!r} looks like {stored[:60]!r} in a wrong encoding; open and save the "
@@ -92,6 +105,13 @@ def check_not_ruined(cell: Cell, shown: str, table: Table) -> None:
     raise InvalidValueError(f"{what}; open the column as text, or give -o unlock if it is meant")
 
 
+def _may_have_become(stored: str, number: Decimal) -> bool:
+    """A spreadsheet drops a leading zero or plus sign, and works out =1+1 and +1-555-0100."""
+    if _NUMBER.fullmatch(stored):
+        return Decimal(stored) == number
+    return stored.startswith("=") or (number < 0 and "-" in stored[1:])
+
+
 def _has_lost_letters(typed: str, stored: str, is_codepage_guessed: bool) -> bool:
     if typed == stored.encode().decode("cp1252", "replace"):
         return True
@@ -99,6 +119,11 @@ def _has_lost_letters(typed: str, stored: str, is_codepage_guessed: bool) -> boo
     if has_marks and len(typed) >= len(stored):
         return _FOREIGN_OR_LOST.sub("?", typed) == _FOREIGN_OR_LOST.sub("?", stored)
     return is_codepage_guessed and _FOREIGN.sub("?", typed) == _FOREIGN.sub("?", stored)
+
+
+def _composed(cell: str) -> str:
+    """macOS may store a letter and its accent apart."""
+    return unicodedata.normalize("NFC", cell)
 
 
 def _unmarked(cell: str) -> str:
@@ -121,6 +146,8 @@ def _item(typed: str, column: Column, schema: Schema) -> Any:
         if (tag := schema.tag_named(typed)) is None:
             raise InvalidValueError(f"{typed[:60]!r} is neither a property's name nor a tag")
         return tag
+    if column.type == types.INTEGER32 and _WHOLE_NUMBER.fullmatch(typed):
+        return _item(re.split("[.,eE]", typed)[0], column, schema)
     if column.type not in types.STRINGS:
         try:
             return text.parse_scalar(column.type & ~types.MULTIPLE, typed, unsigned=True)

@@ -17,7 +17,6 @@ LONGEST_LINE = 3 * tags.LARGEST_RECORD
 _SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 #: No Western language has such a word, but other alphabets give it when read as Windows-1252.
 _NOT_WESTERN = re.compile(rb"[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
-_UNDECODED = re.compile("[\0\ud800-\udfff]")
 
 
 def encoding_of(data: Blob, codepage: int | None) -> tuple[str, bool]:
@@ -46,17 +45,17 @@ def encoding_of(data: Blob, codepage: int | None) -> tuple[str, bool]:
 
 def lines(data: Blob, encoding: str) -> Iterator[str]:
     """Yield the lines with their ends. Raises `InvalidValueError` at one that is not text."""
-    decoder = codecs.getincrementaldecoder(encoding)("surrogateescape")
+    decoder = codecs.getincrementaldecoder(encoding)()
     rest, number = "", 0
     for chunk in chain(chunks(data), [b""]):
         try:
             text = rest + decoder.decode(chunk, not chunk)
-        except UnicodeDecodeError:
-            raise InvalidValueError(f"the text is not {encoding.upper()} to its end") from None
+        except UnicodeDecodeError as error:  # A NUL marks the place.
+            text = rest + error.object[: error.start].decode(encoding, "replace") + "\0"
         if not number:
             text = text.lstrip("\ufeff")
-        if stray := _UNDECODED.search(text):
-            line = number + text.count("\n", 0, stray.start()) + 1
+        if (stray := text.find("\0")) >= 0:
+            line = number + text.count("\n", 0, stray) + 1
             raise InvalidValueError(f"this is not {encoding.upper()} text; save it as UTF-8", line)
         # The last line may go on in the next part. DOS ended a file with Ctrl-Z.
         found = io.StringIO(text if chunk else text.removesuffix("\x1a"), newline="").readlines()
