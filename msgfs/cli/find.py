@@ -1,5 +1,6 @@
 """`msgfs find`: print the files whose messages pass all the given tests."""
 
+import gc
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
@@ -19,9 +20,12 @@ if TYPE_CHECKING:
 
 _FOUND, _NOT_FOUND, _TROUBLE = 0, 1, 2
 _FORMS = ("null", "table", "csv", "json", "show_matches")
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def run(arguments: Namespace) -> int:
+    # By default, imports and the listing of a large folder are visited again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     from dataclasses import fields
 
     from msgfs.cli import find_output

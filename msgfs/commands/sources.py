@@ -21,6 +21,7 @@ _NOT_FOLLOWED = {
     EntryKind.SYMLINK: "a symlink, which is followed only as a SOURCE",
     EntryKind.SPECIAL: "a pipe, a socket or a device",
 }
+_ADDED_BY_MSGFS = (EntryKind.ERRORS, EntryKind.PROPERTIES)
 
 
 class Source(NamedTuple):
@@ -124,12 +125,11 @@ def _children(
     shown, relative = os.path.join(folder.shown, ""), os.path.join(folder.relative, "")
     for member in members:
         entry = member.entry
-        if entry.kind not in (EntryKind.ERRORS, EntryKind.PROPERTIES):
-            hidden_as = folder.hidden_as or entry.hidden_as
-            paths = shown + entry.name, relative + entry.name
+        if entry.kind not in _ADDED_BY_MSGFS:
+            name, hidden_as = entry.name, folder.hidden_as or entry.hidden_as
             member = member.expected(opened)
             error = _why_unreadable(member) if member.parent else None
-            source = Source(member, *paths, error, hidden_as)
+            source = Source(member, shown + name, relative + name, error, hidden_as)
             yield _as_one_item(source) if member.is_disk_folder else source
 
 
