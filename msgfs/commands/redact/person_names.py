@@ -57,15 +57,15 @@ class Name(NamedTuple):
         """Yield the name in each order, with initials, and joined."""
         surname = " ".join(self.surname)
         if not self.given:
-            yield from with_umlauts_spelled_out(surname)
+            yield from as_typed(surname)
             return
         first, initials = self.given[0], [f"{each[0]}." for each in self.given]
         for given in (self.given, (first,), (first, *initials[1:]), initials, initials[:1]):
             for order in ("{0} {1}", "{1}, {0}", "{1} {0}"):
                 if order != "{1} {0}" or given[0] == first:
-                    yield from with_umlauts_spelled_out(order.format(" ".join(given), surname))
+                    yield from as_typed(order.format(" ".join(given), surname))
         for account in (first + self.surname[-1], self.surname[-1] + first):
-            yield from with_umlauts_spelled_out(account)
+            yield from as_typed(account)
 
     def accounts(self) -> list[str]:
         """Return the surname with initials before it, as in `alee`. It may be a word: `award`."""
@@ -106,9 +106,9 @@ def account_of(address: str) -> str:
     return "" if len(local) < 3 or _ROLES.fullmatch(local) else local
 
 
-def with_umlauts_spelled_out(text: str) -> list[str]:
-    """Return `Müller` and `Mueller`."""
-    return list(dict.fromkeys((text, text.translate(_UMLAUTS))))
+def as_typed(text: str) -> list[str]:
+    """Return a name, and what it becomes in an address: `Mueller`, `OBrien`."""
+    return list(dict.fromkeys((text, text.translate(_UMLAUTS), re.sub("['’]", "", text))))
 
 
 def is_of_another(namesakes: tuple[str, ...], plain: str, start: int, end: int) -> bool:

@@ -33,7 +33,7 @@ def strip(top: Message) -> list[str]:
     titles, removed = places.Places(top), []
     bags = list(top.descendants())
     for message in (each for each in bags if isinstance(each, Message)):
-        _keep_what_only_the_header_knows(message)
+        _keep_addresses_and_date(message)
     for bag in bags:
         is_recipient = bag.storage.name.lower().startswith("__recip")
         for tag in list(bag.store.flags):
@@ -56,10 +56,8 @@ def _is_shown(name: str, tag: int) -> bool:
     return item_type(tag) != types.BINARY or _NEEDED_BYTES.fullmatch(name) is not None
 
 
-def _keep_what_only_the_header_knows(message: Message) -> None:
-    """Store the Internet addresses and the date that msgfs shows, where the header gives them."""
-    if not message.value("PidTagTransportMessageHeaders"):
-        return
+def _keep_addresses_and_date(message: Message) -> None:
+    """Store the Internet addresses and the date that msgfs shows, which may come from what goes."""
     author, sender = envelope.author(message)
     people: list[tuple[StoredBag, roles.Role, envelope.Person]] = [
         (message, roles.REPRESENTED, author),
@@ -71,5 +69,5 @@ def _keep_what_only_the_header_knows(message: Message) -> None:
         is_stored = "@" in (bag.value(role.smtp_address) or bag.value(role.address) or "")
         if person.smtp and not is_stored and role.name in bag:
             bag.set_value(role.smtp_address, person.smtp)
-    if date:
+    if date and message.value("PidTagTransportMessageHeaders"):
         message.set_value("PidTagClientSubmitTime", date)

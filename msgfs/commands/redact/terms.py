@@ -75,7 +75,11 @@ def for_text(text: str, new: str | None = None, *, whole_words: bool = False) ->
     if ADDRESS.fullmatch(text):
         hints = [person_names.account_of(text)]
     else:
-        hints = person_names.words_of_text(text)
+        hints = [
+            form
+            for word in person_names.words_of_text(text)
+            for form in person_names.as_typed(word)
+        ]
     forms = _distinct(spellings.of(text))
     return Term(text, new, forms, _loose(text), whole_words, hints=_distinct(hints))
 
@@ -110,10 +114,10 @@ def for_person(person: Identity) -> Term:
     words = _distinct(
         spelled
         for word in (*lone, *accounts)
-        for spelled in person_names.with_umlauts_spelled_out(word)
+        for spelled in person_names.as_typed(word)
         if len(word) > 1
     )
-    surnames = [name.words[-1] for name in names]
+    surnames = [each for name in names for each in person_names.as_typed(name.words[-1])]
     # A shared address stays, but a person must judge it, unless it plainly belongs to a task.
     shared = filter(person_names.account_of, person.shared_addresses)
     firm = [each for each in accounts if unaccented(each) not in map(unaccented, lone)]

@@ -64,6 +64,7 @@ def test_each_usual_form_of_a_name_goes(person, old, new):
 
 def test_a_word_in_doubt_is_left_and_shown_in_its_context():
     assert body("one\r\nthanks, ann!", "Ann Lee") == ("one\nthanks, ann!", ['"thanks, ann!"'])
+    assert body("OBrien, obrien", "Seán O'Brien") == ("X, obrien", ['"X, obrien"'])
     assert body("the Quills came", "Ann Quill") == ("the Quills came", ['"the Quills came"'])
 
 
