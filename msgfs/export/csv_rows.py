@@ -7,14 +7,24 @@ from msgfs.filenames import one_line
 
 #: A file starts with this. Without it, Excel reads UTF-8 as its own code page.
 BYTE_ORDER_MARK = "\ufeff"
-#: A spreadsheet runs such a cell as a formula. Some split cells at semicolons, quoted or not.
-_FORMULA = re.compile(r"[\n;](?=(?:[^\S\n]|\")*+[=+\-@])")
+#: A spreadsheet runs such a cell as a formula. Some split at semicolons and lines, quoted or not.
+_FORMULA = re.compile(r"[\0\r\n;](?=(?:[^\S\r\n]|\")*+[=+\-@])")
+_NO_LINE_BREAK = re.compile(r"[^\r\n\t]+")
 
 
-def row(cells: Sequence[str]) -> str:
-    """Return one line with its CRLF. What looks like a formula gets an apostrophe before it."""
+def row(cells: Sequence[str], *, keeps_lines: bool = False) -> str:
+    """Return one row with its CRLF. What looks like a formula gets an apostrophe before it.
+
+    Control characters become blanks; with `keeps_lines`, line breaks and tabs do not.
+    """
     if not "".join(cells).isprintable():
-        cells = [one_line(cell).encode(errors="backslashreplace").decode() for cell in cells]
-    # A line feed stands between the cells until those that look like formulas are marked.
-    line = _FORMULA.sub(r"\g<0>'", "\n" + "\n".join(cells))[1:]
-    return '"' + line.replace('"', '""').replace("\n", '","') + '"\r\n'
+        cells = [
+            _NO_LINE_BREAK.sub(lambda run: one_line(run[0]), cell)
+            if keeps_lines
+            else one_line(cell)
+            for cell in cells
+        ]
+        cells = [cell.encode(errors="backslashreplace").decode() for cell in cells]
+    # A NUL stands between the cells until those that look like formulas are marked.
+    line = _FORMULA.sub(r"\g<0>'", "\0" + "\0".join(cells))[1:]
+    return '"' + line.replace('"', '""').replace("\0", '","') + '"\r\n'

@@ -83,6 +83,10 @@ def storage_extension(storage: Storage) -> str:
 
 def _zip_extension(data: Blob) -> str:
     end = data[max(len(data) - _ZIP_DIRECTORY_SIZE, 0) :]
+    # The last record says where the directory starts. Before that may lie one of a zipped document.
+    _, found, last_record = end.rpartition(b"PK\x05\x06")
+    if found and (start := int.from_bytes(last_record[12:16], "little")) < len(data):
+        end = end[start - len(data) :]
     for member, extensions in _OFFICE_MEMBERS.items():
         # In the central directory, a name comes 46 bytes after the signature of its entry.
         if re.search(rb"PK\x01\x02.{42}" + re.escape(member), end, re.DOTALL):

@@ -56,7 +56,8 @@ def test_csv(team):
         ("+1 555", "'+1 555"),
         ("-2", "'-2"),
         ("@SUM(A1)", "'@SUM(A1)"),
-        ("\t=1", "' =1"),
+        ("\t=1", "'\t=1"),
+        ("a\r\n=1", "a\r\n'=1"),
         ('"=1', "'\"=1"),
         ("a;=1", "a;'=1"),
         ('a","=1', 'a","=1'),
@@ -116,7 +117,9 @@ def test_a_line_break_in_a_name_adds_no_row_or_line(tmp_path, gap):
     assert len(tree.text("summary.txt").splitlines()) == 5
     titles, row = tree.text("records.tsv").splitlines()
     assert titles.count("\t") == row.count("\t")
-    assert len(tree.text(".export/records.csv").splitlines()) == 2
+    titles, row = csv.reader(io.StringIO(tree.text(".export/records.csv"), newline=""))
+    kept = name if gap.strip("\r\n\t") == "" else name.replace(gap, " ")
+    assert row[titles.index("PidTagDisplayName")] == kept
     (line,) = tree.text(".export/records.jsonl").splitlines()
     assert json.loads(line)["PidTagDisplayName"] == name
     assert tree.text(".export/records.vcf").splitlines().count("END:VCARD") == len(cards(tree)) == 1

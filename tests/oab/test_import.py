@@ -223,3 +223,10 @@ def test_lookup_for_mutt(call, team):
     found = f"1 found\n{JOSE}\tJosé van der Müller\t\n"
     assert call("lookup", "--mutt", team.path, "JOSE")[:2] == (0, found)
     assert call("lookup", "--mutt", team.path, "room")[:2] == (1, "nobody found\n")
+
+
+def test_a_book_made_of_the_public_sample_s_csv_keeps_its_line_breaks(call, shared, tmp_path):
+    source = shared / "samples/oab/company/udetails.oab"
+    (table := tmp_path / "people.csv").write_bytes(Tree(source)[".export/records.csv"].content()[:])
+    assert call("convert", table, tmp_path / "new.oab")[0] == 0
+    assert books.Book(tmp_path / "new.oab").records == books.Book(source).records

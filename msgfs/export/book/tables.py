@@ -27,7 +27,7 @@ def tsv(book: AddressBook) -> Iterator[str]:
 def csv(book: AddressBook) -> Iterator[str]:
     yield csv_rows.BYTE_ORDER_MARK
     for cells in _rows(book):
-        yield csv_rows.row([cell.replace("\0", "; ") for cell in cells])
+        yield csv_rows.row([cell.replace("\0", "; ") for cell in cells], keeps_lines=True)
 
 
 def json_lines(book: AddressBook) -> Iterator[str]:

@@ -17,7 +17,7 @@ from msgfs.oab.schema import Column, Schema
 
 _DELIMITED = (Dialect.SPREADSHEET, Dialect.ESCAPED)
 #: The apostrophe that `export.csv_rows` puts before what a spreadsheet would run as a formula.
-_FORMULA_MARK = re.compile(r"(?:\A|(?<=;))'(?=(?:[^\S\n]|\")*+[=+\-@])")
+_FORMULA_MARK = re.compile(r"(?:\A|(?<=[;\r\n]))'(?=(?:[^\S\r\n]|\")*+[=+\-@])")
 #: How other programs keep a spreadsheet from taking digits for a number.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _ESCAPE = re.compile(r"\\([\\tnr]|u(?![dD][89a-fA-F]|0000)[0-9a-fA-F]{4})")
@@ -39,7 +39,7 @@ _FOREIGN_OR_LOST = re.compile("[^\0->@-\x7f]+")
 
 
 def is_unedited(cell: Cell, shown: str, dialect: Dialect, *, may_be_flat: bool) -> bool:
-    """Whether a cell is how some export writes a value. A CSV has it flat, on one line."""
+    """Whether a cell is how some export writes a value. A CSV may have it flat, on one line."""
     if dialect not in _DELIMITED or isinstance(cell, list):
         return shown == (cell if isinstance(cell, str) else "\0".join(cell))
     flat, is_formula = shown.replace("\0", "; "), shown.startswith(_FORMULA_STARTS)
@@ -52,7 +52,7 @@ def is_unedited(cell: Cell, shown: str, dialect: Dialect, *, may_be_flat: bool) 
     return (
         cell.strip() in (escaped.strip(), f'"{escaped}"')
         or (is_formula and bool(_FORMULA_ERROR.fullmatch(cell.strip('"'))))
-        or (may_be_flat and _composed(_unmarked(cell)) == _composed(_unmarked(one_line(flat))))
+        or (may_be_flat and _flattened(cell) == _flattened(flat))
     )
 
 
@@ -121,8 +121,9 @@ def _has_lost_letters(typed: str, stored: str, is_codepage_guessed: bool) -> boo
     return is_codepage_guessed and _FOREIGN.sub("?", typed) == _FOREIGN.sub("?", stored)
 
 
-def _composed(cell: str) -> str:
-    """macOS may store a letter and its accent apart."""
+def _flattened(cell: str) -> str:
+    """Spreadsheets change line ends, and macOS may store a letter and its accent apart."""
+    cell = one_line(_unmarked(cell)).strip()
     return unicodedata.normalize("NFC", cell)
 
 
