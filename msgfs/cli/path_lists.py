@@ -33,9 +33,25 @@ def parse(content: bytes) -> list[str]:
     else:
         text = os.fsdecode(content)
     lines = text.split("\n" if "\n" in text else "\r")
-    paths = [_as_meant(line) for line in lines if line.strip()]
-    has_title = paths[:1] == ["path"] and not os.path.lexists("path")  # As from `find --csv`.
-    return paths[has_title:]
+    lines = [line for line in lines if line.strip()]
+    try:
+        paths = _path_column(lines)
+        return list(map(_as_meant, lines)) if paths is None else paths
+    except csv.Error as error:
+        raise InvalidValueError(f"it cannot be read as CSV: {error}") from None
+
+
+def _path_column(lines: list[str]) -> list[str] | None:
+    """Take the column `path` of an inventory from `find --csv`, which a spreadsheet may have saved.
+
+    Return None if the first line is no row of titles with that one.
+    """
+    for delimiter in ",;\t" if lines and not os.path.lexists(lines[0]) else "":
+        titles = [title.strip('"\r') for title in lines[0].split(delimiter)]
+        if "path" in titles:
+            column, rows = titles.index("path"), csv.reader(lines[1:], delimiter=delimiter)
+            return [row[column] for row in rows if column < len(row) and row[column]]
+    return None
 
 
 def _as_meant(line: str) -> str:

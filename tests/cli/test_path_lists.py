@@ -18,6 +18,7 @@ PATHS = ["a b.msg", "é/ü.msg"]
         "a b.msg \r\n\r\né/ü.msg\r\n".encode("utf-8-sig"),
         "a b.msg\r\né/ü.msg\r\n".encode("utf-16"),
         '"a b.msg"\r"é/ü.msg"\r'.encode(),
+        'subject;path\r\n"x; y";a b.msg\r\n;\r\n1,5;é/ü.msg\r\n'.encode(),
         '"path","size"\r\n"a b.msg","1"\r\n"é/ü.msg","2"\r\n'.encode("utf-8-sig"),
     ],
 )

@@ -84,6 +84,9 @@ def hints(query: Query) -> Iterator[str]:
     for each in () if query.regex else (*query.authors, *query.addressees):
         if "@" not in each and len(each.split()) > 1:
             yield f"{each!r} must be written as in the message; try one word, or the address"
+    typed = (*query.texts, *query.queries, *query.subjects, *query.authors, *query.addressees)
+    if re.search("[\udc80-\udcff]", " ".join(typed)):
+        yield "an argument is not in UTF-8; check the encoding of the terminal or the script"
     if any(re.match(r"[^=:]*[*?]", each) for each in query.headers):
         yield "--header takes the whole name of a field, without wildcards"
     if any("." not in each for each in query.classes):

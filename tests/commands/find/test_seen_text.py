@@ -124,6 +124,7 @@ def test_a_query_gives_the_right_files(find, archive, query, expected):
         ("--text|gull OR pelican", "--query"),
         ("--attachment|.*\\.csv$|--regex", "no regular expression"),
         ("--header|X-*=grün", "without wildcards"),
+        pytest.param("--text|gr\udcfcn", "not in UTF-8", id="latin-1"),
         ("--class|email", "IPM.Note"),
         ("--from|ann|--from|lee", "from:(A OR B)"),
     ],
