@@ -6,7 +6,6 @@ the name of its file. `unix_mail.py` adapts an .eml export to be that file's con
 """
 
 import base64
-import os
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -39,15 +38,9 @@ def split_name(name: str) -> tuple[str, State]:
     return (name[: flags.start()], mail_state.from_letters(flags[1])) if flags else (name, State(0))
 
 
-def is_maildir(path: str) -> bool:
-    """Whether a folder is a Maildir. If a copy lost its empty subfolders, judge by file names."""
-    cur, new, _ = subfolders = [os.path.join(path, name) for name in SUBFOLDERS]
-    present = list(filter(os.path.isdir, subfolders))
-    if cur in present and len(present) > 1:
-        return True
-    listable = (each for each in (cur, new) if each in present and os.access(each, os.R_OK))
-    names = (name for each in listable for name in os.listdir(each))
-    return any(_FLAGS.search(name) or _DELIVERY_TIME.match(name) for name in names)
+def is_message_name(name: str) -> bool:
+    """Whether a file is named as mail programs name those in a Maildir."""
+    return bool(_FLAGS.search(name) or _DELIVERY_TIME.match(name))
 
 
 def directories(folders: Iterable[FolderPath]) -> dict[FolderPath, str]:
@@ -58,12 +51,13 @@ def directories(folders: Iterable[FolderPath]) -> dict[FolderPath, str]:
     """
     prefixes: dict[FolderPath, str] = {(): ""}
     taken: set[str] = set()
+    numbers: dict[str, int] = {}  # Where each search for a free name has ended.
     for folder in filter(None, folders):
         above, name = prefixes[folder[:-1]], _RESERVED.sub("_", _as_text(folder[-1]))
-        directory, number = _joined(above, name, ""), 1
+        directory = first = _joined(above, name, "")
         while (key := ".".join(folder_of(directory)).casefold().rstrip()) in taken:
-            number += 1
-            directory = _joined(above, name, f" ({number})")
+            numbers[first] = numbers.get(first, 1) + 1
+            directory = _joined(above, name, f" ({numbers[first]})")
         taken.add(key)
         prefixes[folder] = f".{_INBOX}" if key == _INBOX.casefold() else directory
     return {folder: "" if name == f".{_INBOX}" else name for folder, name in prefixes.items()}

@@ -1,4 +1,4 @@
-"""Adapting an .eml export for mbox and Maildir: LF line ends, old status headers renamed."""
+"""Adapting Internet mail for mbox and Maildir: LF line ends, old status headers renamed."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -9,6 +9,7 @@ from msgfs.msg.message import Message
 
 _BLOCK_SIZE = 1 << 18
 _STATE_FIELD = re.compile(rf"(?im)^(?=(?:{'|'.join(mail_state.FIELDS)}):)".encode())
+_HEADER_END = re.compile(rb"\n\r?\n|\Z")
 _BINARY_PART = re.compile(rb"(?im)^content-transfer-encoding:\s*binary")
 
 
@@ -20,8 +21,8 @@ def with_unix_lines(eml: Iterable[bytes]) -> Iterator[bytes]:
         is_text = is_text and not _has_binary_part(block)
         if not number:
             # Status fields that came with the mail must not be taken for its present state.
-            header, gap, body = block.partition(b"\r\n\r\n")
-            block = _STATE_FIELD.sub(b"X-Msgfs-Original-", header) + gap + body
+            end = next(_HEADER_END.finditer(block)).start()
+            block = _STATE_FIELD.sub(b"X-Msgfs-Original-", block[:end]) + block[end:]
         if is_text:
             block = block.replace(b"\r\n", b"\n")
         yield block if block.endswith(b"\n") else block + b"\n"

@@ -20,7 +20,10 @@ _DATED_LINE = re.compile(
     rb"From .{0,400}\b(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun),? +"
     rb"((?:\w{3} +\d\d?|\d\d? \w{3} \d{4}) +\d?\d:\d\d.*)"
 )
-_SHORT_LINE = re.compile(rb"From (\S*)( +(\w{3} +)?\d[\w:+ .,-]*)? *\r?")
+#: Others have a date in digits, or with the names of another language.
+_SHORT_LINE = re.compile(
+    rb"From (\S*)( +(\w{3} +)?\d[\w:+ .,-]*| +(\S{1,6} +){2,4}\d\d:\d\d:\d\d( \S+)? \d{4})? *\r?"
+)
 _FIELD = re.compile(rb">?[!-9;-~]{1,200}:")
 _GAP = re.compile(rb"\n\r?\n")
 _LENGTH_FIELD = re.compile(rb"(?i)\ncontent-length: *(\d{1,15})[ \r]*\n")
@@ -71,6 +74,10 @@ def date_of(line: bytes) -> datetime | None:
     """The time of delivery that a `From ` line gives. Most name no zone, which means UTC."""
     dated = _DATED_LINE.match(line)
     return dates.parse(dated[1].decode("latin-1")) if dated else None
+
+
+def needs_quoting(block: bytes) -> bool:
+    return b"From " in block and bool(_NEEDS_QUOTING.search(block))
 
 
 def entry(blocks: Iterable[bytes], sender: str, date: int | None) -> Iterator[bytes]:

@@ -8,11 +8,13 @@ import os
 import re
 import zlib
 from collections.abc import Callable
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from msgfs.cfb.layout import SIGNATURE
+from msgfs.export import maildir
 from msgfs.filetypes import magic_numbers
-from msgfs.mime.recognise import SAMPLE_SIZE, is_mail
+from msgfs.mime.recognise import SAMPLE_SIZE, as_sent, is_mail
 from msgfs.sources.containers.base import Container
 from msgfs.storage.blob import Blob, chunks, unpacked
 from msgfs.storage.spool import spooled
@@ -22,8 +24,15 @@ if TYPE_CHECKING:
     from msgfs.msg.message import Message
 
 MESSAGE_SUFFIXES = (".msg", ".oft")
+MBOX_SUFFIXES = (".mbox", ".mbx")
 BOOK_SUFFIXES = (".oab", ".lzx")
 _UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+#: A first line that ends in CR alone, as classic Mac OS wrote it.
+_MAC_LINE = re.compile(rb"[^\n\r]*\r[^\n\r]")
+#: macOS stores the labels of a file `x.eml` as `._x.eml`, which starts so.
+_APPLE_DOUBLE = b"\0\5\x16\7"
+#: The last record of a ZIP archive that is not split, and the bytes within which it lies.
+_ZIP_END, _ZIP_END_REACH = b"PK\5\6\0\0", 22 + 0xFFFF
 _BUILT_ON_ZIP = {
     *(".docx", ".docm", ".xlsx", ".xlsm", ".xlsb", ".pptx", ".pptm", ".odt", ".ods", ".odp"),
     *(".odg", ".xps", ".thmx", ".epub", ".pages", ".numbers", ".key", ".kmz", ".jar", ".apk"),
@@ -40,6 +49,8 @@ class Format(NamedTuple):
     container: Callable[[Blob], Container] | None = None
     #: Takes the bytes and the file's name.
     message: Callable[[Blob, str, Options], "Message"] | None = None
+    #: Gives the Internet mail that is in the bytes.
+    mail: Callable[[Blob], Blob] | None = None
     advice: str = "give it as a SOURCE, or add -o deep"
 
 
@@ -65,42 +76,42 @@ def _is_mbox(head: bytes, data: Blob, suffix: str) -> bool:
     from msgfs.mime import mbox
 
     if not head:
-        return suffix in (".mbox", ".mbx")
-    first = next(mbox.spans(head), None)
+        return suffix in MBOX_SUFFIXES
+    if not next(mbox.spans(_as_plain_text(head)), None):
+        return False
     # A single mail may have been saved with its envelope line.
-    return first is not None and (suffix != ".eml" or next(mbox.spans(data))[1] < len(data))
+    return suffix != ".eml" or len(list(islice(mbox.spans(_as_plain_text(data)), 2))) > 1
 
 
-def _open_mbox(data: Blob) -> Container:
+def _open_mbox(data: Blob, damage: str = "") -> Container:
     from msgfs.sources.containers.mbox import Mbox
 
-    return Mbox(unpacked(data))
+    return Mbox(_as_plain_text(unpacked(data)), damage)
 
 
-def _is_utf16_mbox(head: bytes, data: Blob, suffix: str) -> bool:
-    """Windows programs save an mbox so. It would otherwise pass for one mail."""
-    start = head.decode("utf-16", "ignore").encode() if head[:2] in _UTF16_MARKS else b""
-    return suffix != ".eml" and bool(start) and _is_mbox(start, start, "")
-
-
-def _open_utf16_mbox(data: Blob) -> Container:
-    texts = codecs.iterdecode(chunks(data), "utf-16", "replace")
-    return _open_mbox(spooled(text.encode() for text in texts))
+def _as_plain_text(data: Blob) -> Blob:
+    """Undo UTF-16 and CR line ends, with which an mbox would pass for one mail."""
+    if data[:2] in _UTF16_MARKS:
+        texts = codecs.iterdecode(chunks(data), "utf-16", "replace")
+        data = spooled(text.encode() for text in texts)
+    if _MAC_LINE.match(data[:SAMPLE_SIZE]):
+        data = spooled(chunk.replace(b"\r", b"\n") for chunk in chunks(data))
+    return data
 
 
 def _is_mail(head: bytes, data: Blob, suffix: str) -> bool:
-    return is_mail(head) or (suffix == ".eml" and not magic_numbers.extension(data))
+    is_named_so = suffix == ".eml" and not head.startswith(_APPLE_DOUBLE)
+    return is_mail(head) or (is_named_so and not magic_numbers.extension(data))
 
 
 def _open_mail(data: Blob, name: str, options: Options) -> "Message":
-    from msgfs.export import maildir
     from msgfs.importers import mail
 
-    unique, state = maildir.split_name(name)
-    if unique == name:
-        message, notes = mail.build(data, options.codepage)
-    else:
+    if maildir.is_message_name(name) and not name.endswith(".eml"):
+        _, state = maildir.split_name(name)
         message, notes = mail.build(data, options.codepage, state, trust_fields=False)
+    else:
+        message, notes = mail.build(data, options.codepage)
     message.file.import_notes = notes
     return message
 
@@ -117,9 +128,10 @@ def _open_pst(data: Blob) -> Container:
 
 def _is_zip(head: bytes, data: Blob, suffix: str) -> bool:
     """Documents and programs are ZIP files too, but nobody means them as archives."""
-    return head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and (
-        suffix == ".zip"
-        or (suffix not in _BUILT_ON_ZIP and magic_numbers.extension(data) in (".zip", ""))
+    if not head.startswith((b"PK\x03\x04", _ZIP_END)):  # One that unpacks itself starts with code.
+        return suffix == ".zip" and _ZIP_END in data[max(len(data) - _ZIP_END_REACH, 0) :]
+    return suffix == ".zip" or (
+        suffix not in _BUILT_ON_ZIP and magic_numbers.extension(data) in (".zip", "")
     )
 
 
@@ -139,9 +151,8 @@ def _is_gzipped_mbox(head: bytes, data: Blob, suffix: str) -> bool:
 
 def _open_gzipped_mbox(data: Blob) -> Container:
     from msgfs.documents.archives import gunzip
-    from msgfs.sources.containers.mbox import Mbox
 
-    return Mbox(*gunzip(data))
+    return _open_mbox(*gunzip(data))
 
 
 def _is_emlx(head: bytes, data: Blob, suffix: str) -> bool:
@@ -153,6 +164,11 @@ def _open_emlx(data: Blob, name: str, options: Options) -> "Message":
     from msgfs.importers import emlx
 
     return emlx.read(data, options.codepage)
+
+
+def _mail_in_emlx(data: Blob) -> Blob:
+    length = data[:SAMPLE_SIZE].partition(b"\n")[0]
+    return data[len(length) + 1 : len(length) + 1 + int(length)]
 
 
 def _is_winmail(head: bytes, data: Blob, suffix: str) -> bool:
@@ -171,16 +187,15 @@ def _open_winmail(data: Blob, name: str, options: Options) -> "Message":
 MSG = Format("an Outlook message", _is_msg, message=_open_msg)
 BOOK = Format("an address book", _is_book, advice="it holds no messages")
 MBOX = Format("an mbox", _is_mbox, container=_open_mbox)
-MAIL = Format("Internet mail", _is_mail, message=_open_mail)
+MAIL = Format("Internet mail", _is_mail, message=_open_mail, mail=as_sent)
 #: The first row that matches counts.
 FORMATS = (
     MSG,
     Format("a PST or OST", _is_pst, container=_open_pst),
     Format("a ZIP archive", _is_zip, container=_open_zip),
     MBOX,
-    Format("an mbox in UTF-16", _is_utf16_mbox, container=_open_utf16_mbox),
     Format("a gzipped mbox", _is_gzipped_mbox, container=_open_gzipped_mbox),
-    Format("an .emlx of Apple Mail", _is_emlx, message=_open_emlx),
+    Format("an .emlx of Apple Mail", _is_emlx, message=_open_emlx, mail=_mail_in_emlx),
     Format("a winmail.dat", _is_winmail, message=_open_winmail),
     MAIL,
     BOOK,
@@ -195,6 +210,9 @@ _FOREIGN = {
     ".tar": "a tar archive; unpack it first",
     ".7z": "a 7-Zip archive; unpack it first",
     ".rar": "a RAR archive; unpack it first",
+    ".zip": "a part of a split ZIP archive, or a damaged one; try `zip -FF`",
+    **dict.fromkeys((".pst", ".ost"), "named like a mailbox, though it lacks the header of one"),
+    ".dbx": "a folder of Outlook Express; have a mail program save it as an mbox",
     ".ics": "iCalendar, which msgfs only writes; import it into a calendar program",
     ".vcf": "a vCard, which is no message; import it into a contacts program",
 }
@@ -202,7 +220,9 @@ _FOREIGN = {
 
 def recognise(name: str, data: Blob) -> Format | None:
     head, suffix = data[:SAMPLE_SIZE], os.path.splitext(name)[1].lower()
-    return next((each for each in FORMATS if each.matches(head, data, suffix)), None)
+    found = next((each for each in FORMATS if each.matches(head, data, suffix)), None)
+    is_from_maildir = found is MBOX and maildir.split_name(name)[0] != name
+    return MAIL if is_from_maildir else found
 
 
 def describe(name: str, data: Blob) -> str:

@@ -12,7 +12,7 @@ from msgfs.errors import ConflictError, MsgfsError
 from msgfs.export import maildir, unix_mail
 from msgfs.msg import mail_state
 from msgfs.msg.mail_state import State
-from msgfs.sources import formats
+from msgfs.sources import formats, mail_folders
 from msgfs.sources.containers.base import ERRORS, EntryKind
 from msgfs.sources.members import Member
 from msgfs.storage.snapshot import signature
@@ -43,10 +43,15 @@ class MailEntry(NamedTuple):
 
 
 class _MailFolder(NamedTuple):
-    """A folder of the source, with its path from the top and the folders on that path."""
+    """A folder of the source, with the mail folder that it stands for."""
 
     path: maildir.FolderPath
+    #: The folders from the top of the source down to this one.
     members: tuple[Member, ...]
+
+    def shown(self, name: str = "") -> str:
+        """The path in the source of this folder, or of something in it."""
+        return "/".join(filter(None, (*(each.entry.name for each in self.members[1:]), name)))
 
 
 def _version_of(member: Member) -> object:
@@ -100,46 +105,48 @@ class MaildirLayout(EmlLayout):
     def _top_listing(self, source: Member) -> dict[str, MailEntry]:
         folders, problems = [_MailFolder((), (source,))], list[str]()
         with_mail: set[maildir.FolderPath] = set()
-        for path, members in folders:
+        for folder in folders:
+            path, members = folder
             try:
                 children = self._children(members[-1])
             except OSError as error:
-                problems.append(f"{'/'.join(path)}: it cannot be listed: {error.strerror}")
+                problems.append(f"{folder.shown()}: it cannot be listed: {error.strerror}")
                 continue
             if any(child.is_message for child in children):
-                with_mail.update(path[:depth] for depth in range(len(path) + 1))
+                with_mail.update(_down_to(path))
             for child in children:
-                below = (*path, child.entry.name)
+                shown = folder.shown(child.entry.name)
                 if child.is_container:
-                    folders.append(_MailFolder(below, (*members, child)))
+                    levels = mail_folders.levels(child)
+                    if levels or child.entry.name != "tmp":
+                        folders.append(_MailFolder((*path, *levels), (*members, child)))
                 elif child.entry.kind is EntryKind.ERRORS:
-                    problems += (
-                        f"{'/'.join(path) or '.'}: {text}"
-                        for text in members[-1].container().problems()
-                    )
+                    texts = members[-1].container().problems()
+                    problems += (f"{folder.shown() or '.'}: {text}" for text in texts)
                 elif not child.is_message:
-                    problems.append(
-                        f"{'/'.join(below)}: left out, since it is not opened as a message"
-                    )
+                    problems.append(f"{shown}: left out, since it is not opened as a message")
         # A mailbox has many empty folders below `.system`, which its owner never sees.
         folders = [
             each
             for each in folders
             if each.path in with_mail or not (each.members[-1].parent and _is_dotted(each.path))
         ]
-        names = maildir.directories(folder.path for folder in folders)
-        found = self._maildir([folder for folder in folders if not names[folder.path]])
+        paths = dict.fromkeys(path for folder in folders for path in _down_to(folder.path))
+        names = maildir.directories(paths)
+        merged: dict[str, list[_MailFolder]] = {}
         for folder in folders:
-            if name := names[folder.path]:
-                listing = partial(self._maildir, [folder])
-                found[name] = MailEntry(folder.members[-1], listing, behind=folder.members[1:])
+            merged.setdefault(names[folder.path], []).append(folder)
+        found = self._maildir(merged.pop(""))
+        for name, same in merged.items():
+            members = same[0].members
+            found[name] = MailEntry(members[-1], partial(self._maildir, same), behind=members[1:])
         if problems:
             behind = tuple(folder.members[-1] for folder in folders)
             found[ERRORS] = MailEntry(source, behind=behind, text=lines(problems))
         return found
 
     def _maildir(self, folders: Sequence[_MailFolder]) -> dict[str, MailEntry]:
-        """The top of the source and its Inbox share one Maildir."""
+        """Several folders may be one Maildir, as the top of the source and its Inbox are."""
         first = folders[0].members[-1]
         behind = tuple(folder.members[-1] for folder in folders)
         messages = MailEntry(first, partial(self._messages, folders), behind=behind)
@@ -147,13 +154,12 @@ class MaildirLayout(EmlLayout):
 
     def _messages(self, folders: Sequence[_MailFolder]) -> dict[str, MailEntry]:
         found = {}
-        for path, members in folders:
-            above = "".join(f"{name}/" for name in path)
-            for child in self._children(members[-1]):
+        for folder in folders:
+            for child in self._children(folder.members[-1]):
                 try:
                     if child.is_message:
                         state, time = self._state_and_time(child, _version_of(child))
-                        unique = _shortened(_RESERVED.sub(_escaped, above + child.entry.name))
+                        unique = _shortened(_RESERVED.sub(_escaped, folder.shown(child.entry.name)))
                         found[maildir.file_name(unique, state)] = MailEntry(child, None, time)
                 except FileNotFoundError:
                     continue
@@ -167,6 +173,10 @@ class MaildirLayout(EmlLayout):
             raise
         except (OSError, MsgfsError):  # Its file tells why.
             return State(0), None
+
+
+def _down_to(path: maildir.FolderPath) -> list[maildir.FolderPath]:
+    return [path[:depth] for depth in range(len(path) + 1)]
 
 
 def _is_dotted(path: maildir.FolderPath) -> bool:

@@ -22,7 +22,7 @@ from msgfs.sources.mail_layouts import EmlLayout, MaildirLayout, MailEntry
 from msgfs.sources.members import Member
 from msgfs.sources.places import Place, Status, dated, directory_mode
 from msgfs.sources.tree import ShownEntry, Tree
-from msgfs.storage.blob import Blob
+from msgfs.storage.blob import Blob, chunks
 from msgfs.storage.snapshot import signature
 from msgfs.storage.spool import spooled
 from msgfs.view.item import Options
@@ -145,11 +145,11 @@ class MailView(Tree):
         if member.format == formats.MAIL and not self._is_maildir:
             return member.blob()
         try:
-            message = member.message(self._options)
+            message, original = member.message(self._options), member.mail()
             notices = [fields.unstructured("X-Msgfs-Damage", text) for text in message.file.damage]
             return self._joined(
                 [fields.block(notices[:10]).removesuffix(b"\r\n")],
-                eml.generate(message, self._options.resolve),
+                chunks(original) if original else eml.generate(message, self._options.resolve),
             )
         except (ConflictError, OSError):
             raise

@@ -95,6 +95,8 @@ class Member(NamedTuple):
         name, kind = self.entry[:2]
         if kind is not EntryKind.FILE or name[-4:].lower() not in formats.MESSAGE_SUFFIXES:
             return self.recognised(opened)
+        if self.parent and (self.entry.hidden_as or name.startswith("._")):
+            return self.recognised(opened)  # A symlink, or what macOS stores beside a message.
         found = self.recognised(opened).format if self.parent or opened else None
         return Member(self.reference, self.entry, found or formats.MSG, self.parent, self.version)
 
@@ -137,6 +139,12 @@ class Member(NamedTuple):
         if is_named_wrongly or not (self.format and self.format.message):
             raise FormatError(formats.refusal(name, data))
         return self.format.message(data, name, options)
+
+    def mail(self) -> Blob | None:
+        """The Internet mail that this is stored as, if it is. Only that fits its signatures."""
+        if self.entry.kind is EntryKind.MESSAGE:
+            return self._holder()[0].mail(self.entry)
+        return self.format.mail(self.blob()) if self.format and self.format.mail else None
 
     def _child(self, entry: Entry, snapshot: Snapshot | None) -> "Member":
         path, members = self.reference

@@ -29,6 +29,7 @@ from msgfs.view.nodes import Directory, File, Link, Node, descend
 
 ShownEntry = tuple[Place, Status]
 
+_EXPORTED_FILE = (".export", "message.msg")
 _READ_ONLY = "msgfs only reads mailboxes, archives and mail; edit a copy of .export/message.msg"
 
 
@@ -97,7 +98,7 @@ class Tree:
     def status(self, place: Place) -> Status:
         if place.inner:
             item = self._items.current(place.real)
-            return _status(_node(item, place), _item_status(item), exact=True)
+            return _status(_node(item, place), place, _item_status(item), exact=True)
         if place == self.root and place.inner is not None:  # It stays one, whatever it holds now.
             found = os.stat(Reference.parse(place.real).path)
             return Status(directory_mode(found.st_mode), 0, found)
@@ -127,7 +128,7 @@ class Tree:
         found: list[ShownEntry | None] = []
         for name in names:
             child, node = Place(place.real, (*place.inner, name)), get(name)
-            found.append((child, _status(node, of_item, exact=exact)) if node else None)
+            found.append((child, _status(node, child, of_item, exact=exact)) if node else None)
         return found
 
     def read(self, place: Place) -> tuple[Blob, Status]:
@@ -142,9 +143,8 @@ class Tree:
         if not isinstance(node, File):
             raise NotFoundError(f"{place.name} is no longer a file")
         content = node.content()
-        _, _, source, version, siblings = _item_status(item)
-        mode = file_mode(source.st_mode, readable=node.readable, writable=node.writable)
-        return content, Status(mode, len(content), source, version, siblings)
+        status = _status(node, place, _item_status(item), exact=False)
+        return content, status._replace(size=len(content))
 
     def link_target(self, place: Place) -> str:
         if place.inner is None:
@@ -239,14 +239,17 @@ def _item_status(item: Item) -> Status:
     return Status(directory_mode(source.st_mode), 0, source, _version(item), siblings)
 
 
-def _status(node: Node, of_item: Status, *, exact: bool) -> Status:
+def _status(node: Node, place: Place, of_item: Status, *, exact: bool) -> Status:
     _, _, source, version, siblings = of_item
     if isinstance(node, File):
         try:
             size = node.size() if exact or not node.costly else None
         except (FormatError, AccessError):
             size = 0  # Opening it tells why.
-        mode = file_mode(source.st_mode, readable=node.readable, writable=node.writable)
+        # `cp` passes the mode on, and a copy is the way to edit a message from a container.
+        is_for_editing = place.inner == _EXPORTED_FILE and not os.path.exists(place.real)
+        writable = node.writable or is_for_editing
+        mode = file_mode(source.st_mode, readable=node.readable, writable=writable)
         return Status(mode, size, source, version, siblings)
     if isinstance(node, Link):
         return Status(stat.S_IFLNK | 0o777, len(node.target.encode()), source, version, siblings)

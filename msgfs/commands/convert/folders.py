@@ -12,14 +12,12 @@ from msgfs.commands.sources import Source
 from msgfs.errors import FormatError
 from msgfs.export import maildir
 from msgfs.export.maildir import FolderPath
-from msgfs.sources import formats
+from msgfs.sources import formats, mail_folders
 from msgfs.sources.containers.base import EntryKind
 from msgfs.sources.containers.mbox import MboxPosition
+from msgfs.sources.mail_folders import SUBFOLDERS_SUFFIX
 
 _BOOKS_ONLY = ("csv", "jsonl", "ldif", "oab", "lzx")
-_MBOX_SUFFIXES = (".mbox", ".mbx")
-#: Thunderbird keeps the subfolders of the mbox `Inbox` in the directory `Inbox.sbd`.
-SUBFOLDERS_SUFFIX = ".sbd"
 
 
 class MailFolders:
@@ -43,7 +41,7 @@ class MailFolders:
         self._report, self._target, self._format = report, target, request.format
         self._wants_mail, self.wants_books = request.format == "msg", request.format in _BOOKS_ONLY
         self._is_deep = request.settings.deep
-        self._is_maildir = cache(maildir.is_maildir)
+        self._is_maildir = cache(mail_folders.is_maildir)
 
     def add_listed(self, paths: Iterable[str]) -> None:
         """Add each path once, in the folders that it names, as `tar` would."""
@@ -80,14 +78,16 @@ class MailFolders:
         avoided = (self._target + os.sep, self._target + SUBFOLDERS_SUFFIX + os.sep)
         is_around_target = self._target.startswith(real + os.sep)
         opened = (formats.MBOX, formats.MAIL) if self._wants_mail else ()
+        one_mail = None
         for source in sources.everything(top, formats.DEEP if self._is_deep else opened):
             member = source.member
             if is_around_target and os.path.join(root, source.relative, "").startswith(avoided):
                 self.has_avoided |= not member.is_disk_folder
             elif member.format == formats.MBOX and self._is_in_maildir(source):
                 # It is one mail, although it starts with a From line.
+                one_mail = member.reference
                 yield source._replace(member=member._replace(format=formats.MAIL))
-            elif not member.parent or top.member.parent or not self._is_in_maildir(source):
+            elif not member.parent or member.parent.reference != one_mail:
                 yield source
 
     def _add_folder(self, source: Source, above: FolderPath) -> FolderPath:
@@ -100,31 +100,24 @@ class MailFolders:
         return folder
 
     def _folder_for(self, source: Source, above: FolderPath) -> FolderPath:
-        name = os.path.basename(source.relative)
-        if not name:
+        member = source.member
+        if not source.relative:
             return above
-        if source.member.format == formats.MBOX:
-            return (*above, _mbox_stem(name))
-        if source.member.is_disk_folder and (self._wants_mail or self._is_deep):
-            is_in_maildir = self._is_maildir(os.path.dirname(source.member.reference.path))
-            if is_in_maildir and name in maildir.SUBFOLDERS:
-                return above
-            if is_in_maildir and name.startswith("."):
-                return (*above, *maildir.folder_of(name))
-            if name.endswith(SUBFOLDERS_SUFFIX):
-                return (*above, _mbox_stem(name.removesuffix(SUBFOLDERS_SUFFIX)) or name)
-        return (*above, _visible(name) if source.member.parent else name)
+        if member.is_disk_folder and not (self._wants_mail or self._is_deep):
+            return (*above, os.path.basename(source.relative))
+        levels = mail_folders.levels(member)
+        return (*above, *(map(_visible, levels) if member.parent else levels))
 
     def _add_file(self, source: Source, folder: FolderPath, *, is_named: bool) -> None:
         member = source.member
         stem, suffix = os.path.splitext(member.entry.name)
-        is_mbox_name = suffix.lower() in _MBOX_SUFFIXES
+        is_mbox_name = suffix.lower() in formats.MBOX_SUFFIXES
         is_opened = self._wants_mail or self._is_deep or is_named
         is_copied = is_named or self._is_deep or member.parent
         if member.entry.kind in (EntryKind.SYMLINK, EntryKind.SPECIAL):
             self.results.append((source.shown, skipped(source.why_left_out())))
-        elif is_opened and not member.parent and self._is_in_maildir(source):
-            subfolder = os.path.basename(os.path.dirname(member.reference.path))
+        elif (is_opened or member.parent) and self._is_in_maildir(source):
+            subfolder = os.path.basename(os.path.dirname(str(member.reference)))
             if not is_named and (subfolder == "tmp" or stem.startswith(".")):
                 self._report.leave_out(source.shown, "not delivered to its Maildir")
             else:
@@ -158,10 +151,10 @@ class MailFolders:
         return not source.member.parent and target == os.path.realpath(source.member.reference.path)
 
     def _is_in_maildir(self, source: Source) -> bool:
-        """Whether it is, or lies in, a file of mail in one of a Maildir's three directories."""
-        file = source.member.parent or source.member
-        above, subfolder = os.path.split(os.path.dirname(source.member.reference.path))
-        if subfolder not in maildir.SUBFOLDERS or file.parent or file.is_disk_folder:
+        """Whether it is a file of mail in one of a Maildir's three directories."""
+        file = source.member
+        above, subfolder = os.path.split(os.path.dirname(str(file.reference)))
+        if subfolder not in maildir.SUBFOLDERS or file.entry.kind is not EntryKind.FILE:
             return False
         return file.format in (None, formats.MAIL, formats.MBOX) and self._is_maildir(above)
 
@@ -184,10 +177,3 @@ def has_subfolders(source: Source) -> bool:
 def _visible(name: str) -> str:
     """Mail from `.lost` or `.system` must not end up in a hidden folder."""
     return f"_{name[1:]}" if name.startswith(".") else name
-
-
-def _mbox_stem(name: str) -> str:
-    """The name of the folder for the messages of an mbox, which is never `.` or `..`."""
-    stem, suffix = os.path.splitext(name)
-    stem = stem if suffix.lower() in _MBOX_SUFFIXES else name
-    return stem if stem.strip(".") else ""

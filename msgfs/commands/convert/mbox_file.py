@@ -26,7 +26,7 @@ from msgfs.mime import charsets, mbox
 from msgfs.msg import envelope, mail_state
 from msgfs.msg.message import Message
 from msgfs.storage import descriptors
-from msgfs.storage.blob import CHUNK, Blob, Extents, Written
+from msgfs.storage.blob import CHUNK, Blob, Extents, Written, chunks
 from msgfs.storage.snapshot import Snapshot
 
 #: The fields of a header that mail programs and msgfs add or change as they keep a mailbox.
@@ -34,6 +34,7 @@ _BOOKKEEPING = re.compile(
     rb"(?im)^(?:From |(?:Status|X-Status|X-Mozilla-\w+|X-Keywords|X-UID|X-IMAPbase"
     rb"|X-Msgfs-Version|Content-Length|Lines):).*\n(?:[ \t].*\n)*"
 )
+_DKIM_FIELD = re.compile(rb"(?im)^DKIM-Signature:")
 
 _Span = tuple[int, int]
 
@@ -47,6 +48,15 @@ def entry(
     return TargetContent(
         lambda: mbox.entry(chain(own, unix_mail.with_unix_lines(eml())), sender, date)
     )
+
+
+def takes_as_it_is(mail: Blob) -> bool:
+    """Whether to store mail unchanged. Most programs show the `>` that a line `From ` then gets.
+
+    An export encodes such a line instead, which is better unless it breaks a signature.
+    """
+    is_signed = _DKIM_FIELD.search(mail[:CHUNK])
+    return bool(is_signed) or not any(map(mbox.needs_quoting, unix_mail.in_blocks(chunks(mail))))
 
 
 class MboxFile(Assembly):

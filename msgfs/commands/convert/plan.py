@@ -9,7 +9,7 @@ from itertools import chain, islice
 from msgfs.commands import portable_names, sources
 from msgfs.commands.convert import assembly, maildir, names
 from msgfs.commands.convert.destinations import Destination, FolderOfFiles, InputList, OneFile
-from msgfs.commands.convert.folders import SUBFOLDERS_SUFFIX, MailFolders, has_subfolders
+from msgfs.commands.convert.folders import MailFolders, has_subfolders
 from msgfs.commands.convert.jobs import ConversionJob, ConversionResult, Request
 from msgfs.commands.convert.mbox_file import MboxFile
 from msgfs.commands.report import Report
@@ -17,6 +17,8 @@ from msgfs.errors import InvalidValueError
 from msgfs.export.maildir import SUBFOLDERS, FolderPath
 from msgfs.filenames import NAME_MAX
 from msgfs.lazy import lazy
+from msgfs.sources.mail_folders import SUBFOLDERS_SUFFIX
+from msgfs.storage.folders import make_folders
 
 #: The formats that are never one file.
 FOLDER_FORMATS = ("maildir", "attachments")
@@ -167,12 +169,12 @@ class Plan:
         return True
 
     def _make_folder(self, path: str) -> None:
-        if not os.path.lexists(path):
-            self._make_folder(os.path.dirname(path))
-            os.makedirs(path, exist_ok=True)
-            self._made.append(path)
-        elif not os.path.isdir(path):
-            raise InvalidValueError(f"{path} is a file, but the target needs a folder there")
+        present = path
+        while not os.path.lexists(present):
+            present = os.path.dirname(present)
+        if not os.path.isdir(present):
+            raise InvalidValueError(f"{present} is a file, but the target needs a folder there")
+        self._made += make_folders(path)
 
 
 def _resolved(source: str | None, target: str, form: str, *, is_folder: bool) -> str:

@@ -21,6 +21,7 @@ from msgfs import __version__
 from msgfs.commands.convert.jobs import ConversionResult, Input, Request, Status
 from msgfs.errors import ExistsError
 from msgfs.storage import replace
+from msgfs.storage.folders import make_folders
 from msgfs.storage.snapshot import signature
 
 _ATTRIBUTE = "user.msgfs.convert"
@@ -106,7 +107,7 @@ def start_put(
     """Do `put` up to the wait for the disk, and give the function that does the rest."""
     if os.path.lexists(path):
         return lambda: put(path, content, stamp, force=force)
-    _make_folder(path)
+    make_folders(os.path.dirname(path))
     staged = replace.Staged(path, _writer(content, stamp), content.verify, sync_later=True)
 
     def finish() -> bool:
@@ -119,14 +120,9 @@ def start_put(
 
 
 def write(path: str, content: TargetContent, stamp: Stamp | None, *, overwrite: bool) -> None:
-    _make_folder(path)
+    make_folders(os.path.dirname(path))
     step = _writer(content, stamp)
     replace.create(path, step, content.verify, overwrite=overwrite, sync_name=False)
-
-
-def _make_folder(path: str) -> None:
-    if not os.path.isdir(folder := os.path.dirname(path)):
-        os.makedirs(folder, exist_ok=True)
 
 
 def _writer(content: TargetContent, stamp: Stamp | None) -> replace.Step:

@@ -21,7 +21,7 @@ from msgfs.msg import mail_state
 from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message
 from msgfs.sources import formats, settings
-from msgfs.storage.blob import chunks
+from msgfs.storage.blob import Blob, chunks
 from msgfs.view.item import Options
 
 #: The export that a mailbox holds.
@@ -84,7 +84,10 @@ def _from_message(
 
         return attachments.save(request, job, message)
     notes: list[str] = []
-    if request.format == "msg":
+    original = _original_mail(job.input, request.format)
+    if original:
+        content = TargetContent(lambda: chunks(original))
+    elif request.format == "msg":
         content = TargetContent(message.file.generate, message.file.verify)
     elif request.format == "pdf":
         from msgfs.export.readable import pdf
@@ -96,7 +99,7 @@ def _from_message(
     else:
         wanted = _ONLY_FOR[request.format]
         return skipped(f"not {wanted}, so it cannot be converted to {request.format}")
-    stamp = Stamp(origin, [_result_for(message, request.format, notes)])
+    stamp = Stamp(origin, [_result_for(message, request.format, notes, is_copy=bool(original))])
     eml = content.generate
     if request.format == "maildir":
         time = unix_mail.unix_time(message)
@@ -110,16 +113,26 @@ def _from_message(
     return _put(request, job, content, stamp)
 
 
-def _result_for(message: Message, form: str, notes: list[str]) -> ConversionResult:
+def _original_mail(given: Input, form: str) -> Blob | None:
+    """Mail that stays mail keeps its bytes, so that its signatures still hold."""
+    member = given.source.member
+    member = member if given.state is None else member._replace(format=formats.MAIL)
+    mail = member.mail() if _EXPORTS.get(form, form) == "eml" else None
+    return mail if mail and (form != "mbox" or mbox_file.takes_as_it_is(mail)) else None
+
+
+def _result_for(
+    message: Message, form: str, notes: list[str], *, is_copy: bool = False
+) -> ConversionResult:
     """What there is to say of a message, if its export can be written."""
     if message.file.damage:
         return ConversionResult(Status.PARTIAL, (f"{_PARTLY_CONVERTED}: {message.file.damage[0]}",))
-    notes = [*message.file.import_notes, *notes]
+    notes = [] if is_copy else [*message.file.import_notes, *notes]
     if form in ("txt", "html"):
         from msgfs.export.readable import outline
 
         notes += outline.notes(message)
-    elif form != "pdf":
+    elif form != "pdf" and not is_copy:
         messages = (bag for bag in message.descendants() if isinstance(bag, Message))
         notes += (problem for each in messages for problem in inspection.problems(each))
     if form not in _EXPORTS and State.DELETED in mail_state.of(message):

@@ -22,6 +22,7 @@ from msgfs.msg.rules.smime import is_smime
 from msgfs.sources.containers.base import EntryKind
 from msgfs.storage import replace
 from msgfs.storage.blob import CHUNK, Blob
+from msgfs.storage.folders import make_folders
 from msgfs.storage.spool import spooled
 from msgfs.view.item import Options
 
@@ -100,16 +101,6 @@ def redacted(data: Blob, request: RedactRequest) -> RedactedMessage:
     return RedactedMessage(
         message, replaced, dropped, search.findings, matcher.matches, traced, stripped
     )
-
-
-def make_folders(path: str) -> None:
-    """Do what `os.makedirs` does, which calls itself for each level and so fails on deep trees."""
-    missing = []
-    while path and not os.path.lexists(path):
-        missing.append(path)
-        path = os.path.dirname(path)
-    for folder in reversed(missing):
-        os.makedirs(folder, exist_ok=True)
 
 
 def _redact_file(job: RedactJob, request: RedactRequest) -> FileReport:

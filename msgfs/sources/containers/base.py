@@ -61,6 +61,8 @@ class Container(ABC):
     """
 
     has_properties = False
+    #: Whether it is a folder of files, which may be laid out as a Maildir.
+    holds_files = False
 
     @abstractmethod
     def entries(self) -> Sequence[Entry]:
@@ -77,6 +79,10 @@ class Container(ABC):
 
     def message(self, entry: Entry, options: Options) -> "Message":
         raise NotFoundError(f"{entry.name} is not a message")
+
+    def mail(self, entry: Entry) -> Blob | None:
+        """A message as the Internet mail that it is stored as, if it is."""
+        return None
 
     def properties(self, options: Options) -> Directory:
         """The folder's own properties, which are shown as `.properties/`."""

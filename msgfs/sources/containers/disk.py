@@ -16,6 +16,8 @@ _KINDS = {
 class DiskFolder(Container):
     """A folder as it is at each call, without the files that a save stages in it."""
 
+    holds_files = True
+
     def __init__(self, path: str) -> None:
         self._path = path
 

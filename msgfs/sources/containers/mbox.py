@@ -1,5 +1,6 @@
 """An mbox as a container of messages."""
 
+import re
 from typing import NamedTuple
 
 from msgfs.mime import charsets, dates, mbox
@@ -7,8 +8,15 @@ from msgfs.msg import mail_state
 from msgfs.msg.mail_state import State
 from msgfs.msg.message import Message
 from msgfs.sources.containers.base import Container, Entry, EntryKind, message_name
-from msgfs.storage.blob import Blob
+from msgfs.storage.blob import Blob, Extents
 from msgfs.view.item import Options
+
+#: The fields that `convert --to mbox` puts before a mail.
+_OWN_FIELDS = re.compile(
+    rb"(?:(?:Status|X-Status|X-Keywords|X-Mozilla-Status):.*\n)*"
+    rb"X-Msgfs-State:.*\n(?:X-Msgfs-Version:.*\n)?"
+)
+_OWN_FIELDS_SIZE = 1 << 10
 
 
 class MboxPosition(NamedTuple):
@@ -35,6 +43,11 @@ class Mbox(Container):
 
     def problems(self) -> list[str]:
         return [self._damage] if self._damage else []
+
+    def mail(self, entry: Entry) -> Blob:
+        data = mbox.read(self._data, entry.location.start, entry.location.stop)
+        own = _OWN_FIELDS.match(data[:_OWN_FIELDS_SIZE])
+        return Extents(data, [(own.end(), len(data) - own.end())]) if own else data
 
     def message(self, entry: Entry, options: Options) -> Message:
         from msgfs.importers import mail  # It is slow to load, and a listing needs none of it.
