@@ -132,6 +132,8 @@ class Member(NamedTuple):
     def message(self, options: Options) -> "Message":
         if self.entry.kind is EntryKind.MESSAGE:
             return self._holder()[0].message(self.entry, options)
+        if self.entry.kind is EntryKind.PROPERTIES:
+            raise FormatError("these are a folder's properties, which a mount or `unpack` shows")
         data, name = self.blob(), self.entry.name
         # Outlook scatters a file's directory, so one read of all costs less than one for each part.
         data = data[:] if len(data) <= 2 * limits.MIB else data
@@ -213,11 +215,17 @@ def member_at(
     opened: Collection[Format] = formats.FORMATS,
     *,
     follows_symlink: bool = True,
+    default: Format | None = None,
 ) -> Member:
-    """Find what a reference names. Raises `FileNotFoundError` if that is nothing."""
+    """Find what a reference names. Raises `FileNotFoundError` if that is nothing.
+
+    `default` is the format of the file on disk, if its content tells none.
+    """
     status = os.stat(reference.path, follow_symlinks=follows_symlink)
     entry = entry_for(os.path.basename(reference.path), status)
     member = Member(Reference(reference.path), entry).recognised(opened)
+    if default and not member.format and entry.kind is EntryKind.FILE:
+        member = member._replace(format=default)
     for name in reference.members:
         child = member.child(name) if member.is_container else None
         if child is None:

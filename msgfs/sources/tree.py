@@ -42,6 +42,8 @@ class Tree:
         self.source = source = os.path.realpath(source)
         top = member_at(Reference.parse(source))
         self._is_plain_folder = top.is_disk_folder and not options.deep
+        # A mailbox that is emptied or being overwritten is still the mount's root directory.
+        self._format = top.format if top.is_container and not top.parent else None
         self._opened = formats.DEEP if options.deep else ()
         self.root = Place(source, None if top.is_container else ())
         self._items = Loader(options, self._member)
@@ -170,7 +172,7 @@ class Tree:
         try:
             reference = Reference(real) if self._is_plain_folder else Reference.parse(real)
             if self.source.startswith(reference.path):
-                return member_at(reference)
+                return member_at(reference, default=self._format)
             return member_at(reference, self._opened, follows_symlink=False)
         except (FileNotFoundError, NotADirectoryError):
             raise NotFoundError(f"{real} is gone") from None

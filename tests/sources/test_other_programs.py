@@ -3,6 +3,7 @@
 import gzip
 import io
 import mailbox
+import stat
 import subprocess
 import zipfile
 from pathlib import Path
@@ -168,3 +169,12 @@ def test_folders_nested_deeper_than_python_recurses(tmp_path):
         assert Path(f"{tmp_path}/out{'/d' * 1100}/a.msg").is_file()
     finally:  # `shutil.rmtree`, with which pytest clears up, recurses too.
         subprocess.run(["rm", "-rf", tmp_path / "in", tmp_path / "out"], check=True)
+
+
+@pytest.mark.parametrize(("data", "names"), [(b"", []), (b"\0" * 99, ["errors.txt"])])
+def test_a_mounted_mailbox_that_is_emptied_or_overwritten_stays_a_directory(tmp_path, data, names):
+    (tmp_path / "Inbox").write_bytes(mbox("A"))
+    tree = Tree(str(tmp_path / "Inbox"), Options())
+    (tmp_path / "Inbox").write_bytes(data)
+    assert stat.S_ISDIR(tree.status(tree.root).mode)
+    assert shown(tree) == names

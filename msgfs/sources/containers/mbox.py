@@ -42,6 +42,8 @@ class Mbox(Container):
         return self._entries
 
     def problems(self) -> list[str]:
+        if len(self._data) and not self.entries():
+            return ["it is no longer an mbox: it starts with no From line"]
         return [self._damage] if self._damage else []
 
     def mail(self, entry: Entry) -> Blob:
