@@ -1,6 +1,7 @@
 """The account of a command's input: what was done, what was left out, and what failed."""
 
 from dataclasses import dataclass, field
+from os.path import isdir
 
 from msgfs.errors import MsgfsError
 
@@ -40,7 +41,10 @@ class Report:
 
     def lines(self) -> list[str]:
         """A line for each kind of thing that was passed over."""
-        found = [f"{path}: note: there is no .msg or .oft file in it" for path in self.empty]
+        found = [
+            f"{path}: note: there is no {'.msg or .oft file' if isdir(path) else 'message'} in it"
+            for path in self.empty
+        ]
         for (title, why), tally in sorted(self._tallies.items()):
             more = tally.count - len(tally.paths)
             names = ", ".join(tally.paths) + f" and {more} more" * bool(more)
