@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from tests.support.mounting import Mounts
 from tests.support.second_reader import saved_copies, second_reader  # noqa: F401
@@ -16,6 +17,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis mixes in constants from the modules that happen to be loaded, so the examples of a test
+# would depend on which tests its process has run before.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 def skip_outside_ci(reason):
