@@ -7,6 +7,7 @@ import re
 from html import escape
 
 from msgfs.html import markup
+from msgfs.storage.blob import CHUNK
 
 #: Symbol fonts keep their glyphs at this offset in the private use area too.
 PRIVATE_USE = 0xF000
@@ -57,8 +58,9 @@ _VOID_ELEMENTS = ("br", "img", "hr", "wbr", "meta", "link", "input", "col")
 
 def in_unicode(html: str) -> str:
     """Replace the text that HTML sets in a symbol font with the symbols that it stands for."""
-    lower = html.lower()
-    if "dings" not in lower and "symbol" not in lower:
+    # In pieces that overlap, since no other thread runs during one call.
+    pieces = (html[at : at + CHUNK + len("symbol")].lower() for at in range(0, len(html), CHUNK))
+    if not any("dings" in piece or "symbol" in piece for piece in pieces):
         return html
     parts: list[str] = []
     #: From the outermost open element with a symbol font: each one's name and its font's glyphs.

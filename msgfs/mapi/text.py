@@ -17,6 +17,7 @@ from msgfs.errors import InvalidValueError
 from msgfs.mapi import error_codes, types
 from msgfs.mapi.times import format_time, parse_time
 from msgfs.mapi.types import Scalar, Value
+from msgfs.storage.blob import chunks
 
 _BOOLEANS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 _UNESCAPED = {"\\\\": "\\", "\\n": "\n", "\\r": "\r"}
@@ -43,7 +44,9 @@ def render(code: int, value: Any) -> bytes:
     elif code in _FORMATTERS:
         text = _FORMATTERS[code](value) + "\n"
     else:
-        text = value.hex("\n", -_HEX_LINE) + "\n"
+        # In pieces, since no other thread runs during one call.
+        pieces = (piece.hex("\n", -_HEX_LINE).encode() + b"\n" for piece in chunks(value))
+        return b"".join(pieces) or b"\n"
     return text.encode()
 
 

@@ -13,6 +13,7 @@ from msgfs.mapi.tags import property_id
 from msgfs.msg import naming
 from msgfs.msg.bag import StoredBag
 from msgfs.msg.message import Message
+from msgfs.storage.blob import chunks
 from msgfs.view.message.shared_names import SharedNames
 from msgfs.view.nodes import Directory, Generated, Link, Node, Table
 from msgfs.view.properties import PropertyDirectory, flag_names
@@ -28,15 +29,18 @@ def property_table(
     for path, _, directory in directories:
         rows = []
         for prop, file in directory.files():
-            code = prop.type
             try:
-                text = file.content()[:].decode()
+                content = file.content()
             except (FormatError, AccessError):
-                text = ""
-            value = tsv_cell(text[:-1]) if code in _SEVERAL_LINES else text.replace("\n", "")
-            kind = f"{types.type_name(code)}\t{flag_names(prop.flags)}"
-            rows.append(f"{path}{prop.name}\t0x{prop.tag:08X}\t{kind}\t{value}\n")
-        yield "".join(rows).encode()
+                content = b""
+            kind = f"{types.type_name(prop.type)}\t{flag_names(prop.flags)}"
+            rows.append(f"{path}{prop.name}\t0x{prop.tag:08X}\t{kind}\t".encode())
+            if prop.type in _SEVERAL_LINES:
+                rows.append(tsv_cell(content[:-1].decode()).encode())
+            else:
+                rows += (piece.replace(b"\n", b"") for piece in chunks(content))
+            rows.append(b"\n")
+        yield b"".join(rows)
 
 
 class NamedProperties(Directory):
