@@ -17,6 +17,7 @@ from msgfs.fuse import pacing
 from msgfs.fuse.edits import Edits
 from msgfs.fuse.operations import Operations
 from msgfs.fuse.refusals import Log, logger
+from msgfs.sources import formats
 from msgfs.sources.settings import Settings
 from msgfs.sources.tree import Tree
 
@@ -27,6 +28,10 @@ _TASKS = 4096
 def run(tree: Tree, mountpoint: str, settings: Settings, *, foreground: bool) -> None:
     """Mount, and serve until the mount ends. A process that starts a daemon exits in here."""
     operations = Operations(tree, settings)
+    if not (settings.read_only or tree.source.lower().endswith(formats.BOOK_SUFFIXES)):
+        # Without these, the first save of a message would take five times as long.
+        import msgfs.cfb.verify
+        import msgfs.msg.rules.plan  # noqa: F401
     _mount(operations, mountpoint, _kernel_options(tree.source, settings))
     try:
         if foreground:

@@ -88,7 +88,7 @@ class Member(NamedTuple):
                 found = formats.recognise(self.entry.name, self.blob())
                 is_book = found == formats.BOOK and suffix in formats.BOOK_SUFFIXES
                 found = found if is_book or found in opened else None
-        return self._replace(format=found)
+        return Member(self.reference, self.entry, found, self.parent, self.version)
 
     def expected(self, opened: Collection[Format] = ()) -> "Member":
         """Like `recognised`, but a file named like a message is one: opening tells what it is."""

@@ -11,7 +11,7 @@ class Reference(NamedTuple):
     members: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        return os.path.join(self.path, *self.members)
+        return os.path.join(self.path, *self.members) if self.members else self.path
 
     @classmethod
     def parse(cls, text: str) -> "Reference":

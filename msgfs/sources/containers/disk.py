@@ -28,7 +28,7 @@ class DiskFolder(Container):
 
     def entry(self, name: str) -> Entry | None:
         try:
-            found = os.lstat(os.path.join(self._path, name))
+            found = os.lstat(f"{self._path}/{name}")
         except (FileNotFoundError, NotADirectoryError):
             return None
         return None if replace.is_own(name) else entry_for(name, found)
