@@ -11,6 +11,7 @@ from itertools import islice
 from msgfs import typed_text
 from msgfs.html import layout, markup
 from msgfs.mapi import codepages, detection, windows_codecs
+from msgfs.storage.blob import CHUNK
 
 _US_ASCII = 20127
 _IN_CONTENT = re.compile(r"""charset\s*=\s*["']?([^\s"';]+)""", re.ASCII | re.IGNORECASE)
@@ -120,7 +121,9 @@ def _is_exact(stored: bytes, text: str, codec: str) -> bool:
 
 def _labels(html: str) -> Iterator[tuple[int, int]]:
     """Where meta tags and XML declarations name a character set."""
-    lower = html.encode("ascii", "replace").lower()
+    # In pieces, since no other thread runs during one call.
+    pieces = (html[at : at + CHUNK] for at in range(0, len(html), CHUNK))
+    lower = b"".join(piece.encode("ascii", "replace").lower() for piece in pieces)
     last = max(lower.rfind(b"charset"), lower.rfind(b"encoding"))
     for name, start, attributes, end in markup.tags(html):
         if start > last:

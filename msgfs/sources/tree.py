@@ -86,10 +86,10 @@ class Tree:
         if place.inner is None:
             return self._is_plain_folder
         item = self._cache.get(place.real) or self._small_message(place.real)
-        if item is None or item.is_quick(place.inner):
-            return item is not None
-        is_sized = known and known.size is not None and known.version == _version(item)
-        return bool(is_sized) and item.is_current()
+        if item is None:
+            return False
+        is_sized = bool(known and known.size is not None and known.version == _version(item))
+        return item.is_quick(place.inner, is_sized=is_sized)
 
     def node(self, place: Place) -> Node:
         return _node(self._items.current(place.real), place)

@@ -81,9 +81,12 @@ class Item:
         """Give a line for each way of straying from the specification that Outlook has too."""
         return ()
 
-    def is_quick(self, path: tuple[str, ...]) -> bool:
-        """Whether anything about this path, or a child of it, is done in milliseconds."""
-        return self.weight < 6 * limits.MIB
+    def is_quick(self, path: tuple[str, ...], *, is_sized: bool) -> bool:
+        """Whether anything about this path, or a child of it, is done in milliseconds.
+
+        A file that `is_sized` has been made before, though this item may have been parsed since.
+        """
+        return self.weight < 6 * limits.MIB or (is_sized and len(path) > 1 and self.is_current())
 
     def is_current(self) -> bool:
         return all(map(Snapshot.is_current, self.snapshots))

@@ -33,3 +33,12 @@ def test_a_mount_shows_them_whole_and_saves_them(mount, tmp_path):
 def test_the_choice_is_made_before_the_work_starts(tmp_path, values, path, is_quick):
     source = m.write(tmp_path / "x.msg", m.message(values))
     assert Tree(str(tmp_path), Options()).is_quick(Place(str(source), path)) == is_quick
+
+
+def test_a_known_size_does_not_make_a_large_body_quick(tmp_path):
+    """The item that made it may have left the cache since."""
+    place = Place(
+        str(m.write(tmp_path / "x.msg", m.message({m.BODY: "x" * 200_000}))), ("body.txt",)
+    )
+    known = Tree(str(tmp_path), Options()).status(place)
+    assert not Tree(str(tmp_path), Options()).is_quick(place, known)

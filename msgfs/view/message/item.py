@@ -63,11 +63,11 @@ class MessageItem(Item):
     def modified(self) -> bool:
         return self._message.file.modified
 
-    def is_quick(self, path: tuple[str, ...]) -> bool:
+    def is_quick(self, path: tuple[str, ...], *, is_sized: bool) -> bool:
         is_of_parts = bool(path) and path[0] not in _OF_THE_MESSAGE
         if self._is_large or (is_of_parts and self._has_large_part) or _COSTLY.intersection(path):
             return False
-        return super().is_quick(path) or not _OF_PROPERTIES.isdisjoint(path)
+        return super().is_quick(path, is_sized=is_sized) or not _OF_PROPERTIES.isdisjoint(path)
 
     def check_rewritable(self) -> None:
         self._message.file.check_rewritable()
