@@ -103,9 +103,10 @@ class Member(NamedTuple):
     def children(self) -> Iterator["Member"]:
         """The listing is made, or fails, at once."""
         container, snapshot = self.opened()
-        entries = [*container.entries()]
-        entries += filter(None, (_added(container, name) for name in (_PROPERTIES, ERRORS)))
-        return (self._child(entry, snapshot) for entry in entries)
+        return (self._child(entry, snapshot) for entry in _listing(container))
+
+    def names(self) -> list[str]:
+        return [entry.name for entry in _listing(self.container())]
 
     def child(self, name: str) -> "Member | None":
         container, snapshot = self.opened()
@@ -232,6 +233,11 @@ def member_at(
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(reference))
         member = child.recognised()
     return member
+
+
+def _listing(container: Container) -> list[Entry]:
+    added = (_added(container, name) for name in (_PROPERTIES, ERRORS))
+    return [*container.entries(), *filter(None, added)]
 
 
 def _added(container: Container, name: str) -> Entry | None:

@@ -116,7 +116,7 @@ class Tree:
         folder = self._member(place.real)
         if tidy and isinstance(container := folder.container(), DiskFolder):
             container.clear_leftovers()
-        return [member.entry.name for member in folder.children()]
+        return folder.names()
 
     def entries(
         self, place: Place, names: Iterable[str], *, exact: bool
